@@ -1,0 +1,1 @@
+"""The solvers: one folder a problem family, plus `exact/` and `published/`."""

@@ -1,0 +1,38 @@
+"""How every kernel is compiled: cached on disk, without the GIL, and off the solve's clock."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from swarmlang.solving.clock import compilation
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls.
+
+    The cache notices edits only to the kernel's own file: after editing a helper in another, run `make clean`.
+    """
+    try:
+        return cast(Function, numba.njit(function, cache=True, nogil=True, error_model="numpy"))
+    except RuntimeError:  # no folder is writable, so each process compiles afresh
+        return cast(Function, numba.njit(function, nogil=True, error_model="numpy"))
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call. It gets no Python wrapper, which makes it quicker to compile."""
+    return cast(Function, numba.extending.register_jitable(error_model="numpy")(function))
+
+
+class _PauseClocks(event.Listener):
+    def on_start(self, _: event.Event) -> None:
+        compilation.begin()
+
+    def on_end(self, _: event.Event) -> None:
+        compilation.end()
+
+
+event.register("numba:compile", _PauseClocks())

@@ -1,0 +1,1 @@
+"""Races and paper reproductions, over a folder of instances that the user names."""

@@ -1,0 +1,1 @@
+"""The Lark grammar of `.swm`, and syntax highlighting for it."""

@@ -1,0 +1,1 @@
+"""From files, inline tables and Python objects to dimensions and parameters."""

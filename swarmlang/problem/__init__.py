@@ -1,0 +1,1 @@
+"""The normal form: all that a backend sees of a model."""

@@ -1,0 +1,103 @@
+"""A compiled model: minimise one integer sum over finite slots, subject to rows."""
+
+from dataclasses import dataclass
+from enum import Enum
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from swarmlang.arrays import Bools, Ints
+from swarmlang.data.values import Dimension
+from swarmlang.problem.cores import Core
+from swarmlang.problem.rows import Items, Rows
+from swarmlang.problem.sums import Sums
+
+
+class Kind(Enum):
+    FUNCTION = "function"
+    INJECTION = "injection"  # no two slots share a value; a permutation where there are as many slots as values
+    ORDERING = "ordering"  # a permutation whose values are positions
+    SUBSET = "subset"  # a slot for each candidate: 1 in, 0 out
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The slots from `start` on, one for each of `items`, whose values are items of `target`."""
+
+    name: str
+    line: int
+    kind: Kind
+    start: int
+    items: Items
+    target: Dimension
+
+    @property
+    def count(self) -> int:
+        return len(self.items.columns[0])
+
+    @property
+    def size(self) -> int:
+        return len(self.target)
+
+    @property
+    def slots(self) -> slice:
+        return slice(self.start, self.start + self.count)
+
+    @property
+    def distinct(self) -> bool:
+        return self.kind in (Kind.INJECTION, Kind.ORDERING)
+
+
+@dataclass(frozen=True)
+class Objective:
+    """One sum, the *cost*, which is always minimised. The user's objective is `cost * unit`."""
+
+    sums: Sums
+    unit: Fraction = Fraction(1)  # negative for `maximize`
+    error: int = 0  # the most by which rounding decimals to integers can have changed a cost
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A problem that reaches a backend has at least one slot, and every slot has an allowed value."""
+
+    decisions: tuple[Decision, ...]
+    allowed: Bools  # by literal: pins and forbidden pairs
+    rules: tuple[Rows, ...]
+    objective: Objective
+    core: Core | None = None
+
+    @property
+    def structure(self) -> str:
+        return self.core.structure if self.core else "general"
+
+    @cached_property
+    def offsets(self) -> Ints:
+        """Slot s holding value v is literal `offsets[s] + v`. The last entry is the number of literals."""
+        return literal_offsets(self.decisions)
+
+    @property
+    def slot_count(self) -> int:
+        return len(self.offsets) - 1
+
+    def evaluate(self, sums: Sums, values: Ints) -> Ints:
+        literals = np.zeros(self.offsets[-1], np.int8)
+        literals[self.offsets[:-1] + values] = 1
+        return sums.at(values, literals)
+
+    def cost(self, values: Ints) -> int:
+        return int(self.evaluate(self.objective.sums, values)[0])
+
+    def is_feasible(self, values: Ints) -> bool:
+        if not self.allowed[self.offsets[:-1] + values].all():
+            return False
+        if any(d.distinct and len(np.unique(values[d.slots])) < d.count for d in self.decisions):
+            return False
+        totals = ((rows, self.evaluate(rows.sums, values)) for rows in self.rules)
+        return all(((rows.lower <= total) & (total <= rows.upper)).all() for rows, total in totals)
+
+
+def literal_offsets(decisions: tuple[Decision, ...]) -> Ints:
+    sizes = [np.full(decision.count, decision.size) for decision in decisions]
+    return np.cumsum(np.concatenate([[0], *sizes]))

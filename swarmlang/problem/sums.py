@@ -1,0 +1,133 @@
+"""Integer-valued functions of a solution, in batches.
+
+A solution gives each *slot* a value in `0..size`; a *literal* is one slot having one value. Every number is int64,
+and the compiler has checked that no sum can leave +-2**62, whatever the slots hold.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from swarmlang.arrays import Ints
+
+
+@dataclass(frozen=True)
+class Factor:
+    """For term k: `tables[which[k]]`, indexed by the values of the term's slots at positions `axes`."""
+
+    axes: tuple[int, ...]
+    which: Ints
+    tables: Ints  # of any integer width, or bool
+
+
+@dataclass(frozen=True)
+class Products:
+    """Term k adds `weight[k]` times its factors to sum `owner[k]`.
+
+    It reads the two or more distinct slots `slots[k]`; the slots in one column all have the same size. Terms share
+    tables: a QAP is one term a pair of facilities, weighted by their flow, and one table of distances.
+    """
+
+    owner: Ints
+    weight: Ints
+    slots: Ints
+    factors: tuple[Factor, ...]
+
+    def __len__(self) -> int:
+        return len(self.owner)
+
+    def select(self, terms: Ints) -> Products:
+        factors = tuple(replace(factor, which=factor.which[terms]) for factor in self.factors)
+        return Products(self.owner[terms], self.weight[terms], self.slots[terms], factors)
+
+    def at(self, values: Ints) -> Ints:
+        terms, held = self.weight, values[self.slots]
+        for factor in self.factors:
+            terms = terms * factor.tables[factor.which, *(held[:, axis] for axis in factor.axes)]
+        return terms
+
+
+@dataclass(frozen=True)
+class Maxima:
+    """Term k adds `weight[k]` times the largest of `options[starts[k] : starts[k + 1]]`, never empty, to its owner."""
+
+    owner: Ints
+    weight: Ints
+    starts: Ints
+    options: Sums
+
+    def select(self, terms: Ints) -> Maxima:
+        counts = np.diff(self.starts)[terms]
+        options = self.options.select(runs(self.starts[terms], counts))
+        return Maxima(self.owner[terms], self.weight[terms], np.concatenate([[0], np.cumsum(counts)]), options)
+
+    def at(self, values: Ints, literals: Ints) -> Ints:
+        return self.weight * np.maximum.reduceat(self.options.at(values, literals), self.starts[:-1])
+
+
+@dataclass(frozen=True)
+class Tests:
+    """Term k adds `weight[k]` to sum `owner[k]` if `lower[k] <= sums[k] <= upper[k]`."""
+
+    owner: Ints
+    weight: Ints
+    sums: Sums
+    lower: Ints
+    upper: Ints
+
+    def select(self, terms: Ints) -> Tests:
+        return Tests(
+            self.owner[terms], self.weight[terms], self.sums.select(terms), self.lower[terms], self.upper[terms]
+        )
+
+    def at(self, values: Ints, literals: Ints) -> Ints:
+        held = self.sums.at(values, literals)
+        return self.weight * ((self.lower <= held) & (held <= self.upper))
+
+
+@dataclass(frozen=True)
+class Sums:
+    """Several sums, each of a constant, weighted literals, products, maxima and tests. No block of terms is empty."""
+
+    constant: Ints
+    linear: csr_array  # sum x literal; of a subset's slot, only the literal for value 1 has weight
+    products: tuple[Products, ...] = ()
+    maxima: tuple[Maxima, ...] = ()
+    tests: tuple[Tests, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.constant)
+
+    @property
+    def is_linear(self) -> bool:
+        return not (self.products or self.maxima or self.tests)
+
+    def select(self, sums: Ints) -> Sums:
+        """Only these sums, which are distinct, in this order."""
+        renumber = np.full(len(self), -1)
+        renumber[sums] = np.arange(len(sums))
+
+        def kept(blocks: tuple) -> tuple:
+            parts = (block.select(np.flatnonzero(renumber[block.owner] >= 0)) for block in blocks)
+            return tuple(replace(part, owner=renumber[part.owner]) for part in parts if len(part.owner))
+
+        return Sums(self.constant[sums], self.linear[sums], kept(self.products), kept(self.maxima), kept(self.tests))
+
+    def at(self, values: Ints, literals: Ints) -> Ints:
+        """Every sum's value, where slots hold `values` and `literals` is 1 at the literals that makes true."""
+        totals = self.constant + self.linear @ literals
+        for products in self.products:
+            np.add.at(totals, products.owner, products.at(values))
+        nested: tuple[Maxima | Tests, ...] = (*self.maxima, *self.tests)
+        for block in nested:
+            np.add.at(totals, block.owner, block.at(values, literals))
+        return totals
+
+
+def runs(starts: Ints, counts: Ints) -> Ints:
+    """The ranges `starts[k] : starts[k] + counts[k]`, end to end."""
+    ends = np.cumsum(counts)
+    return np.arange(ends[-1] if len(ends) else 0) + np.repeat(starts - (ends - counts), counts)

@@ -1,0 +1,1 @@
+"""The backend contract, and the driver that runs any backend."""

@@ -1,0 +1,43 @@
+"""Quadratic assignment: the `tabu` backend, the memetic search behind `search`, a bound and small proofs."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from swarmlang.problem.cores import QuadraticAssignment
+from swarmlang.problem.problem import Problem
+from swarmlang.solving.backend import Backend, setting
+from swarmlang.solving.run import Run
+
+
+@dataclass(frozen=True)
+class TabuSettings:
+    tenure: float = setting(
+        0.5, "mean iterations for which a facility may not return to a site, as a multiple of n", low=0, high=1000
+    )
+    aspiration: float = setting(
+        5.0, "iterations, as a multiple of n * n, after which an untried placement is forced; 0 is never", low=0, high=1e6
+    )
+
+
+class Tabu(Backend):
+    summary = "Taillard's robust tabu search; an iteration scans all swaps and makes one"
+    accepts = "quadratic assignment, with pins and forbidden pairs but no other rules"
+    Settings = TabuSettings
+
+    def refusal(self, problem: Problem) -> str | None:
+        if not isinstance(problem.core, QuadraticAssignment):
+            return f"it takes only quadratic assignment, and this model is {problem.structure}"
+        if problem.core.extra:
+            rows = problem.core.extra[0]
+            return f"it takes no rules but pins and forbidden pairs, and line {rows.line} has the rule {rows.name}"
+        return None
+
+    def solve(self, problem: Problem, settings: TabuSettings, run: Run) -> None:
+        from .matching import has_assignment
+        from .tabu import RobustTabu
+
+        assert isinstance(problem.core, QuadraticAssignment)
+        if has_assignment(problem.core.allowed):
+            run.search(partial(RobustTabu, problem.core, settings.tenure, settings.aspiration))
+        else:
+            run.prove_infeasible()

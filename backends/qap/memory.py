@@ -1,0 +1,60 @@
+"""Taillard's tabu rule: a swap is tabu while it would return both facilities to sites that they lately left.
+
+Few swaps are tabu at a time, so they are listed and closed in the table, and a scan of it needs no dates.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from swarmlang.arrays import Array
+
+from .lanes import inlined
+from .swaps import Table, entry, is_open, toggle
+
+_BAN = np.dtype([("r", np.int32), ("s", np.int32), ("entry", np.int64), ("until", np.int64)])
+
+
+class Memory(NamedTuple):
+    until: Array  # by site and facility, the last iteration at which a return is tabu
+    bans: Array  # the tabu swaps
+    count: Array  # how many there are
+
+
+def new_memory(size: int) -> Memory:
+    return Memory(np.zeros((size, size), np.int64), np.zeros(16 * size, _BAN), np.zeros(1, np.int64))
+
+
+@inlined
+def remember(memory: Memory, table: Table, r: int, s: int, now: int, tenures: tuple[int, int]) -> None:
+    """Bring the bans up to date for a swap of r and s that is about to be made."""
+    sites, until = table.sites, memory.until
+    until[sites[r], r], until[sites[s], s] = now + tenures[0], now + tenures[1]
+    lift_bans(memory, table, r, s, now)
+    _ban(memory, table, r, s, now + min(tenures))
+    for mover, site in ((r, sites[s]), (s, sites[r])):
+        for k in range(len(sites)):
+            if until[site, k] > now and until[sites[k], mover] > now and k != r and k != s:
+                _ban(memory, table, mover, k, min(until[site, k], until[sites[k], mover]))
+
+
+@inlined
+def lift_bans(memory: Memory, table: Table, r: int, s: int, now: int) -> None:
+    """Open the swaps of r and s, and those whose time is up."""
+    bans = memory.bans
+    for k in range(memory.count[0] - 1, -1, -1):
+        ban = bans[k]
+        if (ban.until <= now) | (ban.r == r) | (ban.r == s) | (ban.s == r) | (ban.s == s):
+            toggle(table, ban.entry)
+            memory.count[0] -= 1
+            bans[k] = bans[memory.count[0]]
+
+
+@inlined
+def _ban(memory: Memory, table: Table, r: int, s: int, until: int) -> None:
+    at = entry(table, r, s)
+    if min(r, s) < len(table.least) and is_open(table, at) and memory.count[0] < len(memory.bans):
+        toggle(table, at)
+        ban = memory.bans[memory.count[0]]
+        ban.r, ban.s, ban.entry, ban.until = r, s, at, until
+        memory.count[0] += 1

@@ -1,0 +1,155 @@
+"""Choosing swaps under extra rules, each of which is charged for at a price that adapts.
+
+The table of swaps knows nothing of the rules. A swap can save at most the penalties that are being paid, so only the
+few swaps within that much of the best so far have their effect on the rules worked out.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from swarmlang.arrays import Array
+
+from .lanes import LANES, at_most, inlined, load
+from .rules import Rules
+from .swaps import Table, chunk_of
+
+RISE = 1.02  # of a row's price, in each iteration that breaks it
+FALL = 0.95  # of all prices, once in FALL_PERIOD iterations that break nothing
+FALL_PERIOD = 16
+CHEAPEST, DEAREST = 0.01, 1e6  # as multiples of the usual price
+
+
+@inlined
+def best_priced_swap(rules: Rules, table: Table, r: int, s: int, change: int) -> tuple[int, int, float]:
+    """The open swap with the least change in cost and penalties, given the one with the least change in cost."""
+    size, paid = len(table.sites), _find_relief(rules)
+    best = change + penalty_change(rules, table.sites, r, s)
+    if best + paid <= change:
+        return r, s, best
+    highest = min(table.data.ceiling, 2**62)
+    for block in range(len(table.least) // LANES):
+        limit, first = np.int64(min(best + paid, highest)), chunk_of(size, block, 0)
+        if not at_most(load(table.least, block * LANES), limit):
+            continue
+        for i in range(block * LANES + 1, size):
+            found = at_most(load(table.change, (first + i) * LANES), limit) & table.open[np.uint64(first + i)]
+            while found:
+                lane = trailing_zeros(found)
+                found &= found - 1
+                j, plain = block * LANES + lane, table.change[(first + i) * LANES + lane]
+                if plain - min(paid, rules.relief[i] + rules.relief[j]) < best:
+                    priced = plain + penalty_change(rules, table.sites, i, j)
+                    if priced < best:
+                        r, s, best = i, j, priced
+                        limit = np.int64(min(best + paid, highest))
+    return r, s, best
+
+
+@inlined
+def penalty_change(rules: Rules, sites: Array, r: int, s: int) -> float:
+    _find_shifts(rules, sites, r, s)
+    change = 0.0
+    for k in range(rules.tally[0].touched):
+        row = rules.rows[rules.touched[k]]
+        change += row.price * (_excess(row, row.total + row.shift) - _excess(row, row.total))
+    return change
+
+
+@inlined
+def broken_after(rules: Rules, sites: Array, r: int, s: int) -> int:
+    _find_shifts(rules, sites, r, s)
+    broken = rules.tally[0].broken
+    for k in range(rules.tally[0].touched):
+        row = rules.rows[rules.touched[k]]
+        broken += int(_excess(row, row.total + row.shift) > 0) - int(_excess(row, row.total) > 0)
+    return broken
+
+
+@inlined
+def shift_rows(rules: Rules, sites: Array, r: int, s: int) -> None:
+    """Bring the rows up to date for a swap that is about to be made."""
+    tally = rules.tally[0]
+    tally.broken = broken_after(rules, sites, r, s)
+    for k in range(tally.touched):
+        row = rules.rows[rules.touched[k]]
+        row.total += row.shift
+        if _excess(row, row.total) and not row.listed:
+            row.listed, rules.listed[tally.listed] = 1, rules.touched[k]
+            tally.listed += 1
+
+
+@inlined
+def adapt_prices(rules: Rules, now: int) -> None:
+    """Keep the walk near the edge of what is feasible."""
+    tally = rules.tally[0]
+    fall = not tally.broken and now % FALL_PERIOD == 0
+    for k in range(tally.listed - 1, -1, -1):
+        row = rules.rows[rules.listed[k]]
+        if _excess(row, row.total):
+            row.price *= RISE
+            fall |= row.price > DEAREST * row.usual_price
+        else:
+            tally.listed -= 1
+            row.listed, rules.listed[k] = 0, rules.listed[tally.listed]
+    if fall:
+        for k in range(len(rules.rows)):
+            row = rules.rows[k]
+            row.price = max(row.price * FALL, CHEAPEST * row.usual_price)
+
+
+@inlined
+def _excess(row: Any, total: int) -> int:
+    return max(row.lower - total, total - row.upper, 0)
+
+
+@inlined
+def _find_relief(rules: Rules) -> float:
+    """Fill `relief`, and return the sum of all penalties."""
+    paid = 0.0
+    for facility in range(len(rules.relief)):
+        rules.relief[facility] = 0.0
+    for k in range(rules.tally[0].listed):
+        number = rules.listed[k]
+        row = rules.rows[number]
+        penalty = row.price * _excess(row, row.total)
+        paid += penalty
+        for member in range(rules.members.starts[number], rules.members.starts[number + 1]):
+            rules.relief[rules.members.items[member]] += penalty
+    return paid
+
+
+@inlined
+def _find_shifts(rules: Rules, sites: Array, r: int, s: int) -> None:
+    """List the rows that the swap touches, each with the shift in its total."""
+    for k in range(rules.tally[0].touched):
+        row = rules.rows[rules.touched[k]]
+        row.shift = row.touched = 0
+    rules.tally[0].touched = 0
+    for mover, partner in ((r, s), (s, r)):
+        here, there = sites[mover], sites[partner]
+        for site, sign in ((here, -1), (there, 1)):
+            placement = mover * len(sites) + site
+            for k in range(rules.placements.starts[placement], rules.placements.starts[placement + 1]):
+                term = rules.placements.items[k]
+                _shift(rules, term.row, sign * term.weight)
+        for k in range(rules.pairs.starts[mover], rules.pairs.starts[mover + 1]):
+            term = rules.pairs.items[k]
+            before = sites[term.other]
+            after = here if term.other == partner else before
+            if term.first:
+                step = rules.tables[term.table, there, after] - rules.tables[term.table, here, before]
+                _shift(rules, term.row, term.weight * step)
+            elif term.other != partner:  # else the partner counts it
+                step = rules.tables[term.table, after, there] - rules.tables[term.table, before, here]
+                _shift(rules, term.row, term.weight * step)
+
+
+@inlined
+def _shift(rules: Rules, number: int, amount: int) -> None:
+    row = rules.rows[np.uint64(number)]
+    row.shift += amount
+    if amount and not row.touched:
+        row.touched, rules.touched[rules.tally[0].touched] = 1, number
+        rules.tally[0].touched += 1

@@ -1,0 +1,116 @@
+"""Extra rows around a quadratic assignment, indexed so that a swap finds the terms that it changes."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from swarmlang.arrays import Array, Ints
+from swarmlang.problem.problem import Problem
+from swarmlang.problem.rows import Rows
+from swarmlang.problem.sums import Products
+
+MOST_TABLE_ENTRIES = 20_000_000
+
+_ROW = np.dtype(
+    [(name, np.int64) for name in ("lower", "upper", "total", "shift", "touched", "listed")]
+    + [("price", np.float64), ("usual_price", np.float64)]
+)
+_TERM = np.dtype([(name, np.int64) for name in ("row", "weight", "other", "table", "first")])
+_TALLY = np.dtype([("touched", np.int64), ("listed", np.int64), ("broken", np.int64)])
+
+
+class Lists(NamedTuple):
+    """List k is `items[starts[k] : starts[k + 1]]`."""
+
+    starts: Array
+    items: Array
+
+
+class Rules(NamedTuple):
+    rows: Array
+    placements: Lists  # by `facility * size + site`: the linear terms
+    pairs: Lists  # by facility: the terms `weight * tables[table]`, which its site indexes first or second
+    tables: Array
+    members: Lists  # by row: the facilities that it reads
+    touched: Array  # the rows that the swap in question shifts
+    listed: Array  # every broken row, and perhaps some that were lately mended
+    relief: Array  # by facility, the penalties of the broken rows that read it
+    tally: Array
+
+
+def can_price(extra: tuple[Rows, ...], size: int) -> bool:
+    """Whether every row sums placements and pairs of placements, from tables that fit in memory."""
+    blocks = [block for rows in extra for block in rows.sums.products]
+    return (
+        not any(rows.sums.maxima or rows.sums.tests for rows in extra)
+        and all(block.slots.shape[1] == 2 for block in blocks)
+        and sum(len(_choices(block)[0]) for block in blocks) * size**2 <= MOST_TABLE_ENTRIES
+    )
+
+
+def new_rules(problem: Problem, extra: tuple[Rows, ...], values: Ints, swap_cost: float) -> Rules:
+    """The rows' state at `values`. A row's price starts where a typical term of it costs `swap_cost`."""
+    size = problem.decisions[0].size
+    linear = csr_array(vstack([rows.sums.linear for rows in extra])).tocoo()
+    placements = np.zeros(linear.nnz, _TERM)
+    placements["row"], placements["weight"] = linear.row, linear.data
+    pairs, owners, tables = _pair_terms(extra, size)
+
+    rows = np.zeros(linear.shape[0], _ROW)
+    rows["lower"] = np.concatenate([part.lower for part in extra])
+    rows["upper"] = np.concatenate([part.upper for part in extra])
+    rows["total"] = np.concatenate([problem.evaluate(part.sums, values) for part in extra])
+    term_rows = np.concatenate([linear.row, pairs["row"]]).astype(np.int64)
+    sizes = np.abs(np.concatenate([linear.data, pairs["weight"] * tables.std(axis=(1, 2))[pairs["table"]]]))
+    typical = np.bincount(term_rows, sizes, len(rows)) / np.maximum(np.bincount(term_rows, minlength=len(rows)), 1)
+    rows["price"] = rows["usual_price"] = swap_cost / np.maximum(typical, 1)
+
+    broken = np.flatnonzero((rows["total"] < rows["lower"]) | (rows["total"] > rows["upper"]))
+    rows["listed"][broken] = 1
+    readers = np.concatenate([linear.col // size, owners])
+    members = csr_array((np.ones(len(readers), bool), (term_rows, readers)), (len(rows), size))
+    return Rules(
+        rows,
+        _lists(linear.col, placements, size * size),
+        _lists(owners, pairs, size),
+        tables,
+        Lists(members.indptr.astype(np.int64), members.indices.astype(np.int64)),
+        touched=np.zeros(len(rows), np.int64),
+        listed=np.resize(broken, len(rows)).astype(np.int64),
+        relief=np.zeros(size),
+        tally=np.array([(0, len(broken), len(broken))], _TALLY),
+    )
+
+
+def _choices(block: Products) -> tuple[Ints, Ints]:
+    """The distinct choices of a table from each factor, and which of them each term makes."""
+    which = np.column_stack([np.zeros(len(block), int), *(factor.which for factor in block.factors)])
+    choices, chosen = np.unique(which, axis=0, return_inverse=True)
+    return choices[:, 1:], chosen.ravel()
+
+
+def _pair_terms(extra: tuple[Rows, ...], size: int) -> tuple[Array, Ints, Ints]:
+    """Each term once for each of its two facilities, those facilities, and the products of the terms' factors."""
+    terms, owners, tables = [np.zeros(0, _TERM)], [np.zeros(0, np.int64)], [np.zeros((0, size, size), np.int64)]
+    sites, first_row = np.indices((size, size), sparse=True), 0
+    for rows in extra:
+        for block in rows.sums.products:
+            choices, chosen = _choices(block)
+            product = np.ones((len(choices), size, size), np.int64)
+            for factor, which in zip(block.factors, choices.T, strict=True):
+                product *= factor.tables[which[:, None, None], *(sites[axis] for axis in factor.axes)]
+            for side in (0, 1):
+                part = np.zeros(len(block), _TERM)
+                part["row"], part["weight"], part["first"] = first_row + block.owner, block.weight, side == 0
+                part["other"], part["table"] = block.slots[:, 1 - side], sum(map(len, tables)) + chosen
+                terms.append(part)
+                owners.append(block.slots[:, side])
+            tables.append(product)
+        first_row += len(rows)
+    return np.concatenate(terms), np.concatenate(owners), np.concatenate(tables)
+
+
+def _lists(keys: Ints, items: Array, count: int) -> Lists:
+    starts = np.concatenate([[0], np.cumsum(np.bincount(keys, minlength=count))])
+    return Lists(starts, items[np.argsort(keys, kind="stable")])

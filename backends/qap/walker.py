@@ -1,0 +1,81 @@
+"""What the searches share: a tabu walker, driven by a plan that is written as a generator."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+
+import numpy as np
+
+from swarmlang.arrays import Ints
+from swarmlang.problem.cores import QuadraticAssignment
+from swarmlang.solving.searcher import Searcher, Solution
+
+from ..rng import random_state
+from .instance import Instance
+from .memory import new_memory
+from .rules import Rules
+from .swaps import fill, new_table
+from .walk import NEVER, STATE, Batch, Style, Walker, walk
+
+SLICE_ENTRIES = 60_000_000  # how many entries of the table one slice may visit
+
+Slices = Iterator[int]  # it pauses after each slice, with the iterations made
+
+
+class WalkingSearcher(Searcher):
+    instance: Instance
+    walker: Walker
+    rules: Rules | None = None
+
+    def __init__(self, core: QuadraticAssignment, seed: int) -> None:
+        self.instance = Instance(core)
+        self.random = np.random.default_rng(seed)
+        self.progress = 0.0
+        self.iterations = 0
+        self._seed = seed
+        self._limit = 0
+        self._fewest_faults = NEVER
+        self._slices = self.plan()
+
+    @abstractmethod
+    def plan(self) -> Slices:
+        """The whole search."""
+
+    def advance(self, limit: int, progress: float) -> int:
+        self._limit, self.progress = limit, progress
+        done = next(self._slices, None)
+        self.finished = done is None
+        return done or 0
+
+    def begin(self, sites: Ints) -> Slices:
+        """Put the walker at an assignment that has no forbidden pair."""
+        size = self.instance.size
+        table, state = new_table(self.instance, sites), np.zeros(1, STATE)
+        state["cost"] = self.instance.cost(sites)
+        self.walker = Walker(table, new_memory(size), random_state(self._seed), state)
+        step = self._slice_length()
+        for first in range(0, size, step):
+            if first:
+                yield 0
+            fill(table, first, min(first + step, size))
+
+    def improve(self, batch: Batch, style: Style) -> Slices:
+        state = self.walker.state[0]
+        state["lap"] = 0
+        while state["lap"] < len(batch.sites):
+            done = walk(self.walker, self.rules, style, batch, min(self._limit, self._slice_length()))
+            self.iterations += done
+            lap = np.lexsort((batch.costs, batch.faults))[0]
+            self.consider(batch.sites[lap], int(batch.faults[lap]), int(batch.costs[lap]))
+            yield done
+
+    def consider(self, sites: Ints, faults: int, cost: int) -> None:
+        if not faults and (self.best is None or cost < self.best.cost):
+            self.best = Solution(self.instance.values_of(sites), cost)
+        elif faults < self._fewest_faults:
+            self._fewest_faults, self.closest = faults, self.instance.values_of(sites)
+
+    def _slice_length(self) -> int:
+        change = self.walker.table.change
+        entries = (len(change) + 40 * self.instance.size) * len(self.instance.matrices.flow) * change.itemsize // 4
+        # With rules, an iteration may at worst price every swap.
+        return max(1, SLICE_ENTRIES // (entries * (1 if self.rules is None else 20)))

@@ -1,0 +1,1 @@
+"""Building a cover, partition or packing column by column: shared by `greedy` and two papers' ants."""

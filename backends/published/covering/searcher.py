@@ -1,0 +1,70 @@
+"""Sets up a colony from the settings, and reports what it finds."""
+
+import sys
+
+import numpy as np
+
+from swarmlang.arrays import Bools
+
+from ..columns.ants import ColumnAnts
+from ..columns.remainder import Remainder
+from ..columns.walk import make_record, make_walk
+from ..method import registers
+from . import AntSettings, BacktrackingSettings, ColonySettings, Lookahead
+from .colony import LEAST_APPEAL, Colony, Rules, advance
+from .domains import make_domains
+
+
+class CoveringAnts(ColumnAnts):
+    def __init__(self, remainder: Remainder, settings: AntSettings, lookahead: Lookahead, seed: int) -> None:
+        columns = len(remainder.cost)
+        rules = _rules(settings, columns)
+        cheapness = remainder.prices() ** -settings.beta
+        appeal = np.maximum(rules.initial**rules.alpha * cheapness, LEAST_APPEAL)
+        walk = make_walk(remainder, appeal, settings.beta, seed)
+        listed = _candidate_list(remainder, settings)
+        self.colony = Colony(
+            rules=rules,
+            walk=walk,
+            domains=make_domains(remainder, lookahead),
+            listed=listed,
+            unlisted=~listed,
+            cheapness=cheapness,
+            pheromone=np.full(columns, rules.initial),
+            frequency=np.zeros(columns),
+            best=make_record(walk),
+            now=registers("walking", "ants", "feasible_ants", "backtracks", "patience", "refuted"),
+        )
+        super().__init__(remainder, self.colony.best)
+
+    def advance(self, limit: int, progress: float) -> int:
+        iterations = advance(self.colony, limit)
+        self.finished = bool(self.colony.now.refuted)
+        self._publish()
+        return iterations
+
+    def counts(self) -> dict[str, int]:
+        tallies = {name: int(self.colony.now[name]) for name in ("ants", "feasible_ants", "backtracks")}
+        return {**tallies, "refutations": self.finished}
+
+
+def _rules(settings: AntSettings, columns: int) -> Rules:
+    system = settings if isinstance(settings, ColonySettings) else None
+    return Rules(
+        colony_system=system is not None,
+        ants=settings.ants,
+        evaporation=float(settings.evaporation),
+        alpha=float(settings.alpha),
+        initial=float(settings.pheromone or 1 / columns),
+        q0=float(system.q0 if system else 0),
+        local_evaporation=float(system.local_evaporation if system else 0),
+        backtracks=settings.backtracks if isinstance(settings, BacktrackingSettings) else sys.maxsize,
+    )
+
+
+def _candidate_list(remainder: Remainder, settings: AntSettings) -> Bools:
+    """The columns that an ant looks at first: in Ant Colony System on a cover, those that cost least for a row."""
+    listed = np.ones(len(remainder.cost), bool)
+    if isinstance(settings, ColonySettings) and not remainder.disjoint:
+        listed[np.argsort(remainder.cost / remainder.sizes, kind="stable")[settings.candidates :]] = False
+    return listed

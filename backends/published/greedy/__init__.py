@@ -1,0 +1,23 @@
+"""One constructive pass: the baseline for the ant methods."""
+
+from swarmlang.problem.cores import SetCovering, SetPacking
+from swarmlang.problem.problem import Problem
+from swarmlang.solving.backend import Backend, NoSettings
+from swarmlang.solving.run import Run
+
+from ..columns.remainder import settle
+from ..method import core_refusal
+
+
+class Greedy(Backend):
+    summary = "One constructive pass: the baseline for the ant methods."
+    accepts = "matching, set packing and set covering"
+
+    def refusal(self, problem: Problem) -> str | None:
+        return core_refusal(problem, SetPacking, SetCovering)
+
+    def solve(self, problem: Problem, settings: NoSettings, run: Run) -> None:
+        from .construction import construct
+
+        if remainder := settle(problem, run):
+            construct(remainder, run)

@@ -66,6 +66,16 @@ class Parameter:
     def shape(self) -> tuple[int, ...]:
         return tuple(len(dim) for dim in self.dims)
 
+    @cached_property
+    def is_binary(self) -> bool:
+        return bool(self.values.dtype.kind != "f" and self.values.min(initial=0) >= 0 and self.values.max(initial=0) <= 1)
+
+    @cached_property
+    def forbidden_mask(self) -> "Parameter":
+        """The table that is 1 where this one is forbidden."""
+        mask = np.zeros(len(self.values), bool) if self.forbidden is None else self.forbidden
+        return Parameter(self.name, self.dims, mask, self.cells)
+
     def locate(self, indices: Sequence[Ints]) -> Ints:
         """Where in `values` the entries at these items are. The index arrays broadcast together."""
         cell = indices[0] if indices else np.zeros(1, np.int64)

@@ -1,0 +1,152 @@
+"""Cells as numbers: exact integers, either decimal mark, thousands separators, yes and no, `forbidden`."""
+
+import datetime
+import math
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple, NoReturn
+
+import numpy as np
+
+from swarmlang.arrays import Array, Bools, Ints
+from swarmlang.data.table import Request, Table, quoted
+
+Number = int | float
+
+_WORDS: dict[str, Number] = {
+    **dict.fromkeys(("yes", "true"), 1),
+    **dict.fromkeys(("no", "false"), 0),
+    **dict.fromkeys(("forbidden", "inf", "+inf", "infinity", "∞"), math.inf),
+}
+_CURRENCY = re.compile(r"^([-+(]?)\s*[$€£¥₹]\s*|\s*[$€£¥₹](?=\)?$)")
+_SPACES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "−": "-", "–": "-"})
+_SYNTAX = {
+    mark: re.compile(
+        rf"([-+]?)(\d*|[1-9]\d{{0,2}}(?P<gap>[{other} '])(?:\d{{2,3}}(?P=gap))*\d{{3}})"
+        rf"(?:[{mark}](\d*))?([eE][-+]?\d{{1,3}})?"
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+class Values(NamedTuple):
+    """A table's entries in a flat array. Those that are empty or forbidden hold 0."""
+
+    values: Array
+    empty: Ints
+    forbidden: Ints
+
+
+def parse(cell: object, mark: str = ".") -> Number | None:
+    """The number in a tidied cell, with infinity for `forbidden`, or None if it holds none."""
+    if not isinstance(cell, str):
+        if isinstance(cell, Decimal | Fraction):
+            return int(cell) if math.isfinite(cell) and cell == int(cell) else float(cell)
+        return cell + 0 if isinstance(cell, int | float) else None
+    if len(cell) > 400:
+        return None
+    if cell.isdecimal():
+        return int(cell)
+    if (word := _WORDS.get(cell.casefold())) is not None:
+        return word
+    text = _CURRENCY.sub(r"\1", cell.translate(_SPACES))
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + text[1:-1]
+    found = _SYNTAX[mark].fullmatch(text.removesuffix("%").rstrip())
+    if not found or not (found[2] or found[4]):
+        return None
+    sign, whole, gap, fraction, exponent = found.groups("")
+    exact = Decimal(f"{sign}{whole.replace(gap, '')}.{fraction}{exponent}")
+    exact = exact.scaleb(-2) if text.endswith("%") else exact
+    if exact == exact.to_integral_value() and (abs(exact) < 2**63 or not (fraction or exponent)):
+        return int(exact)
+    return float(exact) if math.isfinite(exact) else None
+
+
+def is_number(cell: object) -> bool:
+    return parse(cell) is not None or parse(cell, ",") is not None
+
+
+def shown_mark(cells: Iterable[object]) -> str | None:
+    """The decimal mark of the first cell that can be read with only one of the two."""
+    for cell in cells:
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            marks = [mark for mark in ".," if parse(cell, mark) is not None]
+            if len(marks) == 1:
+                return marks[0]
+    return None
+
+
+def read_numbers(table: Table, request: Request) -> Values:
+    """The entries as int64 where all are whole, and otherwise as float64."""
+    cells = table.values.flat()
+    mark = request.decimal or shown_mark(cells[:200].tolist())
+    values, rest = table.values.plain_numbers(mark)
+    codes, distinct = cells[rest].coded()
+    mark = mark or shown_mark(distinct)
+
+    def refuse(code: int, problem: str, help: str) -> NoReturn:
+        entry = int(rest[np.argmax(codes == code)])
+        raise table.place(entry).error(f"{table.name_of(request.name, entry)} {problem}", help)
+
+    numbers: list[Number] = []
+    for code, cell in enumerate(distinct):
+        number = 0 if cell is None else parse(cell, mark or ".")
+        if number is None or number != number or number == -math.inf:
+            refuse(code, *_not_a_number(cell, mark, request))
+        if isinstance(number, int) and not -(2**63) <= number < 2**63:
+            refuse(code, f"is {quoted(cell)}, which does not fit in 64 bits", "use a larger unit, or `forbidden`")
+        doubtful = not mark and isinstance(cell, str) and ("," in cell or not table.point_is_decimal)
+        if doubtful and (other := parse(cell, ",")) != number:
+            help = f'add decimal "." after the file name if it means {number}, or decimal "," if it means {other}'
+            refuse(code, f"is {quoted(cell)}, which is ambiguous: a decimal mark or a thousands separator?", help)
+        numbers.append(number)
+
+    def where(flags: list[bool]) -> Ints:
+        return rest[np.array(flags, bool)[codes]]
+
+    empty, forbidden = where([cell is None for cell in distinct]), where([n == math.inf for n in numbers])
+    values, others = whole_if_possible(values), number_array([0 if n == math.inf else n for n in numbers])
+    if np.result_type(values, others) == np.float64:
+        exact = [
+            *numbers,
+            *([int(values.min()), int(values.max())] if values.dtype == np.int64 and values.size else []),
+        ]
+        if rounded := next((number for number in exact if float(number) != number), None):
+            table.origin.warn(f"{request.name} also holds decimals, so its integer {rounded} is rounded")
+        values = values.astype(np.float64, copy=False)
+    values[rest] = others[codes]
+    return Values(values, empty, forbidden)
+
+
+def number_array(numbers: list[Number]) -> Array:
+    whole = all(isinstance(number, int) or (number.is_integer() and abs(number) < 2**63) for number in numbers)
+    return np.array([int(number) for number in numbers], np.int64) if whole else np.array(numbers, np.float64)
+
+
+def whole_if_possible(values: Array) -> Array:
+    def whole(part: Array) -> Bools:
+        return (part == np.rint(part)) & (np.abs(part) < 2**63)
+
+    if values.dtype == np.int64 or not whole(values[:100]).all():
+        return values
+    # Checking in blocks keeps the temporary arrays in the cache.
+    blocks = (values[start : start + 2**15] for start in range(0, len(values), 2**15))
+    return values.astype(np.int64) if all(whole(block).all() for block in blocks) else values
+
+
+def _not_a_number(cell: object, mark: str | None, request: Request) -> tuple[str, str]:
+    problem = f"is {quoted(cell)}, which is not a number"
+    if isinstance(cell, float):
+        return (
+            f"is {'NaN' if cell != cell else cell}, which is not a usable number",
+            "write a number, or inf to forbid it",
+        )
+    if is_number(cell):
+        return f'{problem} where the decimal mark is "{mark}"', "use one decimal mark throughout the table"
+    if isinstance(cell, datetime.date | datetime.time):
+        return problem, "the spreadsheet holds a date here: format the cell as a number and type it again"
+    empty = "leave it empty for the default" if request.has_default else "leave it empty and give a `default`"
+    return problem, f"write a number or `forbidden`, or {empty}; for words, declare `param {request}: text`"

@@ -1,0 +1,1 @@
+"""Set covering, partitioning and packing."""

@@ -1,0 +1,47 @@
+"""What the relaxation of the whole system says about where good solutions lie."""
+
+import numpy as np
+
+from swarmlang.arrays import Bools, Ints
+
+from ..jit import kernel
+from .instance import Incumbent
+from .prices import Relaxation
+from .system import Lists, System, span
+from .tree import Node
+
+PER_ROW = 4  # the columns that every core has for each row, however dear
+
+
+class Guide:
+    def __init__(self, system: System, relaxation: Relaxation) -> None:
+        self._relaxation = relaxation
+        self.shares = relaxation.shares
+        self.ranking = np.argsort(np.where(self.shares > 0, -self.shares, np.maximum(relaxation.reduced, 0)))
+        self._staples = np.zeros(len(system.cost), bool)
+        _mark_first_of_each_row(system.rows, self.ranking, np.zeros(system.row_count, np.int64), self._staples)
+
+    def core(self, size: int, best: Incumbent) -> Ints:
+        """The `size` likeliest columns and a few for each row, bar those too dear to match `best`; and its own."""
+        inside = self._staples.copy()
+        inside[self.ranking[:size]] = True
+        inside &= self._relaxation.reduced <= self._relaxation.spare(best.cost + 1)
+        if best.chosen is not None:
+            inside[best.chosen] = True
+        return np.flatnonzero(inside)
+
+    def node(self, free: Ints, taken: Ints) -> Node:
+        return Node(self._relaxation.bound, free, taken, self.shares[free], self._relaxation.prices)
+
+
+@kernel
+def _mark_first_of_each_row(rows: Lists, ranking: Ints, counts: Ints, marked: Bools) -> None:
+    wanting = len(counts)
+    for column in ranking:
+        for entry in span(rows, column):
+            row = rows.items[entry]
+            counts[row] += 1
+            marked[column] |= counts[row] <= PER_ROW
+            wanting -= counts[row] == PER_ROW
+        if not wanting:
+            break

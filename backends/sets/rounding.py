@@ -1,0 +1,69 @@
+"""Solutions built in one pass over the columns, and the check that every solution must pass."""
+
+import numpy as np
+
+from swarmlang.arrays import Ints
+
+from ..jit import helper, kernel
+from .system import System, span
+
+
+def take_in_order(system: System, order: Ints) -> Ints:
+    """Take each column that fits and helps, then drop those that a cover can spare. Rules may be left broken."""
+    order = order.astype(np.int64)
+    return order[: _take_in_order(system, order, np.zeros(system.row_count, np.int64), system.room.copy())].copy()
+
+
+def is_solution(system: System, chosen: Ints) -> bool:
+    counts, room = np.zeros(system.row_count, np.int64), system.room.copy()
+    return _is_solution(system, chosen, counts, room)
+
+
+@helper
+def _count(system: System, column: int, sign: int, counts: Ints, room: Ints) -> None:
+    for entry in span(system.rows, column):
+        counts[system.rows.items[entry]] += sign
+    for entry in span(system.limits, column):
+        room[system.limits.items[entry]] -= sign * system.use[entry]
+
+
+@kernel
+def _is_solution(system: System, chosen: Ints, counts: Ints, room: Ints) -> bool:
+    for column in chosen:
+        _count(system, column, np.int64(1), counts, room)  # type: ignore[arg-type]
+    broken = 0
+    for count in counts:
+        broken += (system.needed and count < 1) or (system.exclusive and count > 1)
+    for left in room:
+        broken += left < 0
+    return broken == 0
+
+
+@kernel
+def _take_in_order(system: System, order: Ints, counts: Ints, room: Ints) -> int:
+    """Move the chosen columns to the front of `order`, and return their number."""
+    size = 0
+    for column in order:
+        fits, helps = True, system.cost[column] < 0
+        for entry in span(system.rows, column):
+            covered = counts[system.rows.items[entry]] > 0
+            fits, helps = fits and not (system.exclusive and covered), helps or (system.needed and not covered)
+        for entry in span(system.limits, column):
+            use, left = system.use[entry], room[system.limits.items[entry]]
+            fits, helps = fits and use <= max(left, 0), helps or (use < 0 and left < 0)
+        if fits and helps:
+            _count(system, column, np.int64(1), counts, room)  # type: ignore[arg-type]
+            order[size] = column
+            size += 1
+    for place in range(size - 1, -1, -1):
+        column = order[place]
+        spare = system.cost[column] > 0
+        for entry in span(system.rows, column):
+            spare = spare and counts[system.rows.items[entry]] > 1
+        for entry in span(system.limits, column):
+            spare = spare and -system.use[entry] <= max(room[system.limits.items[entry]], 0)
+        if spare:
+            _count(system, column, np.int64(-1), counts, room)  # type: ignore[arg-type]
+            size -= 1
+            order[place] = order[size]
+    return size

@@ -1,0 +1,151 @@
+"""The search for covers, partitions and packings: prices first, then a tree, dives and a local search by turns."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from swarmlang.problem.cores import SetSystem
+from swarmlang.problem.problem import Problem
+from swarmlang.solving.searcher import Searcher, Solution
+
+from ..rng import random_state
+from .annealing import anneal
+from .guide import Guide
+from .instance import Incumbent, Instance, instance_of
+from .narrowing import narrow
+from .prices import cold_relaxation
+from .refining import Refiner
+from .rounding import take_in_order
+from .system import STEP_WORK
+from .tree import Tree
+from .weighting import weigh
+
+ITERATION_WORK = 100_000
+SLICE_WORK = 8_000_000
+ROOT_ROUNDS = 60
+ROOT_TOLERANCE = 0.01
+TREE_SIZE = 2_000_000  # in a larger system the tree would never get far from its root
+FAVOUR = 3  # how many turns the method that found the best solution gets, to another's one
+
+
+def handles(problem: Problem) -> bool:
+    return isinstance(problem.core, SetSystem) and all(rows.sums.is_linear for rows in problem.core.extra)
+
+
+def searcher(problem: Problem, seed: int) -> Searcher:
+    instance = instance_of(problem)
+    return SetSearcher(instance, seed) if instance else _Hopeless()
+
+
+class _Hopeless(Searcher):
+    finished = True
+
+    def advance(self, limit: int, progress: float) -> int:
+        return 0
+
+
+class SetSearcher(Searcher):
+    """An iteration is a fixed amount of work. It finishes only with a proof: of its `best`, or that there is none."""
+
+    def __init__(self, instance: Instance, seed: int) -> None:
+        self._instance, self._system = instance, instance.system
+        self._rng, self._random = random_state(seed), np.random.default_rng(seed)
+        self._incumbent = Incumbent(instance.system, instance.ceiling)
+        self._bound = instance.floor
+        self._steps = self._search()
+        self._ahead = 0  # work that is done but not yet counted, since a step cannot be cut short
+
+    def advance(self, limit: int, progress: float) -> int:
+        iterations = min(limit, SLICE_WORK // ITERATION_WORK)
+        while self._ahead < iterations * ITERATION_WORK and not self.finished:
+            self._ahead += next(self._steps)
+            self.finished = self._bound >= self._incumbent.cost
+        iterations = min(limit, -(-self._ahead // ITERATION_WORK))
+        self._ahead -= iterations * ITERATION_WORK
+        self._publish()
+        return iterations
+
+    def welcome(self, solutions: Sequence[Solution]) -> None:
+        for solution in solutions:
+            if self.best is None or solution.cost < self.best.cost:
+                self._incumbent.offer(self._instance.chosen(solution))
+                self._publish()
+
+    def _publish(self) -> None:
+        incumbent, instance = self._incumbent, self._instance
+        if incumbent.chosen is not None and (self.best is None or instance.cost(incumbent.cost) < self.best.cost):
+            self.best = instance.solution(incumbent.chosen)
+        self.bound = instance.cost(min(self._bound, incumbent.cost))
+
+    def _search(self) -> Iterator[int]:
+        system, best = self._system, self._incumbent
+        first = take_in_order(system, np.argsort(system.cost / np.maximum(np.diff(system.rows.start), 1)))
+        best.offer(first)
+        self.closest = self._instance.solution(first).values
+        yield STEP_WORK + 4 * system.size
+        relaxation = cold_relaxation(system, self._rng)
+        for work in relaxation.improve(best.cost, ROOT_ROUNDS, ROOT_TOLERANCE):
+            self._bound = max(self._bound, relaxation.bound)
+            yield work
+        guide = Guide(system, relaxation)
+        yield STEP_WORK + 4 * system.size
+        best.offer(take_in_order(system, guide.ranking))
+        yield STEP_WORK + 4 * system.size
+        methods = [self._prove(guide), Refiner(guide, best, self._instance.ceiling, self._random).run()]
+        if not (system.needed and system.exclusive):
+            methods.append(self._search_locally(guide))
+        yield from self._take_turns(methods)
+
+    def _take_turns(self, methods: list[Iterator[int]]) -> Iterator[int]:
+        spent, leader = [0] * len(methods), -1
+        while True:
+            turn, before = spent.index(min(spent)), self._incumbent.cost
+            work = next(methods[turn])
+            if self._incumbent.cost < before:
+                leader = turn
+            spent[turn] += work * (1 if turn == leader else FAVOUR)
+            yield work
+
+    def _prove(self, guide: Guide) -> Iterator[int]:
+        """Search every column that prices cannot rule out. A tree that ran out of memory is followed by another."""
+        system, best = self._system, self._incumbent
+        while True:
+            free = guide.core(len(system.cost), best)
+            yield STEP_WORK + 4 * len(system.cost)
+            if system.size * len(free) > TREE_SIZE * len(system.cost) and best.chosen is not None:
+                cost = best.cost
+                while best.cost == cost:
+                    yield SLICE_WORK
+                continue
+            tree = Tree(guide.node(free, free[:0]), best, self._rng)
+            for work in tree.explore():
+                self._bound = max(self._bound, tree.bound)
+                yield work
+            self._bound = max(self._bound, tree.bound)
+
+    def _search_locally(self, guide: Guide) -> Iterator[int]:
+        """Ever longer runs from the best solution, each on a core of another size."""
+        system, best = self._system, self._incumbent
+        for run in itertools.count():
+            start = take_in_order(system, guide.ranking) if best.chosen is None else best.chosen
+            core = guide.core(int((len(start) + 10) * 2 ** self._random.uniform(2.5, 5 + run / 20)), best)
+            part = narrow(system, core, core[:0])
+            yield 10 * STEP_WORK + 4 * len(system.cost)
+            if part is None or not len(part.columns):
+                continue
+            start = np.flatnonzero(np.isin(part.columns, start))
+            work = int((1 + run / 2) * (20_000_000 + 100 * part.system.size))
+            if system.needed:
+                yield from _limited(weigh(part, start, best, self._rng), work)
+            else:
+                profit = np.abs(part.system.cost[start]).mean() if len(start) else 1.0
+                heat = profit * 10 ** self._random.uniform(-1.5, -0.5)
+                yield from anneal(part, start, best, self._rng, heat=heat, work=work)
+
+
+def _limited(steps: Iterator[int], work: int) -> Iterator[int]:
+    while work > 0:
+        done = next(steps)
+        work -= done
+        yield done

@@ -6,12 +6,14 @@ import re
 from collections import Counter
 from dataclasses import replace
 
+from swarmlang.data.bulk import split_in_bulk
 from swarmlang.data.grid import Grid
 from swarmlang.data.numbers import is_number
 from swarmlang.data.table import Place
 
 _SEPARATORS = "\t;,|"  # a tie goes to the earlier, as commas also occur inside numbers
 _SAMPLE = 2**16
+BULK_CHARACTERS = 20_000  # from this size on, NumPy splits faster than the csv module
 
 
 def read_delimited(text: str, file: str, decimal: str | None = None) -> Grid:
@@ -23,7 +25,8 @@ def read_delimited(text: str, file: str, decimal: str | None = None) -> Grid:
         separator = _separator(text, decimal)
     if separator == " ":
         return Grid.of_rows([line.split() for line in text.split("\n")], origin)
-    return replace(_split(text, separator, origin), separator=separator)
+    grid = split_in_bulk(text, separator, origin) if len(text) > BULK_CHARACTERS else None
+    return replace(grid or _split(text, separator, origin), separator=separator)
 
 
 def _split(text: str, separator: str, origin: Place) -> Grid:

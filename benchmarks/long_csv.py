@@ -1,0 +1,67 @@
+"""Time loading a long CSV table into a parameter, against `pandas.read_csv` on the same file.
+
+    python -m benchmarks.long_csv
+
+The tables are made up. Each time is the best of several, in one process with both libraries imported.
+"""
+
+import argparse
+import math
+import tempfile
+import timeit
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from swarmlang.data.binder import Binder
+from swarmlang.errors import Source
+from swarmlang.syntax.parser import parse
+
+ALLOWED_RATIO = 3
+
+
+def tables(rows: int) -> Iterator[tuple[str, pd.DataFrame, str]]:
+    """Each case's name, its table, and the end of its parameter's declaration."""
+    rng = np.random.default_rng(0)
+    side = math.isqrt(rows)
+    worker, job = np.divmod(np.arange(side * side), side)
+    numbered = pd.DataFrame({"worker": worker + 1, "job": job + 1, "cost": rng.integers(1, 1000, side * side)})
+    yield "integer labels and values", numbered, ""
+    named = numbered.assign(worker=[f"Worker no. {k}" for k in worker], job=[f"job-{k}" for k in job])
+    yield "text labels, shuffled", named.sample(frac=1, random_state=0), ""
+    yield "text labels, prices", named.assign(cost=rng.integers(1, 10**6, side * side) / 100), ""
+    yield "text labels, 17-digit decimals", named.assign(cost=rng.random(side * side)), ""
+    worker, job = np.divmod(rng.choice(400 * side * side, side * side, replace=False), 20 * side)
+    yield "sparse, shuffled", numbered.assign(worker=[f"w{k}" for k in worker], job=job), "default 0"
+
+
+def load(path: Path, clause: str) -> None:
+    program = parse(Source("long.swm", f'dim Worker, Job\nparam cost[Worker, Job] from "{path.name}" {clause}'))
+    Binder(program, path.parent, None, None, lambda _: 0).parameter("cost")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rows", type=int, default=1_000_000)
+    parser.add_argument("--repeats", type=int, default=3)
+    options = parser.parse_args()
+    worst = 0.0
+    print(f"{'table':32} {'pandas':>8} {'swarmlang':>10} {'ratio':>6}")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "long.csv")
+        for name, table, clause in tables(options.rows):
+            table.to_csv(path, index=False)
+            theirs, ours = (
+                min(timeit.repeat(read, number=1, repeat=options.repeats))
+                for read in (partial(pd.read_csv, path), partial(load, path, clause))
+            )
+            worst = max(worst, ours / theirs)
+            print(f"{name:32} {theirs:7.2f}s {ours:9.2f}s {ours / theirs:6.1f}")
+    return int(worst > ALLOWED_RATIO)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,154 @@
+"""The kernel: annealing at one temperature, while the prices of rows follow how often they are broken."""
+
+import math
+from typing import NamedTuple
+
+import numba
+
+from swarmlang.arrays import Array, Ints
+
+from ..jit import helper
+from ..rng import below, uniform
+from .chains import shortlist, stage_trial, worsened_row
+from .ledger import price, settle, touch
+from .moves import REPAIR, VISIT, propose
+from .records import Graph, Record, inlined
+from .reference import by_reference
+from .state import State, size
+from .steps import apply, commit, permitted, quote, stage, undo
+
+flat_kernel = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+
+ITERATION = 2**14  # units of work
+RELIEF = 0.5  # how fast prices fall while nothing is broken, against how fast they rise
+HOPELESS = 20.0  # temperatures: no rise this large is worth drawing a number for
+
+
+class Menu(NamedTuple):
+    moves: Array
+    free: Ints  # the slots that have a choice
+    script: Array  # an enumeration: the values of the free slots in each solution
+
+
+@helper
+def _total_penalty(state: State) -> None:
+    now = state.draft.now
+    now.penalty = 0.0
+    for row in state.broken.items[: size(state.broken)]:
+        now.penalty += price(now, state.ledger.nodes[row]) * state.ledger.nodes[row].violation
+    now.work += min(6 * size(state.broken), ITERATION // 2)
+
+
+@helper
+def _reprice(state: State) -> None:
+    now, nodes, highest = state.draft.now, state.ledger.nodes, 0.0
+    for row in state.broken.items[: size(state.broken)]:
+        raised = price(now, nodes[row]) * (1 + now.growth)
+        nodes[row].price, highest = raised / now.factor, max(highest, raised)
+    if not highest:
+        now.factor /= 1 + RELIEF * now.growth
+    elif highest > now.ceiling:  # a row that stays broken must still gain on the others
+        now.factor *= now.ceiling / highest
+    if now.factor < 1e-100:
+        for node in nodes:
+            node.price *= now.factor
+        now.factor = 1.0
+
+
+@inlined
+def _attempt(graph: Graph, state: State, move: Record, menu: Menu) -> None:
+    """Make one move, or leave all as it was.
+
+    The loop makes the first step and then, for each link of a chain, tries the shortlist and makes the best of it.
+    """
+    draft, ledger, now = state.draft, state.ledger, state.draft.now
+    cost, over = ledger.nodes[0].total, ledger.nodes[0].over
+    rise, leeway, links, row, inserting = 0.0, -1.0, 0, 0, False
+    if move.chained:
+        links, inserting = 2 << below(draft.random, 4), below(draft.random, 4) > 0
+    if move.kind == VISIT:
+        for column, slot in enumerate(menu.free):
+            stage(draft, slot, menu.script[now.visited, column] + 0)
+        now.visited += 1
+        leeway = math.inf
+    elif move.kind == REPAIR and size(state.broken):
+        row = state.broken.items[below(draft.random, size(state.broken))]
+    else:
+        propose(graph, state, move, menu.free)
+    trial, trials, best, least = 0, 0, 0, math.inf
+    while True:
+        if row:
+            trial, trials, best, least, row = 0, shortlist(graph, state, row), 0, math.inf, 0
+            if not trials:
+                break
+        testing = trial < trials and trials > 1
+        if trials:
+            chosen = state.trials[trial if testing else best]
+            stage_trial(draft, chosen.slot, chosen.value, inserting)
+        changes, saved = now.applied, now.saved
+        if not permitted(graph, draft):
+            break
+        quoted = quote(graph, state)
+        at_best = quoted - now.penalty if graph.screened and not move.chained else 0.0
+        if leeway < 0 and at_best < HOPELESS * now.temperature:
+            leeway = -now.temperature * math.log(1 - uniform(draft.random))
+        if at_best > leeway:
+            break
+        step = apply(graph, state, quoted)
+        if testing:
+            undo(draft, ledger, changes, saved)
+            best, least = (trial, step) if step < least else (best, least)
+            trial += 1
+            continue
+        rise += step
+        if rise <= leeway:
+            worsening = (ledger.nodes[0].total - cost) + (ledger.nodes[0].over - over)
+            now.penalty = max(now.penalty + rise - worsening, 0.0)
+            now.climbs += min(rise, worsening) > now.temperature / 2
+            move.reward += min(abs(rise) / now.temperature, 1.0)
+            commit(graph, state)
+            return
+        row = worsened_row(draft, ledger) if links else 0
+        links -= 1
+        if not row:
+            break
+    undo(draft, ledger, 0, 0)
+
+
+@inlined
+def _refresh(graph: Graph, state: State) -> None:
+    """Bring everything up to date after a jump, or a change to the smoothing."""
+    now, work = state.draft.now, state.draft.now.work
+    for node in range(len(state.ledger.nodes) - 1, -1, -1):
+        touch(state.ledger, node)
+    settle(state.ledger, 0)
+    commit(graph, state)
+    now.work, now.stale = work, False
+
+
+@flat_kernel
+def anneal(whole_graph: Graph, whole_state: State, whole_menu: Menu, iterations: int) -> int:
+    """An iteration spends a fixed amount of work on one kind of move and then adjusts the prices."""
+    graph, state, menu = by_reference(whole_graph), by_reference(whole_state), by_reference(whole_menu)
+    now = state.draft.now
+    if now.stale:
+        _refresh(graph, state)
+    for iteration in range(iterations):
+        draw, index = uniform(state.draft.random), 0
+        while index + 1 < len(menu.moves) and menu.moves[index].share <= draw:
+            index += 1
+        move = menu.moves[index]
+        if now.work >= ITERATION:  # a very long move is paid off over several iterations
+            now.work -= ITERATION
+            continue
+        _total_penalty(state)
+        while now.work < ITERATION:
+            if move.kind == VISIT and now.visited == len(menu.script):
+                return iteration + 1
+            now.work += 12
+            now.attempts += 1
+            _attempt(graph, state, move, menu)
+        move.runs += now.work / ITERATION
+        now.work -= ITERATION
+        _reprice(state)
+    return iterations

@@ -1,0 +1,77 @@
+"""Which moves suit a problem's decisions, and how the effort is divided between them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from swarmlang.arrays import Array, Ints
+from swarmlang.problem.problem import Decision, Kind
+
+from . import moves
+from .graph import Network
+from .records import records
+
+LEAST_SHARE = 0.03  # against the most rewarding move's
+MEMORY = 2000  # iterations
+
+
+def free_slots(network: Network) -> Ints:
+    return np.flatnonzero(network.slots["choice_count"] > 1)
+
+
+def suitable_moves(network: Network) -> Array:
+    free, entries = free_slots(network), []
+    for decision in network.decisions:
+        first, last = np.searchsorted(free, [decision.start, decision.slots.stop])
+        place = {"first": first, "count": last - first, "start": decision.start, "stop": decision.slots.stop}
+        entries += [{"partner": -1, **place, **move} for move in _moves(network, decision) if last > first]
+    if network.row_count:
+        entries.append({"kind": moves.REPAIR, "count": len(free), "chained": True})
+    return np.concatenate([records(moves.MOVE, 1, **entry) for entry in entries], dtype=moves.MOVE)
+
+
+def reweigh(menu: Array) -> None:
+    """Favour the moves that have lately changed the energy most often for the work they took."""
+    rates = np.sqrt((menu["reward"] + 0.1) / (menu["runs"] + 0.1))
+    shares = np.cumsum(rates + LEAST_SHARE * rates.max())
+    menu["share"] = shares / shares[-1]
+    fading = min(1.0, MEMORY / (menu["runs"].sum() + 1))
+    menu["reward"] *= fading
+    menu["runs"] *= fading
+
+
+def _moves(network: Network, decision: Decision) -> Iterator[dict[str, Any]]:
+    graph, ruled = network.graph, network.row_count > 0
+    chainings = (False, True) if ruled else (False,)
+    if decision.kind is Kind.SUBSET:
+        yield from ({"kind": moves.SHIFT, "from_chosen": c, "chained": h} for c in (False, True) for h in chainings)
+        yield {"kind": moves.SWAP, "from_chosen": True}
+        if ruled:
+            yield from ({"kind": moves.ROW_SWAP, "from_chosen": True, "chained": chained} for chained in chainings)
+    else:
+        yield from ({"kind": moves.SHIFT, "chained": chained} for chained in chainings)
+        yield {"kind": moves.CYCLE}
+    if decision.kind is Kind.FUNCTION:
+        yield {"kind": moves.SWAP}
+        if ruled:
+            yield from ({"kind": moves.ROW_SWAP, "chained": chained} for chained in chainings)
+        switches = [d.start for d in network.decisions if _switches(d, decision)]
+        if switches or network.depth > 1:
+            yield from ({"kind": moves.RELOCATE, "partner": start, "chained": ruled} for start in switches or [-1])
+    if decision.kind is Kind.ORDERING:
+        yield from ({"kind": kind} for kind in (moves.INSERT, moves.REVERSE_VALUES))
+        if len(graph.objective.orders.entries) or len(graph.rules.orders.entries):
+            yield {"kind": moves.BEST_INSERT}
+    if decision.kind is Kind.INJECTION:
+        yield from ({"kind": kind} for kind in (moves.REVERSE_SLOTS, moves.ROTATE_SLOTS))
+        if decision.count == decision.size:
+            yield from ({"kind": kind} for kind in (moves.INSERT, moves.REVERSE_VALUES))
+    for other in network.decisions:
+        if other.start > decision.start and other.items.dims == decision.items.dims and other.count == decision.count:
+            yield {"kind": moves.PAIRED, "partner": other.start}
+
+
+def _switches(subset: Decision, function: Decision) -> bool:
+    """Whether the subset may say which of the function's values are open."""
+    return subset.kind is Kind.SUBSET and subset.items.dims == (function.target,) and subset.count == function.size

@@ -1,0 +1,138 @@
+"""The layouts that set-up fills and kernels read. A `Graph` is read-only, so threads share it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba import njit
+from scipy.sparse import coo_array
+
+from swarmlang.arrays import Array, Bools, Ints
+
+Record = Any  # one element of an array of records: it has its fields as attributes
+inlined = njit(inline="always")  # pasted into its caller, and never compiled on its own
+
+
+def layout(**fields: str) -> np.dtype:
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
+
+
+SLOT = layout(
+    literal="i8",  # its first
+    size="i8",
+    start="i8",  # the first slot of its decision
+    seat="i8",  # where its decision's values begin in `holders`; -1 where slots may share a value
+    choice="i8",  # where its allowed values begin in `choices`
+    choice_count="i8",
+    ordered="?",
+    member="?",  # of a subset
+)
+
+# A node is a sum, or a gate that turns sums (its parts) into one term of another sum.
+OBJECTIVE, ROW, PART, MAXIMUM, TEST = range(5)
+NODE = layout(
+    total="i8",
+    over="f8",  # how much further the total is from falling than it looks: the slope across a plateau
+    under="f8",  # likewise, from rising
+    violation="f8",
+    lower="i8",
+    upper="i8",
+    price="f8",  # of a row's violation
+    step="f8",  # the size of a typical term
+    weight="i8",  # of a gate, in its parent
+    parent="i4",
+    first="i4",  # a gate's parts are the nodes from `first` up to `stop`
+    stop="i4",
+    kind="i1",
+    in_objective="?",
+    queued="?",
+)
+
+LINEAR = layout(node="u4", weight="i8")
+# A link counts while `other` holds the value `at`. A pair's table begins at `at` and has rows of `width`.
+# An order term counts while its own slot comes before `other`.
+PAIR = layout(other="u4", node="u4", at="u4", width="u4", weight="i8")
+PRODUCT = layout(node="i8", weight="i8", first="i8", stop="i8")  # `first:stop` are its reads
+READ = layout(slot="u4", stride="u4", table="i8")  # one index of a factor; the last has the table, the others -1
+SUPPORT = layout(slot="i4", value="i4", sign="i4")  # value -1 stands for any, and sign 0 for either
+
+
+class Lists(NamedTuple):
+    """List k is `entries[starts[k] : starts[k + 1]]`."""
+
+    starts: Ints
+    entries: Array
+
+
+class Pairwise(NamedTuple):
+    """Terms about two slots, listed under both and sorted by the other."""
+
+    links: Lists  # by literal
+    pairs: Lists  # by slot
+    orders: Lists  # by slot
+
+
+class Graph(NamedTuple):
+    allowed: Bools  # what no move may break; a decision with distinct values has rows for this instead
+    costs: Ints  # the objective's linear part, by literal
+    linear: Lists  # every other sum's, by literal
+    objective: Pairwise
+    rules: Pairwise
+    products: Lists  # by slot: terms that fit no quicker form
+    reads: Array
+    tables: Ints  # end to end, after a row of zeros
+    support: Lists  # by row: what it depends on
+    tabulated: bool  # the gain table includes the objective's links and pairs
+    screened: bool  # `costs` and `objective` are the whole objective
+
+
+@inlined  # without reference counting, a real function cannot return an array
+def listed(lists: Lists, key: int) -> Array:
+    return lists.entries[lists.starts[key] : lists.starts[key + 1]]
+
+
+def records(dtype: np.dtype, count: int, /, **fields: Any) -> Array:
+    array = np.zeros(count, dtype)
+    for name, column in fields.items():
+        array[name] = column
+    return array
+
+
+def grouped(keys: Ints, count: int) -> tuple[Ints, Ints]:
+    """A counting sort: where each key's group starts, and the stable order."""
+    matrix = coo_array((np.ones(len(keys), bool), (keys, np.arange(len(keys)))), shape=(count, len(keys))).tocsr()
+    return matrix.indptr.astype(np.int64), matrix.indices
+
+
+class Pile:
+    """Collects the entries of a `Lists`, by column, since NumPy is slow at moving whole records."""
+
+    def __init__(self, dtype: np.dtype, count: int) -> None:
+        self._dtype, self._count = dtype, count
+        self._columns: dict[str, list[Array]] = {
+            name: [np.zeros(0, np.int64)] for name in ("key", *(dtype.names or ()))
+        }
+
+    def add(self, key: Ints, **fields: Any) -> None:
+        for name, column in self._columns.items():
+            column.append(key if name == "key" else np.broadcast_to(fields.get(name, 0), len(key)))
+
+    def lists(self) -> Lists:
+        columns = {name: np.concatenate(parts) for name, parts in self._columns.items()}
+        keys = columns.pop("key")
+        starts, order = grouped(keys, self._count)
+        return Lists(starts, records(self._dtype, len(keys), **{name: c[order] for name, c in columns.items()}))
+
+    def merged_lists(self) -> Lists:
+        """Sorted by the other slot, with neighbours that differ only in weight added up."""
+        columns = {name: np.concatenate(parts) for name, parts in self._columns.items()}
+        order = grouped(columns["other"], int(columns["other"].max(initial=0)) + 1)[1]
+        order = order[grouped(columns["key"][order], self._count)[1]]
+        columns = {name: column[order] for name, column in columns.items()}
+        weight, fresh = columns.pop("weight"), np.arange(len(order)) == 0
+        for column in columns.values():
+            fresh[1:] |= column[1:] != column[:-1]
+        if not fresh.all():
+            weight = np.add.reduceat(weight, np.flatnonzero(fresh))
+            columns = {name: column[fresh] for name, column in columns.items()}
+        starts = np.searchsorted(columns.pop("key"), np.arange(self._count + 1))
+        return Lists(starts, records(self._dtype, len(weight), weight=weight, **columns))

@@ -1,0 +1,195 @@
+"""The searcher for any problem: cycles of annealing, each longer than the last, with polishing in between."""
+
+import math
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from swarmlang.arrays import Ints
+from swarmlang.problem.problem import Problem
+from swarmlang.solving.searcher import Searcher, Solution
+
+from .graph import Network
+from .menu import free_slots
+from .schedule import Climate, Ladder
+from .starts import enumerated, relaxed
+from .walk import Walk
+
+SLICE = 600  # iterations
+STAGES = 100  # changes of climate in a cycle, at least
+LENGTHENING = 4
+GROWTH = 3.0
+VISITS = 16  # an enumeration's iteration is this much longer, so that a small limit suffices for a proof
+
+
+class Groundwork:
+    """What the searchers of one problem share."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.network = Network(problem)
+        self.start, self.bound = relaxed(problem, self.network.graph.costs)
+        self.solutions = enumerated(problem)
+        if self.solutions is not None:
+            self.script = np.ascontiguousarray(self.solutions[:, free_slots(self.network)])
+
+
+@dataclass
+class Cycle:
+    walk: Walk
+    climate: Callable[[float], Climate]
+    length: float  # in iterations
+    outset: float = 0.0  # the fraction of the climate at which it begins
+    window: tuple[float, float] | None = None  # the progress over which it runs, where that and not `length` ends it
+    until_feasible: bool = False
+    done: int = 0
+
+    def fraction(self, progress: float) -> float:
+        if self.window:
+            return (progress - self.window[0]) / (self.window[1] - self.window[0])
+        return self.done / self.length
+
+
+class Annealer(Searcher):
+    def __init__(self, groundwork: Groundwork, seed: int) -> None:
+        self._groundwork, self._network = groundwork, groundwork.network
+        self._random = np.random.default_rng(seed)
+        self._ladder = Ladder(self._network)
+        self._walk = Walk(self._network, seed, groundwork.start)
+        self._mender: Walk | None = None
+        self._shortest = 100 + len(self._network.graph.costs) // 500
+        self._done, self._progress = 0, 0.0
+        self._began: float | None = None
+        self._fewest_broken = math.inf
+        self._plan = self._cycles()
+        self._cycle: Cycle | None = None
+        self._detour: Cycle | None = None
+        self._enumerating = False
+        self.bound = groundwork.bound
+        self._collect(self._walk)
+        if groundwork.solutions is not None and len(groundwork.solutions) <= 1:
+            self._begin_enumeration()
+            self._conclude()
+
+    @property
+    def mending(self) -> bool:
+        return self._detour is not None
+
+    def mend(self, values: Ints, length: int) -> None:
+        """Spend the next iterations on repairing and polishing these values, and then resume."""
+        self._mender = self._mender or Walk(self._network, int(self._random.integers(2**32)), values)
+        self._mender.jump(values)
+        self._detour = Cycle(self._mender, self._ladder.cooling().at, length, self._random.uniform(0.6, 0.9))
+
+    def welcome(self, solutions: Sequence[Solution]) -> None:
+        for solution in solutions:
+            if self.best is None or solution.cost < self.best.cost:
+                self.best = solution
+
+    def advance(self, limit: int, progress: float) -> int:
+        self._began = progress if self._began is None else self._began
+        self._progress, limit, done = progress, min(limit, SLICE), 0
+        while done < limit and not self.finished:
+            count = self._enumerate(limit - done) if self._enumerating else self._anneal(limit - done)
+            done += count
+            self._done += count
+        return done
+
+    def _anneal(self, limit: int) -> int:
+        cycle = self._detour or self._cycle
+        if cycle is None or cycle.fraction(self._progress) >= 1 or (cycle.until_feasible and self.best):
+            if self._detour:
+                self._detour = None
+            else:
+                self._cycle = next(self._plan)
+            return 0
+        count = min(limit, math.ceil(cycle.length / STAGES))
+        fraction = cycle.outset + (1 - cycle.outset) * max(cycle.fraction(self._progress), 0.0)
+        # Slow prices disturb a long cycle least, but it must end on a feasible solution.
+        growth = min(0.3, GROWTH / math.sqrt(cycle.length) * (1 if fraction < 0.96 else 8))
+        climate, now = cycle.climate(fraction), cycle.walk.now
+        cycle.walk.anneal(climate, growth, count)
+        cycle.done += count
+        if not cycle.outset:
+            self._ladder.observe(climate.temperature, now.attempts, now.climbs)
+        self._collect(cycle.walk)
+        return count
+
+    def _cycles(self) -> Iterator[Cycle | None]:
+        walk, ladder, length = self._walk, self._ladder, self._shortest
+        longest = max(2000, 100 * len(self._network.graph.costs))
+        yield self._polishing(length, 0.9)
+        if self._groundwork.solutions is not None:
+            self._begin_enumeration()
+            yield None
+        fruitful = True
+        while True:
+            if self.best is None:
+                walk.forget_prices()
+                yield self._fitted(Cycle(walk, ladder.firming, length, until_feasible=True), 0.6, longest)
+            before = self.best
+            if self._network.span:
+                walk.forget_prices()
+                yield self._fitted(Cycle(walk, ladder.cooling().at, length), 0.92 if fruitful else 0.7, longest)
+                fruitful = self.best is not before
+                for _ in range(1 if fruitful else 3):
+                    polishing = self._polishing(max(length // 8, self._shortest), self._random.uniform(0.4, 0.8))
+                    yield self._fitted(polishing, 0.99, 0)
+            length = min(length * LENGTHENING, longest)
+
+    def _polishing(self, length: int, outset: float) -> Cycle:
+        if self.best:
+            self._walk.jump(self.best.values)
+        return Cycle(self._walk, self._ladder.cooling().at, length, outset)
+
+    def _fitted(self, cycle: Cycle, share: float, longest: int) -> Cycle:
+        """Stretch or cut the cycle to this share of the budget that is left, unless a longer one can follow it."""
+        spent = self._progress - (self._began or 0.0)
+        if spent > 0 and self._progress < 0.999:
+            length = share * (1 - self._progress) * self._done / spent
+            room = min(2 * LENGTHENING * cycle.length, max(2 * longest, cycle.length))
+            if 2 * SLICE < length < room:
+                cycle.window = self._progress, self._progress + share * (1 - self._progress)
+            if length < room:
+                cycle.length = max(length, self._shortest)
+        return cycle
+
+    def _begin_enumeration(self) -> None:
+        self._enumerating = True
+        for first in (self._groundwork.solutions if self._groundwork.solutions is not None else [])[:1]:
+            self._walk.jump(first)
+
+    def _enumerate(self, limit: int) -> int:
+        count = self._walk.visit(self._groundwork.script, VISITS * min(limit, SLICE // VISITS))
+        if self._walk.now.visited == len(self._groundwork.script):
+            self._conclude()
+        self._collect(self._walk)
+        return math.ceil(count / VISITS)
+
+    def _conclude(self) -> None:
+        self._collect(self._walk)
+        self.finished = True
+        self.infeasible = self.best is None
+        self.bound = self.best.cost if self.best else None
+
+    def _collect(self, walk: Walk) -> None:
+        broken, cost = walk.now.kept_broken, int(walk.now.kept_cost)
+        if not broken and (self.best is None or cost < self.best.cost):
+            self.best = Solution(walk.state.kept.astype(np.int32), cost)
+        elif self.best is None and broken < self._fewest_broken:
+            self.closest, self._fewest_broken = walk.state.kept.astype(np.int32), broken
+        if self.best and self.bound is not None and self.best.cost <= self.bound:
+            self.finished = True
+
+
+_groundworks: WeakKeyDictionary[Problem, Groundwork] = WeakKeyDictionary()
+_lock = threading.Lock()
+
+
+def searcher(problem: Problem, seed: int) -> Annealer:
+    with _lock:
+        if problem not in _groundworks:
+            _groundworks[problem] = Groundwork(problem)
+    return Annealer(_groundworks[problem], seed)

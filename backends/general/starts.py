@@ -1,0 +1,75 @@
+"""Whole solutions made without searching: the best one but for the rules, and all of them where they are few."""
+
+import math
+
+import numpy as np
+
+from swarmlang.arrays import Bools, Ints
+from swarmlang.problem.problem import Decision, Problem
+
+MOST_CELLS = 10**6  # in an assignment that is solved exactly, which takes cubic time
+MOST_SOLUTIONS = 400_000
+
+
+def relaxed(problem: Problem, costs: Ints) -> tuple[Ints, int | None]:
+    """Values that minimise the objective's linear part with no regard to rows, and the bound that this may prove."""
+    parts, exact = [], True
+    for decision in problem.decisions:
+        cost, allowed = _table(problem, decision, costs), _table(problem, decision, problem.allowed)
+        if not decision.distinct:
+            parts.append(np.where(allowed, cost, np.iinfo(np.int64).max).argmin(axis=1))
+        elif cost.size <= MOST_CELLS and (cost.any() or not allowed.all()):
+            from scipy.optimize import linear_sum_assignment
+
+            forbidden = 2.0 * decision.count * float(np.abs(cost).max()) + 1
+            parts.append(linear_sum_assignment(np.where(allowed, cost, forbidden))[1])
+            exact &= forbidden * decision.count < 2**52  # else floats may have rounded
+        else:
+            parts.append(np.arange(decision.count))
+            exact &= not cost.any()
+    values = np.concatenate(parts)
+    return values, problem.cost(values) if exact and problem.objective.sums.is_linear else None
+
+
+def enumerated(problem: Problem) -> Ints | None:
+    """Every valid value for every slot, a solution a row, unless there are too many."""
+    options = [_table(problem, decision, problem.allowed) for decision in problem.decisions]
+    widest = max(problem.slot_count, *(d.size for d in problem.decisions if d.distinct), 20)
+    if sum(map(_log_size, problem.decisions, options)) > math.log(20 * MOST_SOLUTIONS / widest):
+        return None
+    solutions = np.zeros((1, 0), np.int32)
+    for decision, allowed in zip(problem.decisions, options, strict=True):
+        own = _assignments(allowed, decision.distinct)
+        solutions = np.hstack([np.repeat(solutions, len(own), axis=0), np.tile(own, (len(solutions), 1))])
+    return solutions
+
+
+def _assignments(allowed: Bools, distinct: bool) -> Ints:
+    counts = allowed.sum(axis=1)
+    rows = np.where(counts == 1, allowed.argmax(axis=1), -1).astype(np.int32)[None]
+    pinned = rows[rows >= 0]
+    if distinct and len(np.unique(pinned)) < len(pinned):
+        return rows[:0]
+    for slot in np.flatnonzero(counts > 1):
+        values = np.flatnonzero(allowed[slot])
+        vacant = np.ones((len(rows), len(values)), bool)
+        for column in rows.T if distinct else ():
+            vacant &= column[:, None] != values
+        row, choice = np.nonzero(vacant)
+        rows = rows[row]
+        rows[:, slot] = values[choice]
+    return rows
+
+
+def _log_size(decision: Decision, allowed: Bools) -> float:
+    """No fewer than the ways to fill the decision's slots, or any first few of them."""
+    counts = allowed.sum(axis=1)
+    free = counts[counts > 1]
+    if decision.distinct:
+        free = np.minimum(free, decision.size - (len(counts) - len(free)) - np.arange(len(free))).clip(1)
+    return float(np.log(free).sum())
+
+
+def _table(problem: Problem, decision: Decision, by_literal: np.ndarray) -> np.ndarray:
+    first = problem.offsets[decision.start]
+    return by_literal[first : first + decision.count * decision.size].reshape(decision.count, decision.size)

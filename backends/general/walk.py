@@ -1,0 +1,47 @@
+"""One moving solution, as Python drives it."""
+
+import numpy as np
+
+from swarmlang.arrays import Array, Ints
+
+from .anneal import Menu, anneal
+from .graph import Network
+from .menu import free_slots, reweigh, suitable_moves
+from .moves import MOVE, VISIT
+from .records import records
+from .schedule import Climate
+from .state import new_state, place, size
+
+
+class Walk:
+    def __init__(self, network: Network, seed: int, start: Ints) -> None:
+        self._network = network
+        self.state = new_state(network, seed)
+        self.now = self.state.draft.now
+        self.now.temperature = self.now.smoothing = 1.0
+        free = free_slots(network)
+        self.menu = Menu(suitable_moves(network) if len(free) else records(MOVE, 0), free, np.zeros((0, 0), np.int32))
+        self.jump(start)
+
+    def jump(self, values: Ints) -> None:
+        place(self._network, self.state, values)
+        anneal(self._network.graph, self.state, self.menu, 0)
+
+    def forget_prices(self) -> None:
+        self.state.ledger.nodes["price"] = 0.0
+
+    def anneal(self, climate: Climate, growth: float, iterations: int) -> None:
+        now = self.now
+        now.stale = climate.smoothing != now.smoothing and self._network.depth > 1
+        if not size(self.state.broken):  # prices that are high enough may fall with the temperature
+            now.factor *= min(1.0, climate.temperature / now.temperature)
+        now.temperature, now.smoothing, now.floor, now.ceiling = climate
+        now.growth, now.attempts, now.climbs = growth, 0, 0
+        reweigh(self.menu.moves)
+        anneal(self._network.graph, self.state, self.menu, iterations)
+
+    def visit(self, script: Array, iterations: int) -> int:
+        """Go on through these solutions, which agree with the present one in every slot that has no choice."""
+        return anneal(
+            self._network.graph, self.state, Menu(records(MOVE, 1, kind=VISIT), self.menu.free, script), iterations
+        )

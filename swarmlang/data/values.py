@@ -68,7 +68,9 @@ class Parameter:
 
     @cached_property
     def is_binary(self) -> bool:
-        return bool(self.values.dtype.kind != "f" and self.values.min(initial=0) >= 0 and self.values.max(initial=0) <= 1)
+        return bool(
+            self.values.dtype.kind != "f" and self.values.min(initial=0) >= 0 and self.values.max(initial=0) <= 1
+        )
 
     @cached_property
     def forbidden_mask(self) -> "Parameter":

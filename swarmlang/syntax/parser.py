@@ -1,0 +1,207 @@
+"""Parses a model with Lark and builds its syntax tree."""
+
+import math
+import re
+import unicodedata
+from dataclasses import replace
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+from lark import Lark, Token, Tree, UnexpectedInput
+
+from swarmlang import limits
+from swarmlang.errors import ModelError, Source, Span
+from swarmlang.syntax import tree
+from swarmlang.syntax.diagnosis import diagnose, stray_character
+
+
+def parse(source: Source) -> tree.Program:
+    if len(source.text) > limits.MODEL_CHARACTERS:
+        raise ModelError(
+            f"the model is longer than {limits.MODEL_CHARACTERS:,} characters",
+            Span(source, 0, 1),
+            help='move large tables to files: param cost[Worker, Job] from "costs.csv"',
+        )
+    try:
+        parsed = _parser().parse(source.text)
+    except UnexpectedInput as error:
+        raise diagnose(error, source) from None
+    _check_nesting(parsed, source)
+    return tree.Program(source, _Builder(source).build(parsed))
+
+
+@cache
+def _parser() -> Lark:
+    grammar = files("swarmlang.grammar").joinpath("swarmlang.lark").read_text("utf-8")
+    return Lark(grammar, parser="lalr", propagate_positions=True)
+
+
+def _check_nesting(parsed: Tree, source: Source) -> None:
+    level = [parsed]
+    for _ in range(limits.NESTING):
+        level = [child for node in level for child in node.children if isinstance(child, Tree)]
+    if level:
+        start = level[0].meta.start_pos
+        raise ModelError(
+            f"this is nested more than {limits.NESTING} levels deep",
+            Span(source, start, start + 1),
+            help="remove brackets that are not needed",
+        )
+
+
+class _Builder:
+    """One method a grammar rule, given the rule's span and its children."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+
+    def build(self, node: Tree | Token | None) -> Any:
+        if not isinstance(node, Tree):
+            return node
+        span = Span(self.source, *((0, 0) if node.meta.empty else (node.meta.start_pos, node.meta.end_pos)))
+        return getattr(self, node.data)(span, *map(self.build, node.children))
+
+    def start(self, _: Span, *statements: Any) -> tuple[tree.Node, ...]:
+        return tuple(node for item in statements for node in (item if isinstance(item, tuple) else (item,)))
+
+    def _children(self, _: Span, *children: Any) -> tuple[Any, ...]:
+        return children
+
+    dims = param_dims = binders = let_binders = clauses = entry = _children
+
+    def dim(self, span: Span, name: tree.Name, items: tree.Node | None) -> tree.Dim:
+        if isinstance(items, tree.ListOf | tree.TupleOf):
+            items = tree.SetOf(items.span, items.items)
+        if not isinstance(items, tree.SetOf | tree.Range | None):
+            hint = f'write `dim {name.text} = 1..{items.span.text}` or `dim {name.text} = {{"a", "b"}}`'
+            raise ModelError("a dimension is a range or a list of labels", items.span, help=hint)
+        return tree.Dim(span, name, items)
+
+    def option(self, span: Span, word: Token, *values: tree.Node) -> tuple[Span, str, Any]:
+        return span, str(word), values if word == "keys" else _cell(values[0])
+
+    def param(self, span: Span, name: tree.Name, dims: Any, type: Any, value: Any, *options: Any) -> tree.Param:
+        given: dict[str, Any] = {}
+        for place, word, setting in options:
+            if word in given:
+                raise ModelError(f"`{word}` is given twice", place, help="remove one of them")
+            if word == "from" and value:
+                raise ModelError(f"{name.text} has both a value and a file", place, help="remove one of them")
+            given[word] = setting
+        return tree.Param(span, name, dims or (), type, value and _cell(value), given.pop("from", None), **given)
+
+    def data(self, span: Span, file: tree.Text, format: tree.Text | None) -> tree.DataFile:
+        return tree.DataFile(span, file, format)
+
+    def var(self, span: Span, *parts: Any) -> tree.Var:
+        return tree.Var(span, *parts)
+
+    def function(self, span: Span, name: tree.Name, over: Any, target: tree.Name) -> tree.Var:
+        return tree.Var(span, name, None, over, target, None)
+
+    def binder(self, span: Span, first: tree.Name, dim: tree.Name | None) -> tree.Binder:
+        return tree.Binder(span, first, dim) if dim else tree.Binder(span, None, first)
+
+    def let(self, span: Span, name: tree.Name, binders: Any, body: tree.Node) -> tree.Let:
+        return tree.Let(span, name, binders or (), body)
+
+    def require(self, span: Span, name: tree.Name | None, condition: tree.Node, clauses: Any) -> tree.Require:
+        return tree.Require(span, name, condition, clauses or ())
+
+    def goal(self, span: Span, word: Token, body: tree.Node) -> tree.Goal:
+        return tree.Goal(span, word == "maximize", body)
+
+    def show(self, span: Span, *names: tree.Name) -> tuple[tree.Show, ...]:
+        return tuple(tree.Show(span, name) for name in names)
+
+    def conditional(self, span: Span, then: tree.Node, condition: tree.Node, otherwise: Any) -> tree.Conditional:
+        if otherwise is None:
+            hint = "add `else ...`, or put the `if` after a `for`; a rule may also say `CONDITION implies RULE`"
+            raise ModelError("this `if` has no `else`", condition.span, help=hint)
+        return tree.Conditional(span, then, condition, otherwise)
+
+    def _chain(self, span: Span, *parts: Any) -> tree.Chain:
+        return tree.Chain(span, parts[::2], tuple(map(str, parts[1::2])))
+
+    implication = disjunction = conjunction = sum = product = power = _chain
+
+    def comparison(self, span: Span, *parts: Any) -> tree.Comparison:
+        return tree.Comparison(span, parts[::2], parts[1::2])
+
+    def comparator(self, _: Span, *words: Token) -> str:
+        return " ".join(words)
+
+    def unary(self, span: Span, operator: Token, operand: tree.Node) -> tree.Node:
+        if operator == "-" and isinstance(operand, tree.Number):
+            return tree.Number(span, -operand.value)
+        return tree.Unary(span, str(operator), operand)
+
+    def range(self, span: Span, first: tree.Node, last: tree.Node) -> tree.Range:
+        return tree.Range(span, first, last)
+
+    def number(self, span: Span, digits: Token) -> tree.Number:
+        whole = digits.replace("_", "").isdigit()
+        if math.isinf(float(digits)) or (whole and (len(digits) > 30 or int(digits) >= 2**63)):
+            hint = "use smaller units; for a choice that is not allowed, write `forbidden` in the table"
+            raise ModelError("this number does not fit in 64 bits", span, help=hint)
+        return tree.Number(span, int(digits) if whole else float(digits))
+
+    def name(self, span: Span, token: Token) -> tree.Name:
+        for position, character in enumerate(token):
+            if not ("_" + character).isidentifier():
+                raise stray_character(self.source, span.start + position)
+        return tree.Name(span, unicodedata.normalize("NFC", token.value))
+
+    kind = name
+
+    def text(self, span: Span, token: Token) -> tree.Text:
+        # Only quotes and the backslash are escaped, so that "data\new.csv" stays a Windows path.
+        return tree.Text(span, unicodedata.normalize("NFC", re.sub(r"""\\(["'\\])""", r"\1", token[1:-1])))
+
+    def index(self, span: Span, name: tree.Name, *indices: tree.Node) -> tree.Index:
+        return tree.Index(span, name, indices)
+
+    def call(self, span: Span, name: tree.Name, *arguments: tree.Node) -> tree.Call:
+        return tree.Call(span, name, arguments)
+
+    def keyword(self, span: Span, name: tree.Name, value: tree.Node) -> tree.Keyword:
+        return tree.Keyword(span, name, value)
+
+    def group(self, span: Span, inner: tree.Node) -> tree.Node:
+        return replace(inner, span=span)
+
+    def generator(self, span: Span, body: tree.Node, clauses: Any) -> tree.Generator:
+        return tree.Generator(span, body, clauses)
+
+    def loop(self, span: Span, *parts: Any) -> tree.For:
+        return tree.For(span, parts[:-1], parts[-1])
+
+    def filter(self, span: Span, condition: tree.Node) -> tree.If:
+        return tree.If(span, condition)
+
+    def tuple_of(self, span: Span, *items: tree.Node) -> tree.TupleOf:
+        return tree.TupleOf(span, items)
+
+    def list_of(self, span: Span, *items: tree.Node) -> tree.ListOf:
+        return tree.ListOf(span, items)
+
+    def set_of(self, span: Span, *items: tree.Node) -> tree.SetOf:
+        return tree.SetOf(span, items)
+
+    def dict_of(self, span: Span, *entries: Any) -> tree.DictOf:
+        return tree.DictOf(span, entries)
+
+
+def _cell(node: tree.Node) -> tree.Node:
+    """An inline value, with the words that only a table's cells may hold given their meaning."""
+    match node:
+        case tree.Name(text="forbidden" | "inf"):
+            return tree.Forbidden(node.span)
+        case tree.Name(text="true" | "True" | "false" | "False"):
+            return tree.Number(node.span, int(node.text.lower() == "true"))
+        case tree.ListOf():
+            return replace(node, items=tuple(map(_cell, node.items)))
+        case tree.DictOf():
+            return replace(node, entries=tuple((key, _cell(value)) for key, value in node.entries))
+    return node

@@ -1,0 +1,67 @@
+"""Shorthands for making typed expressions."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from swarmlang import limits
+from swarmlang.errors import ModelError, Span
+from swarmlang.typed.expressions import Aggregate, Apply, Compare, Constant, Expr, Logic
+
+OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+
+
+def compare(left: Expr, operator: str, right: Expr | int) -> Expr:
+    if isinstance(right, int):
+        right = Constant(left.span, value=right)
+    return Compare(left.span, (left, right), operator=operator)
+
+
+def truth(number: Expr) -> Expr:
+    return number if number.is_truth else compare(number, "!=", 0)
+
+
+def join(operator: str, operands: Sequence[Expr], span: Span) -> Expr:
+    """`and` or `or` of any number of truths."""
+    flat = [part for operand in operands for part in operands_of(operator, operand)]
+    if len(flat) > 1:
+        return Logic(span, tuple(flat), operator=operator)
+    return flat[0] if flat else Constant(span, value=int(operator == "and"))
+
+
+def operands_of(operator: str, expr: Expr) -> list[Expr]:
+    """The operands of a chain of `and`, `or` or `*`; any other expression is a chain of one."""
+    if isinstance(expr, Logic | Apply) and expr.operator == operator:
+        return [part for arg in expr.args for part in operands_of(operator, arg)]
+    return [expr]
+
+
+def negate(expr: Expr) -> Expr:
+    """The opposite of a truth, with the `not` pushed as far in as it goes."""
+    match expr:
+        case Compare():
+            return replace(expr, operator=OPPOSITE[expr.operator])
+        case Logic(operator="not"):
+            return expr.args[0]
+        case Logic():
+            return join("or" if expr.operator == "and" else "and", [negate(arg) for arg in expr.args], expr.span)
+        case Aggregate(operator="any" | "all"):
+            return replace(
+                expr, operator="all" if expr.operator == "any" else "any", args=(*expr.clauses, negate(expr.body))
+            )
+    return Logic(expr.span, (expr,), operator="not")
+
+
+def within_limits(expr: Expr) -> Expr:
+    if expr.depth > limits.NESTING:
+        raise ModelError(
+            f"this is nested more than {limits.NESTING} levels deep, with its `let`s written out",
+            expr.span,
+            help="put long chains in a table, and sum over it",
+        )
+    if expr.size > limits.EXPRESSION_PARTS:
+        raise ModelError(
+            f"this has more than {limits.EXPRESSION_PARTS:,} parts, with its `let`s written out",
+            expr.span,
+            help="use each `let` fewer times in the next, or put the values in a table",
+        )
+    return expr

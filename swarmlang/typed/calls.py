@@ -1,0 +1,137 @@
+"""Types the built-in functions, and writes the abbreviations among them out in full."""
+
+from __future__ import annotations
+
+import itertools
+from typing import TYPE_CHECKING
+
+from swarmlang.data.values import Dimension, Parameter
+from swarmlang.errors import ModelError, nearest
+from swarmlang.syntax import tree
+from swarmlang.typed.building import compare, join
+from swarmlang.typed.conversions import alike
+from swarmlang.typed.expressions import (
+    Aggregate,
+    Apply,
+    Compare,
+    Constant,
+    Definition,
+    Expr,
+    For,
+    If,
+    Unknown,
+    Variable,
+)
+
+if TYPE_CHECKING:
+    from swarmlang.typed.scope import Scope
+
+AGGREGATES = ("sum", "count", "min", "max", "any", "all", "alldifferent")
+NUMERIC = ("abs", "sqrt", "round", "floor", "ceil")
+SET_RULES = {"partition": "==", "cover": ">=", "packing": "<="}
+FUNCTIONS = (*AGGREGATES, *NUMERIC, *SET_RULES)
+
+
+def call(scope: Scope, node: tree.Call) -> Expr:
+    name, arguments = node.name.text, node.arguments
+    if name not in FUNCTIONS:
+        raise _unknown_function(scope, node)
+    match arguments:
+        case [tree.Generator() as generator] if name in AGGREGATES:
+            return _aggregate(scope, node, generator)
+        case [tree.Generator() as generator, tree.Keyword(name=tree.Name(text="default")) as default] if name in (
+            "min",
+            "max",
+        ):
+            extreme = _aggregate(scope, node, generator)
+            some = Aggregate(node.span, (*extreme.clauses, Constant(node.span, value=1)), operator="any")
+            return If(node.span, (some, extreme, scope.number(default.value)))
+        case [tree.Name() as collection] if name == "count":
+            return _size(scope, node, collection)
+        case [tree.Name() as chosen, tree.Name() as table] if name in SET_RULES:
+            return _set_rule(scope, node, chosen, table)
+        case [argument] if name in NUMERIC:
+            return Apply(node.span, (scope.number(argument),), operator=name)
+        case [argument, tree.Number(value=int(places))] if name == "round" and abs(places) < 19:
+            return _round_to(scope.number(argument), places, node)
+        case [_, _, *_] if name in ("min", "max"):
+            return Apply(node.span, tuple(map(scope.number, arguments)), operator=name)
+        case [_, _, *_] if name == "alldifferent":
+            pairs = itertools.combinations(map(scope.value, arguments), 2)
+            return join(
+                "and", [Compare(node.span, alike(*pair, node.span), operator="!=") for pair in pairs], node.span
+            )
+    if name in AGGREGATES:
+        raise ModelError(f"{name} takes a generator", node.span, help=f"for example: {name}(f[x] for x in Item)")
+    wanted, example = ("one number", "x") if name in NUMERIC else ("a subset and a table", "chosen, covers")
+    raise ModelError(f"{name} takes {wanted}", node.span, help=f"for example: {name}({example})")
+
+
+def _unknown_function(scope: Scope, node: tree.Call) -> ModelError:
+    name = node.name.text
+    if scope.knows(name):
+        hint = f"index it with square brackets: {name}[{', '.join(argument.span.text for argument in node.arguments)}]"
+    elif name == "range":
+        hint = "write a range as 1..n, with both ends included"
+    elif meant := "count" if name in ("len", "size", "card") else nearest(name, FUNCTIONS):
+        hint = f"did you mean {meant}?"
+    else:
+        hint = f"the functions are {', '.join(FUNCTIONS)}"
+    return ModelError(f"{name} is not a function", node.name.span, help=hint)
+
+
+def _aggregate(scope: Scope, node: tree.Call, generator: tree.Generator) -> Aggregate:
+    name = node.name.text
+    inner, clauses = scope.clauses(generator.clauses)
+    if name == "count":
+        return Aggregate(node.span, (*clauses, _counted(inner, generator.body)), operator="sum")
+    read = inner.condition if name in ("any", "all") else inner.value if name == "alldifferent" else inner.number
+    return Aggregate(node.span, (*clauses, read(generator.body)), operator=name)
+
+
+def _counted(scope: Scope, body: tree.Node) -> Expr:
+    """A condition counts where it holds; a loop's own item or tuple counts always, even if its label is 0."""
+    parts = body.items if isinstance(body, tree.TupleOf) else (body,)
+    if all(isinstance(part, tree.Name) and part.text in scope.variables for part in parts):
+        return Constant(body.span, value=1)
+    return scope.condition(body)
+
+
+def _size(scope: Scope, node: tree.Call, name: tree.Name) -> Expr:
+    entity = scope.entity(name)
+    if isinstance(entity, Dimension):
+        return Constant(node.span, value=len(entity))
+    if isinstance(entity, Unknown) and entity.target is None:
+        loop = For(node.span, variables=tuple(variable.copy() for variable in entity.variables), unknown=entity)
+        return Aggregate(node.span, (loop, Constant(node.span, value=1)), operator="sum")
+    raise ModelError(
+        f"{name.text} is not a set", name.span, help="count a condition: count(job[w] == j for w in Worker)"
+    )
+
+
+def _round_to(number: Expr, places: int, node: tree.Call) -> Expr:
+    shift = Constant(node.span, value=10 ** abs(places))
+    there, back = ("*", "/") if places >= 0 else ("/", "*")
+    whole = Apply(node.span, (Apply(node.span, (number, shift), operator=there),), operator="round")
+    return Apply(node.span, (whole, shift), operator=back)
+
+
+def _set_rule(scope: Scope, node: tree.Call, chosen: tree.Name, table: tree.Name) -> Expr:
+    span, unknown, covers = node.span, scope.entity(chosen), scope.entity(table)
+    example = f"for example: {node.name.text}(chosen, covers), with var chosen: subset Column and covers[Row, Column]"
+    if not isinstance(unknown, Unknown) or unknown.target is not None:
+        raise ModelError(f"{chosen.text} is not a subset", chosen.span, help=example)
+    columns = tuple(variable.copy() for variable in unknown.variables)
+    dims = covers.dims if isinstance(covers, Parameter | Definition) else ()
+    if dims[-len(columns) :] != unknown.domain or len(dims) == len(columns):
+        wanted = ", ".join(dim.name for dim in unknown.domain)
+        raise ModelError(f"{table.text} is not a table over [ROW, {wanted}]", table.span, help=example)
+    rows = tuple(Variable(span, type=dim, name=dim.name) for dim in dims[: -len(columns)])
+    assert isinstance(covers, Parameter | Definition)
+    entry = scope.entry(covers, (*rows, *columns), span)
+    if not entry.is_truth:
+        hint = "write the sums out to weigh them"
+        raise ModelError(f"{table.text} holds values other than 0 and 1", table.span, help=hint)
+    times = Aggregate(span, (For(span, variables=columns, unknown=unknown), entry), operator="sum")
+    loops = tuple(For(span, variables=(row,)) for row in rows)
+    return Aggregate(span, (*loops, compare(times, SET_RULES[node.name.text], 1)), operator="all")

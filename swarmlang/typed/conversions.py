@@ -1,0 +1,118 @@
+"""Where a value of one type may stand for another, and what to say where it may not."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from swarmlang.arrays import Array
+from swarmlang.data.values import Dimension, Label, Parameter
+from swarmlang.errors import ModelError, Span, nearest
+from swarmlang.typed.expressions import Constant, Expr, Find, If, Lookup, Loose
+
+
+def literal(value: int | float | str, span: Span) -> Constant:
+    if isinstance(value, str):
+        return Constant(span, type=Loose("text", [value]), value=0)
+    return Constant(span, value=value)
+
+
+def written(constant: Constant) -> int | float | str:
+    return constant.value if constant.type is None else constant.type.labels[int(constant.value)]
+
+
+def describe(expr: Expr) -> str:
+    if expr.type is None or isinstance(expr.type, Loose):
+        return "a number" if is_numeric(expr) else "text"
+    return a(expr.type.name)
+
+
+def a(noun: str) -> str:
+    return f"an {noun}" if noun[0] in "AEIOaeio" else f"a {noun}"
+
+
+def is_numeric(expr: Expr) -> bool:
+    return expr.type is None or expr.type.numeric
+
+
+def is_item(expr: Expr) -> bool:
+    return expr.type is not None and not isinstance(expr.type, Loose)
+
+
+def by_item(expr: Expr, values: Array, type: Dimension | None = None) -> Expr:
+    """`values[expr]`, for an item or text."""
+    assert expr.type is not None
+    if isinstance(expr, Constant):
+        return Constant(expr.span, type=type, value=int(values[int(expr.value)]))
+    return Lookup(expr.span, (expr,), type, parameter=Parameter(expr.type.name, (expr.type,), values))
+
+
+def as_number(expr: Expr) -> Expr:
+    if expr.type is None:
+        return expr
+    if not expr.type.numeric:
+        hint = "compare it with `==`, or look up a number for it in a parameter"
+        raise ModelError(f"{expr.span.text} is {describe(expr)}, but a number is needed here", expr.span, help=hint)
+    return by_item(expr, expr.type.numbers)
+
+
+def fits(expr: Expr, dim: Dimension) -> bool:
+    """Whether it may index `dim`. A literal may always try, and is then checked as a label."""
+    if is_item(expr):
+        return expr.type is dim
+    return isinstance(expr, Constant) or is_numeric(expr) == dim.numeric or not len(dim)
+
+
+def as_item(expr: Expr, dim: Dimension) -> Expr:
+    """An expression that `fits` the dimension, as one of its items."""
+    if expr.type is dim:
+        return expr
+    if isinstance(expr, Constant):
+        return Constant(expr.span, type=dim, value=item_of(written(expr), dim, expr.span))
+    if isinstance(expr, If) and expr.type is None:
+        return replace(expr, args=(expr.args[0], *(as_item(arg, dim) for arg in expr.args[1:])), type=dim)
+    return Find(expr.span, (expr,), dim, dimension=dim)
+
+
+def item_of(label: float | Label, dim: Dimension, span: Span) -> int:
+    # A label is the same whether or not it is quoted: "7" and 7.
+    text = str(int(label) if isinstance(label, float) and label.is_integer() else label)
+    item = dim.find(int(text) if dim.numeric and len(text) < 20 and text.removeprefix("-").isdecimal() else text)
+    if item is not None:
+        return item
+    meant = None if dim.numeric else nearest(text, dim.labels)
+    hint = f'did you mean "{meant}"?' if meant else f"{dim.name} has {some_labels(dim)}"
+    raise ModelError(f"{dim.name} has no item {span.text}", span, help=hint)
+
+
+def some_labels(dim: Dimension) -> str:
+    if isinstance(dim.labels, range) and len(dim):
+        return f"the items {dim.labels[0]}..{dim.labels[-1]}"
+    listed = ", ".join(map(str, dim.labels[:6])) + (", ..." if len(dim) > 6 else "")
+    return f"the items {listed}" if listed else "no items"
+
+
+def alike(left: Expr, right: Expr, span: Span) -> tuple[Expr, Expr]:
+    """The two as values of one type, to be compared or chosen between."""
+    if left.type is right.type:
+        return left, right
+    for item, other in ((left, right), (right, left)):
+        if item.type is not None and is_item(item) and isinstance(other, Constant) and not is_item(other):
+            both_numbers = is_numeric(item) and is_numeric(other)
+            if not both_numbers:
+                return as_item(left, item.type), as_item(right, item.type)
+    if is_numeric(left) and is_numeric(right):
+        return as_number(left), as_number(right)
+    both_words = not (is_numeric(left) or is_numeric(right) or (is_item(left) and is_item(right)))
+    if both_words and left.type is not None and right.type is not None:
+        words = Loose("text", sorted({*left.type.labels, *right.type.labels}))
+        return _as_words(left, words), _as_words(right, words)
+    raise ModelError(
+        f"{left.span.text} is {describe(left)}, but {right.span.text} is {describe(right)}",
+        span,
+        help="both sides must be numbers, text, or items of one dimension",
+    )
+
+
+def _as_words(expr: Expr, words: Loose) -> Expr:
+    assert expr.type is not None
+    return by_item(expr, np.array([words.find(label) for label in expr.type.labels], np.int64), words)

@@ -1,0 +1,134 @@
+"""What a plan is worth, and which rules it breaks."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from swarmlang.arrays import Array
+from swarmlang.data.values import Dimension, Label
+from swarmlang.errors import ModelError
+from swarmlang.evaluator.interpreter import Interpreter
+from swarmlang.evaluator.loops import Batch, filter_early, single
+from swarmlang.problem.conflict import Member
+from swarmlang.typed.expressions import Compare, Definition, Expr, For, Unknown, Variable, bound_by
+from swarmlang.typed.model import Plan, Rule, TypedModel
+
+Number = int | float
+
+
+@dataclass(frozen=True)
+class Score:
+    objective: Number | None  # None where the model has none, or it reads a forbidden entry
+    violations: tuple[Member, ...]
+
+
+@dataclass(frozen=True)
+class Tightness:
+    """How near a rule comes to being broken. The last three are of its tightest instance, if it compares numbers."""
+
+    name: str
+    line: int
+    instances: int
+    binding: int | None = None  # instances whose two sides are equal
+    items: tuple[Label, ...] = ()
+    sides: tuple[Number, str, Number] | None = None
+
+
+def score(model: TypedModel, plan: Plan) -> Score:
+    interpreter = Interpreter(plan)
+    violations = [member for unknown in model.unknowns for member in _own_violations(unknown, interpreter)]
+    violations += [member for rule in model.rules for member in _violations(rule, interpreter)]
+    objective = None
+    if model.goal:
+        data, undefined = interpreter.value(model.goal.body, single())
+        if undefined[0]:
+            violations.append(Member(model.goal.name, model.goal.span.line, (), from_reading=True))
+        else:
+            objective = _plain(data[0], None)
+    return Score(objective, tuple(violations))
+
+
+def constant(expr: Expr) -> Any:
+    """The value of an expression that reads no decision."""
+    data, undefined = Interpreter({}).value(expr, single())
+    if undefined[0]:
+        hint = "look for a division by zero, a forbidden entry, or a number too large for 64 bits"
+        raise ModelError(f"{expr.span.text} has no value", expr.span, help=hint)
+    return data[0].item() if expr.type is None else expr.type.labels[data[0]]
+
+
+def shown(definition: Definition, plan: Plan) -> Any:
+    """A `let`'s value, or its values in dictionaries nested by label. An undefined value is None."""
+    interpreter = Interpreter(plan)
+    loops = tuple(For(variable.span, variables=(variable,)) for variable in definition.variables)
+    root: dict[Label, Any] = {definition.name: {}}
+    for rows in interpreter.loops.run(loops, single()):
+        data, undefined = interpreter.value(definition.body, rows)
+        for row in range(len(rows)):
+            *path, last = definition.name, *_labels(definition.variables, rows, row)
+            level = root
+            for key in path:
+                level = level.setdefault(key, {})
+            level[last] = None if undefined[row] else _plain(data[row], definition.body.type)
+    return root[definition.name]
+
+
+def tightness(rule: Rule, plan: Plan) -> Tightness:
+    interpreter, condition = Interpreter(plan), rule.condition
+    batches = [rows for rows in interpreter.loops.run(filter_early(rule.clauses, []), single()) if not rows.undefined]
+    instances = sum(map(len, batches))
+    if not (instances and isinstance(condition, Compare)) or condition.operator == "!=" or condition.args[0].type:
+        return Tightness(rule.name, rule.span.line, instances)
+    binding, tightest = 0, []
+    for rows in batches:
+        left, right = (interpreter.value(side, rows).data for side in condition.args)
+        slack = np.abs(left - right)
+        binding += int(
+            np.isclose(left, right, rtol=1e-13, atol=0).sum() if slack.dtype.kind == "f" else (slack == 0).sum()
+        )
+        row = int(slack.argmin())
+        sides = _plain(left[row], None), condition.operator, _plain(right[row], None)
+        tightest.append((slack[row], _labels(bound_by(rule.clauses), rows, row), sides))
+    return Tightness(rule.name, rule.span.line, instances, binding, *min(tightest, key=lambda entry: entry[0])[1:])
+
+
+def _violations(rule: Rule, interpreter: Interpreter) -> Iterator[Member]:
+    variables, line = bound_by(rule.clauses), rule.span.line
+    for rows in interpreter.loops.run(filter_early(rule.clauses, []), single()):
+        holds, undefined = (
+            (np.zeros(len(rows)), np.ones(len(rows), bool))
+            if rows.undefined
+            else interpreter.value(rule.condition, rows)
+        )
+        for row in np.flatnonzero((holds == 0) | undefined):
+            yield Member(rule.name, line, _labels(variables, rows, row), bool(undefined[row]))
+
+
+def _own_violations(unknown: Unknown, interpreter: Interpreter) -> Iterator[Member]:
+    chosen, line = interpreter.plan[unknown.name], unknown.span.line
+    used: list[tuple[Dimension, Array]] = []
+    if unknown.kind == "matching":
+        used = list(zip(unknown.domain, chosen.T, strict=True))
+    elif unknown.target is not None and unknown.kind != "function":
+        used = [(unknown.target, chosen)]
+    for dim, items in used:
+        for item in np.flatnonzero(np.bincount(items) > 1):
+            yield Member(unknown.name, line, (dim.labels[item],))
+    if unknown.condition and len(chosen):
+        members = Batch(np.arange(len(chosen)), dict(zip(unknown.variables, chosen.T, strict=True)))
+        holds, undefined = interpreter.value(unknown.condition, members)
+        for row in np.flatnonzero((holds == 0) | undefined):
+            yield Member(unknown.name, line, _labels(unknown.variables, members, row))
+
+
+def _labels(variables: Sequence[Variable], rows: Batch, row: int) -> tuple[Label, ...]:
+    return tuple(_plain(rows.variables[v][row], v.type) for v in variables if v in rows.variables)
+
+
+def _plain(value: Any, type: Dimension | None) -> Any:
+    if type is not None:
+        return type.labels[value]
+    # The last two digits of a double are noise from binary fractions.
+    return float(f"{value:.15g}") if isinstance(value, np.floating) else int(value)

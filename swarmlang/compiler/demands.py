@@ -1,0 +1,90 @@
+"""Lowers a condition that must hold to rows, as flat and as linear as its shape allows."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from swarmlang.compiler.formula import Formula, add
+from swarmlang.compiler.frames import Frame, expand
+from swarmlang.compiler.lowering import Lowering
+from swarmlang.compiler.tabulation import Local
+from swarmlang.typed.building import compare, join, negate, operands_of
+from swarmlang.typed.expressions import Add, Aggregate, Apply, Compare, Expr, If, Logic
+
+_MIRROR = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
+
+
+class Demand(NamedTuple):
+    """`formula OPERATOR 0` in each row of the frame. The operator is never `!=`."""
+
+    frame: Frame
+    formula: Formula
+    operator: str
+
+
+def demands(lowering: Lowering, condition: Expr, frame: Frame) -> Iterator[Demand]:
+    span = condition.span
+    if not len(frame):
+        return
+    if not condition.decides and not (isinstance(condition, Aggregate) and condition.operator == "all"):
+        broken = frame.take(np.flatnonzero(frame.column(condition) == 0))
+        yield Demand(broken, Formula(np.ones(len(broken), np.int64)), "<=")
+        return
+    match condition := _without_extremes(condition):
+        case Logic(operator="and"):
+            for part in condition.args:
+                yield from demands(lowering, part, frame)
+        case If(args=(test, then, otherwise)):
+            yield from demands(lowering, join("or", [negate(test), then], span), frame)
+            yield from demands(lowering, join("or", [test, otherwise], span), frame)
+        case Aggregate(operator="all"):
+            inner, _, guards = expand(frame, condition.clauses)
+            body = [] if condition.body == join("or", [], span) else [condition.body]
+            yield from demands(lowering, join("or", [*map(negate, guards), *body], span), inner)
+        case Aggregate(operator="any"):
+            inner, owner, guards = expand(frame, condition.clauses)
+            cases = lowering.value(join("and", [*guards, condition.body], span), inner)
+            yield Demand(frame, cases.placed(owner, len(frame)).shifted(-1), ">=")
+        case Aggregate(operator="alldifferent"):
+            inner, owner, guards = expand(frame, condition.clauses)
+            counts, owners = lowering.repeats(condition.body, guards, inner, owner)
+            yield Demand(frame.take(owners), counts.shifted(-1), "<=")
+        case Logic(operator="or"):
+            options = operands_of("or", condition)
+            if known := [option for option in options if not option.decides]:
+                open_rows = frame.take(np.flatnonzero(frame.column(join("or", known, span)) == 0))
+                yield from demands(lowering, join("or", [o for o in options if o.decides], span), open_rows)
+            else:
+                yield Demand(frame, add([lowering.value(option, frame) for option in options]).shifted(-1), ">=")
+        case Compare():
+            yield _comparison(lowering, condition, frame)
+        case _:
+            yield Demand(frame, lowering.value(condition, frame).shifted(-1), ">=")
+
+
+def _comparison(lowering: Lowering, condition: Compare, frame: Frame) -> Demand:
+    local = Local.of(negate(condition))
+    if local and (condition.operator == "!=" or any(leaf.type is not None for leaf in local.decided)):
+        if (broken := local.tabulate(frame, lowering.layout, if_small=True)) is not None:
+            return Demand(frame, broken, "<=")
+    left, right = (lowering.value(side, frame) for side in condition.args)
+    if condition.operator == "!=":
+        return Demand(frame, (left - right).test("=="), "<=")
+    return Demand(frame, left - right, condition.operator)
+
+
+def _without_extremes(condition: Expr) -> Expr:
+    """`max(a, b) <= limit` is `a <= limit and b <= limit`; likewise for `abs`, and for `min` from below."""
+    if not isinstance(condition, Compare) or all(side.decides for side in condition.args) or Local.of(condition):
+        return condition
+    (side, limit), operator = condition.args, condition.operator
+    if limit.decides:
+        side, limit, operator = limit, side, _MIRROR[operator]
+    splits = {"<": ("max", "abs"), ">": ("min",)}.get(operator[0], ())
+    if isinstance(side, Aggregate) and side.operator in splits:
+        return Aggregate(condition.span, (*side.clauses, compare(side.body, operator, limit)), operator="all")
+    if isinstance(side, Apply) and side.operator in splits:
+        options = (*side.args, Add(side.span, side.args, signs=(-1,))) if side.operator == "abs" else side.args
+        return join("and", [compare(option, operator, limit) for option in options], condition.span)
+    return condition

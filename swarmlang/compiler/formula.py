@@ -1,0 +1,229 @@
+"""The value of an expression in each row of a frame, as a function of the slots, and the algebra on such values."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from swarmlang.arrays import Array, Floats, Ints
+from swarmlang.compiler.frames import extreme_by, matches
+from swarmlang.compiler.guarded import is_float, largest, plus, reserve, sum_by, times, wide
+from swarmlang.problem.sums import Factor, runs
+
+
+class BeyondQuadraticError(Exception):
+    """A product that the normal form cannot hold."""
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Like `Products`, but of any number of slots, perhaps repeated, and perhaps with decimals."""
+
+    owner: Ints
+    weight: Array
+    slots: tuple[Ints, ...]
+    factors: tuple[Factor, ...]
+    about: frozenset[Hashable]  # the items whose decisions a term reads
+
+    def take(self, terms: Array, owner: Ints) -> Terms:
+        factors = tuple(replace(factor, which=factor.which[terms]) for factor in self.factors)
+        return Terms(owner, self.weight[terms], tuple(slot[terms] for slot in self.slots), factors, self.about)
+
+    def scaled(self, by: Array) -> Terms:
+        return replace(self, weight=times(self.weight, by))
+
+    def times(self, other: Terms) -> Terms:
+        counts, partners = matches(other.owner, self.owner)
+        owner = np.repeat(self.owner, counts)
+        left, right = self.take(np.repeat(np.arange(len(counts)), counts), owner), other.take(partners, owner)
+        shifted = (replace(f, axes=tuple(axis + len(left.slots) for axis in f.axes)) for f in right.factors)
+        weight = times(left.weight, right.weight)
+        return Terms(owner, weight, left.slots + right.slots, (*left.factors, *shifted), left.about | right.about)
+
+    def limits(self) -> tuple[Array, Array]:
+        low = high = self.weight
+        for factor in self.factors:
+            cells = factor.tables.reshape(len(factor.tables), -1)
+            corners = [times(a, b[factor.which]) for a in (low, high) for b in (cells.min(axis=1), cells.max(axis=1))]
+            low, high = np.min(corners, axis=0), np.max(corners, axis=0)
+        return low, high
+
+
+@dataclass(frozen=True)
+class Maximum:
+    """Term k is `weight[k]`, which is 1 or -1, times the largest of `options[starts[k] : starts[k + 1]]`."""
+
+    owner: Ints
+    weight: Array
+    starts: Ints
+    options: Formula
+
+    def take(self, terms: Array, owner: Ints) -> Maximum:
+        counts = np.diff(self.starts)[terms]
+        options = self.options.take(runs(self.starts[:-1][terms], counts))
+        return Maximum(owner, self.weight[terms], np.append(0, np.cumsum(counts)), options)
+
+    def scaled(self, by: Array) -> Maximum:
+        # The size goes inside, so that a decimal is scaled to an integer only once.
+        options = self.options.scaled(np.repeat(np.abs(wide(by)), np.diff(self.starts)))
+        return Maximum(self.owner, np.where(by < 0, -self.weight, self.weight), self.starts, options)
+
+    def limits(self) -> tuple[Array, Array]:
+        low, high = (np.maximum.reduceat(limit, self.starts[:-1]) * self.weight for limit in self.options.limits())
+        return np.minimum(low, high), np.maximum(low, high)
+
+
+@dataclass(frozen=True)
+class Test:
+    """Term k is `weight[k]` where `formula[k] OPERATOR 0`. The operator is never `!=`."""
+
+    owner: Ints
+    weight: Array
+    formula: Formula
+    operator: str
+
+    def take(self, terms: Array, owner: Ints) -> Test:
+        return Test(owner, self.weight[terms], self.formula.take(np.arange(len(self.owner))[terms]), self.operator)
+
+    def scaled(self, by: Array) -> Test:
+        return replace(self, weight=times(self.weight, by))
+
+    def limits(self) -> tuple[Array, Array]:
+        return np.minimum(self.weight, 0), np.maximum(self.weight, 0)
+
+
+Block = Terms | Maximum | Test
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Row r is `constant[r]` plus the terms, of every block, whose owner is r."""
+
+    constant: Array
+    blocks: tuple[Block, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "constant", wide(self.constant))
+        object.__setattr__(self, "blocks", tuple(block for block in self.blocks if len(block.owner)))
+
+    def __len__(self) -> int:
+        return len(self.constant)
+
+    def __add__(self, other: Formula) -> Formula:
+        return Formula(plus(self.constant, other.constant), self.blocks + other.blocks)
+
+    def __neg__(self) -> Formula:
+        return Formula(-self.constant, tuple(replace(block, weight=-block.weight) for block in self.blocks))
+
+    def __sub__(self, other: Formula) -> Formula:
+        return self + -other
+
+    def __mul__(self, other: Formula) -> Formula:
+        crossed = []
+        for left in self.blocks:
+            for right in other.blocks:
+                if not (isinstance(left, Terms) and isinstance(right, Terms)) or len(left.about | right.about) > 2:
+                    raise BeyondQuadraticError
+                crossed.append(left.times(right))
+        mixed = self.scaled(other.constant) + Formula(np.zeros(len(self), np.int64), other.blocks).scaled(self.constant)
+        return Formula(mixed.constant, (*mixed.blocks, *crossed))
+
+    @property
+    def is_nested(self) -> bool:
+        return not all(isinstance(block, Terms) for block in self.blocks)
+
+    def shifted(self, by: Array | int) -> Formula:
+        return Formula(plus(self.constant, np.atleast_1d(by)), self.blocks)
+
+    def scaled(self, by: Array) -> Formula:
+        blocks = []
+        for block in self.blocks:
+            factor = by[block.owner]
+            if not factor.all():
+                kept = np.flatnonzero(factor)
+                block, factor = block.take(kept, block.owner[kept]), factor[kept]
+            blocks.append(block.scaled(factor))
+        return Formula(times(self.constant, by), tuple(blocks))
+
+    def take(self, rows: Ints) -> Formula:
+        blocks = []
+        for block in self.blocks:
+            counts, terms = matches(block.owner, rows)
+            blocks.append(block.take(terms, np.repeat(np.arange(len(rows)), counts)))
+        return Formula(self.constant[rows], tuple(blocks))
+
+    def placed(self, rows: Ints, size: int) -> Formula:
+        """`size` rows, to which row r of this adds at `rows[r]`."""
+        blocks = tuple(replace(block, owner=rows[block.owner]) for block in self.blocks)
+        return Formula(sum_by(rows, self.constant, size), blocks)
+
+    def limits(self) -> tuple[Array, Array]:
+        """Values that no row can fall below or rise above."""
+        low = high = self.constant
+        for block in self.blocks:
+            least, most = (sum_by(block.owner, limit, len(self)) for limit in block.limits())
+            low, high = plus(low, least), plus(high, most)
+        return (_outwards(low, -1), _outwards(high, 1)) if is_float(low) else (low, high)
+
+    def magnitude(self) -> Floats:
+        """For each row, a size that no partial sum of its terms can pass."""
+        total = np.abs(self.constant, dtype=float)
+        for block in self.blocks:
+            sizes = np.abs(block.weight, dtype=float)
+            if isinstance(block, Maximum):
+                sizes = np.maximum.reduceat(block.options.magnitude(), block.starts[:-1])
+            for factor in block.factors if isinstance(block, Terms) else ():
+                cells = factor.tables.reshape(len(factor.tables), -1)
+                sizes *= np.maximum(cells.max(axis=1), -cells.min(axis=1).astype(float))[factor.which]
+            total += np.bincount(block.owner, sizes, len(self))
+        return total
+
+    def test(self, operator: str) -> Formula:
+        """1 where `self OPERATOR 0`, and otherwise 0."""
+        if operator == "!=":
+            return (-self.test("==")).shifted(1)
+        rows = np.arange(len(self))
+        return Formula(np.zeros_like(rows), (Test(rows, np.ones_like(rows), self, operator),))
+
+    def largest_by(self, owner: Ints, owners: int) -> Formula:
+        """For each owner, the largest of its rows, and 0 where it has none. Owners are in ascending order."""
+        if not self.blocks:
+            return Formula(extreme_by(owner, self.constant, owners, np.maximum))
+        starts = np.flatnonzero(np.diff(owner, prepend=-1))
+        block = Maximum(owner[starts], np.ones_like(starts), np.append(starts, len(owner)), self)
+        return Formula(np.zeros(owners, np.int64), (block,))
+
+    def gated(self, truth: Formula) -> Formula:
+        """This times a 0 or 1, for any formulas: `max(min(self, high * truth), low * truth)`."""
+        low, high = self.limits()
+        capped = -maximum([-self, -truth.scaled(np.maximum(high, 0))])
+        return capped if low.min(initial=0) >= 0 else maximum([capped, truth.scaled(np.minimum(low, 0))])
+
+
+def add(formulas: Sequence[Formula]) -> Formula:
+    constant = formulas[0].constant
+    for formula in formulas[1:]:
+        constant = plus(constant, formula.constant)
+    return Formula(constant, tuple(block for formula in formulas for block in formula.blocks))
+
+
+def maximum(options: Sequence[Formula]) -> Formula:
+    rows, count = np.arange(len(options[0])), len(options)
+    # `abs` and `gated` copy a formula, so nesting them doubles it each time.
+    reserve(sum(_weight(option) for option in options))
+    interleaved = add([option.placed(rows * count + k, len(rows) * count) for k, option in enumerate(options)])
+    return interleaved.largest_by(np.repeat(rows, count), len(rows))
+
+
+def _weight(formula: Formula) -> int:
+    """Its terms, where a block counts for as many as take the same time to handle."""
+    inner = [b.options if isinstance(b, Maximum) else b.formula for b in formula.blocks if not isinstance(b, Terms)]
+    return sum(len(block.owner) + 10_000 for block in formula.blocks) + sum(map(_weight, inner))
+
+
+def _outwards(limits: Array, direction: int) -> Array:
+    """Decimal limits, widened to few digits so that they scale to small integers."""
+    step = 10.0 ** (np.floor(np.log10(largest(limits) or 1)) - 1)
+    return direction * np.ceil(direction * limits / step) * step

@@ -1,0 +1,257 @@
+"""Evaluates expressions over data for every row of a frame, and expands a frame through a generator's loops.
+
+Evaluation here never fails on a forbidden entry or a division by zero, but gives an arbitrary value. `hazards` makes
+sure that no feasible solution reads one, which leaves the loops and filters free to run in any order.
+"""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from swarmlang.arrays import Array, Ints
+from swarmlang.compiler.guarded import blaming, checked, distinct, is_float, plus, reserve, sum_by, times, wide
+from swarmlang.problem.sums import runs
+from swarmlang.typed import decimals
+from swarmlang.typed.building import operands_of
+from swarmlang.typed.expressions import (
+    Add,
+    Aggregate,
+    Apply,
+    Compare,
+    Constant,
+    Decided,
+    Expr,
+    Find,
+    For,
+    If,
+    Logic,
+    Lookup,
+    Variable,
+)
+
+RELATIONS = {
+    "==": np.equal,
+    "!=": np.not_equal,
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+}
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Rows of known values: of variables and, in a table, of decisions. Columns broadcast to `shape`."""
+
+    shape: tuple[int, ...]
+    columns: dict[Expr, Array]
+
+    def __len__(self) -> int:
+        return math.prod(self.shape)
+
+    def take(self, rows: Ints) -> Frame:
+        return Frame((len(rows),), {key: column[rows] for key, column in self.columns.items()})
+
+    def column(self, expr: Expr) -> Array:
+        """The value of an expression in every row."""
+        return np.broadcast_to(_compute(expr, self), self.shape) if len(self) else np.zeros(self.shape, np.int64)
+
+    def narrowed(self, expr: Expr) -> tuple[Frame, Ints]:
+        """The distinct rows as far as `expr` can tell, and which of them each row is."""
+        columns = {key: np.broadcast_to(self.columns[key], self.shape).ravel() for key in self._read_by(expr)}
+        examples, group = distinct(list(columns.values()), len(self))
+        return Frame((len(self),), columns).take(examples), group
+
+    def _read_by(self, expr: Expr) -> Iterator[Expr]:
+        if expr in self.columns:
+            yield expr
+        else:
+            for arg in expr.args:
+                yield from self._read_by(arg)
+
+
+ROOT = Frame((1,), {})
+
+
+class Expansion(NamedTuple):
+    frame: Frame
+    owner: Ints  # the row that each came from, ascending
+    guards: list[Expr]  # the filters that depend on a decision, and so are still to be applied
+
+
+def expand(frame: Frame, clauses: Sequence[Expr]) -> Expansion:
+    """Apply each filter as soon as its variables are bound, and loop over only what a sparse table lists."""
+    loops = {clause.variables[0]: clause for clause in clauses if isinstance(clause, For)}
+    conditions = [part for clause in clauses if not isinstance(clause, For) for part in operands_of("and", clause)]
+    guards = [condition for condition in conditions if not _is_known(condition, frame)]
+    filters = [condition for condition in conditions if _is_known(condition, frame)]
+    owner = np.arange(len(frame))
+    while True:
+        for condition in [condition for condition in filters if condition.free.isdisjoint(loops)]:
+            filters.remove(condition)
+            if not (holds := frame.column(condition)).all():
+                rows = np.flatnonzero(holds)
+                frame, owner = frame.take(rows), owner[rows]
+        if not loops:
+            return Expansion(frame, owner, guards)
+        first = next(iter(loops.values()))
+        with blaming(first.span):
+            entry = _sparse_entry(filters, loops)
+            counts, bound = _join(frame, entry, loops) if entry else _loop(frame, first)
+            columns = {key: np.repeat(column, counts) for key, column in frame.columns.items()}
+            owner = np.repeat(owner, counts)
+        frame = Frame(owner.shape, columns | bound)
+        loops = {variable: loop for variable, loop in loops.items() if variable not in bound}
+
+
+def _is_known(expr: Expr, frame: Frame) -> bool:
+    return not expr.decides or all(node in frame.columns for node in expr.walk() if isinstance(node, Decided))
+
+
+def _loop(frame: Frame, loop: For) -> tuple[Ints, dict[Expr, Array]]:
+    variable = loop.variables[0]
+    if variable.type is not None:
+        size = len(variable.type)
+        reserve(len(frame) * size)
+        return np.full(len(frame), size), {variable: np.tile(np.arange(size, dtype=np.int32), len(frame))}
+    first, last = (wide(frame.column(end)) for end in loop.args)
+    first, last = _round(np.ceil, first), _round(np.floor, last)
+    counts = np.maximum(last - first + 1, 0)
+    reserve(counts.sum(dtype=float))
+    return counts, {variable: runs(first, counts)}
+
+
+def _sparse_entry(filters: list[Expr], loops: dict[Variable, For]) -> Lookup | None:
+    """A sparse table's entry that must be listed for some filter to hold: the one with the most indices bound."""
+    entries = []
+    for condition in filters:
+        for entry in condition.walk():
+            if not isinstance(entry, Lookup) or entry.parameter.cells is None or not entry.free <= condition.free:
+                continue
+            unbound = [arg for arg in entry.args if not arg.free.isdisjoint(loops)]
+            if not unbound or len(set(unbound)) < len(unbound) or not all(arg in loops for arg in unbound):
+                continue
+            default = Constant(entry.span, type=entry.type, value=entry.parameter.values[-1].item())
+            unlisted = condition.substitute({entry: default})
+            if not unlisted.free and not unlisted.decides and not ROOT.column(unlisted)[0]:
+                entries.append((len(entry.args) - len(unbound), -len(entry.parameter.cells), entry))
+    return max(entries, key=lambda ranked: ranked[:2])[2] if entries else None
+
+
+def _join(frame: Frame, entry: Lookup, loops: dict[Variable, For]) -> tuple[Ints, dict[Expr, Array]]:
+    table = entry.parameter
+    assert table.cells is not None
+    listed = np.unravel_index(table.cells, [max(size, 1) for size in table.shape])
+    keys, wanted = np.zeros(len(table.cells), np.int64), np.zeros(len(frame), np.int64)
+    for arg, items, size in zip(entry.args, listed, table.shape, strict=True):
+        if arg not in loops:
+            keys, wanted = keys * size + items, wanted * size + frame.column(arg)
+    counts, matched = matches(keys, wanted)
+    pairs = zip(entry.args, listed, strict=True)
+    return counts, {arg: items[matched].astype(np.int32) for arg, items in pairs if arg in loops}
+
+
+def matches(keys: Ints, wanted: Ints) -> tuple[Ints, Ints]:
+    """How many of `keys` equal each of `wanted`, and their positions, end to end."""
+    order = np.argsort(keys, kind="stable")
+    keys = keys[order]
+    starts = np.searchsorted(keys, wanted)
+    counts = np.searchsorted(keys, wanted, side="right") - starts
+    reserve(counts.sum())
+    return counts, order[runs(starts, counts)]
+
+
+def _compute(expr: Expr, frame: Frame) -> Array:
+    if expr in frame.columns:
+        return frame.columns[expr]
+    if isinstance(expr, Constant):
+        return np.full(1, expr.value)
+    if isinstance(expr, Aggregate):
+        narrow, group = frame.narrowed(expr)
+        with blaming(expr.span):
+            return _aggregate(expr, narrow)[group].reshape(frame.shape)
+    operands = [_compute(arg, frame) for arg in expr.args]
+    with blaming(expr.span), np.errstate(all="ignore"):
+        return _operate(expr, operands)
+
+
+def _operate(expr: Expr, operands: list[Array]) -> Array:
+    match expr:
+        case Lookup():
+            table = expr.parameter
+            return np.zeros(1, np.int64) if 0 in table.shape else table.values[table.locate(operands)]
+        case Find():
+            items = expr.items(wide(operands[0]))
+            return items >= 0 if expr.type is None else items.clip(0)
+        case Add():
+            signed = (wide(term) if sign > 0 else -wide(term) for sign, term in zip(expr.signs, operands, strict=True))
+            return functools.reduce(plus, signed)
+        case Compare():
+            return relate(expr.operator, *operands)
+        case Logic(operator="not"):
+            return np.logical_not(operands[0])
+        case Logic():
+            return functools.reduce(np.logical_and if expr.operator == "and" else np.logical_or, operands)
+        case If():
+            return np.where(*operands)
+    assert isinstance(expr, Apply)
+    return _apply(expr.operator, [wide(operand) for operand in operands])
+
+
+def relate(operator: str, left: Array, right: Array) -> Array:
+    return RELATIONS[operator](*((decimals.difference(left, right), 0) if is_float(left, right) else (left, right)))
+
+
+def _apply(operator: str, operands: list[Array]) -> Array:
+    left, right = operands[0], operands[-1]
+    match operator:
+        case "*":
+            return functools.reduce(times, operands)
+        case "/" | "//" | "%":
+            quotient = {"/": np.true_divide, "//": np.floor_divide, "%": np.mod}[operator](left, right + (right == 0))
+            return checked(quotient, quotient)
+        case "**":
+            left = np.where(((left == 0) & (right < 0)) | ((left < 0) & (right % 1 != 0)), 1, left)
+            estimate = np.float_power(left, right)
+            return checked(estimate if is_float(left, right) or right.min() < 0 else left**right, estimate)
+        case "sqrt":
+            return np.sqrt(np.maximum(left, 0))
+        case "abs":
+            return np.abs(left)
+        case "min" | "max":
+            return functools.reduce(np.minimum if operator == "min" else np.maximum, operands)
+    return _round({"round": np.rint, "floor": np.floor, "ceil": np.ceil}[operator], left)
+
+
+def _round(function: np.ufunc, values: Array) -> Ints:
+    return checked(function(values).astype(np.int64), values) if is_float(values) else values
+
+
+def _aggregate(expr: Aggregate, frame: Frame) -> Array:
+    inner, owner, _ = expand(frame, expr.clauses)
+    values = wide(inner.column(expr.body))
+    match expr.operator:
+        case "sum":
+            return sum_by(owner, values, len(frame))
+        case "any":
+            return np.bincount(owner[values != 0], minlength=len(frame)) > 0
+        case "all":
+            return np.bincount(owner[values == 0], minlength=len(frame)) == 0
+        case "alldifferent":
+            examples, _ = distinct([owner, values], len(owner))
+            return np.bincount(owner[examples], minlength=len(frame)) == np.bincount(owner, minlength=len(frame))
+    return extreme_by(owner, values, len(frame), np.minimum if expr.operator == "min" else np.maximum)
+
+
+def extreme_by(owner: Ints, values: Array, owners: int, pick: np.ufunc) -> Array:
+    """Each owner's least or greatest value, and 0 where it has none."""
+    extremes = np.zeros(owners, values.dtype)
+    extremes[owner] = values
+    pick.at(extremes, owner, values)
+    return extremes

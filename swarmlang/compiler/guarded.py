@@ -1,0 +1,105 @@
+"""Array operations that refuse to overflow or to exhaust memory."""
+
+import functools
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from swarmlang import limits
+from swarmlang.arrays import Array, Floats, Ints
+from swarmlang.errors import ModelError, Span
+from swarmlang.typed import decimals
+
+
+class TooLargeError(Exception):
+    """An expansion would pass `limits.EXPANSION`."""
+
+
+@contextmanager
+def blaming(span: Span) -> Iterator[None]:
+    """Report an overflow or an oversized expansion as the fault of this part of the model."""
+    try:
+        yield
+    except OverflowError:
+        hint = "use larger units; for a choice that is not allowed, write `forbidden` instead of a huge cost"
+        raise ModelError(f"{span.text} could overflow: whole numbers must stay below 2**62", span, help=hint) from None
+    except (TooLargeError, MemoryError) as error:
+        size = (
+            f"{error.args[0]:.3g} terms; the limit is {limits.EXPANSION:,}"
+            if type(error) is TooLargeError
+            else "more than memory holds"
+        )
+        hint = "loop over fewer dimensions at once, or filter on a sparse table (a parameter with `default 0`)"
+        raise ModelError(f"this is too large: it expands to {size}", span, help=hint) from None
+
+
+def reserve(count: float, limit: int = limits.EXPANSION) -> None:
+    if count > limit:
+        raise TooLargeError(float(count))
+
+
+def is_float(*arrays: Array) -> bool:
+    return any(array.dtype.kind == "f" for array in arrays)
+
+
+def largest(array: Array) -> float:
+    return max(float(array.max(initial=0)), -float(array.min(initial=0)))
+
+
+def wide(array: Array) -> Array:
+    return array if is_float(array) else array.astype(np.int64, copy=False)
+
+
+def checked(result: Array, estimate: Floats) -> Array:
+    if not largest(estimate) < (np.inf if is_float(result) else limits.MAGNITUDE):
+        raise OverflowError
+    return result
+
+
+def plus(left: Array, right: Array) -> Array:
+    total = wide(left) + right
+    if is_float(total):
+        return checked(decimals.settle(total, np.abs(left) + np.abs(wide(right)), 2), total)
+    return total if largest(left) + largest(right) < limits.MAGNITUDE else checked(total, left + right.astype(float))
+
+
+def times(left: Array, right: Array) -> Array:
+    product = wide(left) * right
+    return (
+        product if largest(left) * largest(right) < limits.MAGNITUDE else checked(product, left * right.astype(float))
+    )
+
+
+def sum_by(owner: Ints, terms: Array, owners: int) -> Array:
+    if is_float(terms):
+        sums, sizes = (np.bincount(owner, weights, owners).astype(float) for weights in (terms, np.abs(terms)))
+        return checked(decimals.settle(sums, sizes, np.bincount(owner, minlength=owners)), sizes)
+    totals = np.zeros(owners, np.int64)
+    if size := largest(terms):
+        np.add.at(totals, owner, wide(terms))
+    if size * len(terms) < limits.MAGNITUDE:
+        return totals
+    return checked(totals, np.bincount(owner, np.abs(terms, dtype=float), owners).astype(float))
+
+
+def distinct(columns: list[Array], rows: int) -> tuple[Ints, Ints]:
+    """One example of each distinct row of some columns, and the example that each row is like."""
+
+    def refine(groups: tuple[Ints, int], column: Array) -> tuple[Ints, int]:
+        ranks, values = _ranks(column)
+        return _ranks(groups[0] * values + ranks) if groups[1] > 1 else (ranks, values)
+
+    group, count = functools.reduce(refine, columns, (np.zeros(rows, np.int64), min(rows, 1)))
+    examples = np.zeros(count, np.int64)
+    examples[group] = np.arange(rows)
+    return examples, group
+
+
+def _ranks(column: Array) -> tuple[Ints, int]:
+    if is_float(column) or not len(column) or column.min() < 0 or column.max() > 4 * len(column):
+        values, ranks = np.unique(column, return_inverse=True)
+        return ranks, len(values)
+    column = wide(column)  # small whole numbers need no sorting
+    rank = np.cumsum(np.bincount(column) > 0)
+    return rank[column] - 1, int(rank[-1])

@@ -1,0 +1,165 @@
+"""Brings a formula to normal form: terms of one slot become weighted literals, and every number an integer."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from swarmlang.arrays import Array, Ints
+from swarmlang.compiler.formula import Formula, Maximum, Terms, Test
+from swarmlang.compiler.guarded import distinct, largest, plus, reserve, sum_by, times, wide
+from swarmlang.compiler.scaling import Scaled, to_integers
+from swarmlang.problem.problem import Decision, Kind, literal_offsets
+from swarmlang.problem.rows import UNBOUNDED
+from swarmlang.problem.sums import Factor, Maxima, Products, Sums, Tests, runs
+
+# Two factors over the same two slots become one table while that stays this small.
+_FUSED_CELLS = 4_000_000
+
+_Entries = tuple[Ints, Ints, Array]  # owner, literal, weight
+
+
+class Normaliser:
+    def __init__(self, decisions: tuple[Decision, ...]) -> None:
+        self._offsets = literal_offsets(decisions)
+        self._subsets = [decision.slots for decision in decisions if decision.kind is Kind.SUBSET]
+
+    def scaled(self, formula: Formula) -> Scaled:
+        return to_integers(self._sums(formula), largest(formula.magnitude()), slots=len(self._offsets) - 1)
+
+    def limited(self, formula: Formula, operator: str) -> tuple[Sums, Ints, Ints]:
+        """`formula OPERATOR 0`, as sums with no constant and their lower and upper limits."""
+        sums, _, error = self.scaled(formula)
+        # Rounding must not part two sides that are equal, so anything within its error counts as equal.
+        low, high, unbounded = -sums.constant - error, -sums.constant + error, np.full(len(sums), UNBOUNDED)
+        limits = {
+            "<": (-unbounded, low - 1),
+            "<=": (-unbounded, high),
+            "==": (low, high),
+            ">=": (low, unbounded),
+            ">": (high + 1, unbounded),
+        }
+        return replace(sums, constant=np.zeros(len(sums), np.int64)), *limits[operator]
+
+    def _sums(self, formula: Formula) -> Sums:
+        constant, entries, products, maxima, tests = formula.constant, [], [], [], []
+        for block in formula.blocks:
+            if isinstance(block, Maximum):
+                maxima.append(Maxima(block.owner, block.weight, block.starts, self._sums(block.options)))
+            elif isinstance(block, Test):
+                tests.append(Tests(block.owner, block.weight, *self.limited(block.formula, block.operator)))
+            for terms in _with_distinct_slots(block) if isinstance(block, Terms) else ():
+                terms = _without_zeros(_fused(terms))
+                if len(terms.owner) and len(terms.slots) > 1:
+                    products.append(Products(terms.owner, terms.weight, np.column_stack(terms.slots), terms.factors))
+                elif len(terms.owner):
+                    base, terms = self._without_base(terms, len(formula))
+                    constant = plus(constant, base)
+                    entries.append(self._entries(terms))
+        linear = _matrix(entries, (len(formula), int(self._offsets[-1])))
+        return Sums(constant, linear, tuple(products), tuple(maxima), tuple(tests))
+
+    def _without_base(self, terms: Terms, owners: int) -> tuple[Array, Terms]:
+        """What a subset's slots give when they are left out is a constant."""
+        (factor,), slot = terms.factors, terms.slots[0][0]
+        if not any(slots.start <= slot < slots.stop for slots in self._subsets) or not factor.tables[:, 0].any():
+            return np.zeros(owners, np.int64), terms
+        base = wide(factor.tables[:, :1])
+        changes = replace(factor, tables=plus(factor.tables, -base))
+        return sum_by(terms.owner, times(terms.weight, base[factor.which, 0]), owners), replace(
+            terms, factors=(changes,)
+        )
+
+    def _entries(self, terms: Terms) -> _Entries:
+        (factor,) = terms.factors
+        size, first = factor.tables.shape[1], self._offsets[terms.slots[0]]
+        filled = np.count_nonzero(factor.tables, axis=1)
+        counts = filled[factor.which]
+        reserve(counts.sum())
+        if counts.mean() > 0.6 * size:  # nearly full tables are quicker to take whole
+            weights = factor.tables[factor.which]
+            weights = wide(weights) if (terms.weight == 1).all() else times(weights, terms.weight[:, None])
+            return np.repeat(terms.owner, size), (first[:, None] + np.arange(size)).ravel(), weights.ravel()
+        table, value = np.nonzero(factor.tables)
+        cells = runs((np.cumsum(filled) - filled)[factor.which], counts)
+        weights = times(np.repeat(terms.weight, counts), factor.tables[table, value][cells])
+        return np.repeat(terms.owner, counts), np.repeat(first, counts) + value[cells], weights
+
+
+def _matrix(entries: list[_Entries], shape: tuple[int, int]) -> csr_array:
+    if not entries:
+        return csr_array(shape, dtype=np.int64)
+    owner, literal, weight = entries[0] if len(entries) == 1 else map(np.concatenate, zip(*entries, strict=True))
+    cell = literal if shape[0] == 1 else owner * shape[1] + literal
+    if not (cell[1:] > cell[:-1]).all():
+        examples, group = distinct([cell], len(cell))
+        owner, literal, weight = owner[examples], literal[examples], sum_by(group, weight, len(examples))
+    starts = np.searchsorted(owner, np.arange(shape[0] + 1)).astype(np.int32)
+    matrix = csr_array((weight, literal.astype(np.int32), starts), shape=shape)
+    if not weight.all():
+        matrix.eliminate_zeros()
+    return matrix
+
+
+def _with_distinct_slots(terms: Terms) -> Iterator[Terms]:
+    """`distance[site[i], site[j]]` reads one slot, not two, where i == j."""
+    for first, second in itertools.combinations(range(len(terms.slots)), 2):
+        same = terms.slots[first] == terms.slots[second]
+        if same.any():
+            yield from _with_distinct_slots(_merged(terms.take(same, terms.owner[same]), first, second))
+            terms = terms.take(~same, terms.owner[~same])
+    if len(terms.owner):
+        yield terms
+
+
+def _merged(terms: Terms, kept: int, dropped: int) -> Terms:
+    factors = []
+    for factor in terms.factors:
+        axes = [kept if axis == dropped else axis - (axis > dropped) for axis in factor.axes]
+        remaining = sorted(set(axes))
+        table = len(terms.slots)  # a subscript that no axis has
+        factors.append(
+            Factor(tuple(remaining), factor.which, np.einsum(factor.tables, [table, *axes], [table, *remaining]))
+        )
+    return replace(terms, slots=terms.slots[:dropped] + terms.slots[dropped + 1 :], factors=tuple(factors))
+
+
+def _fused(terms: Terms) -> Terms:
+    """Factors over the same slots, or all of them where there are only two slots, as one."""
+    sizes = {axis: size for f in terms.factors for axis, size in zip(f.axes, f.tables.shape[1:], strict=True)}
+    groups: dict[tuple[int, ...], list[Factor]] = {}
+    for factor in terms.factors:
+        groups.setdefault(factor.axes if len(sizes) > 2 else tuple(sorted(sizes)), []).append(factor)
+    factors = []
+    for axes, group in groups.items():
+        if len(group) > 1:
+            examples, which = distinct([factor.which for factor in group], len(terms.owner))
+            cells = len(examples) * math.prod(sizes[axis] for axis in axes)
+            if len(sizes) == 1 or cells <= _FUSED_CELLS:
+                reserve(cells)
+                tables = np.ones(1, np.int64)
+                for f in group:
+                    shape = [sizes[axis] if axis in f.axes else 1 for axis in axes]
+                    tables = times(tables, f.tables[f.which[examples]].reshape(-1, *shape))
+                group = [Factor(axes, which, tables)]
+        factors += group
+    return replace(terms, factors=tuple(factors))
+
+
+def _without_zeros(terms: Terms) -> Terms:
+    """Only the terms that can be other than zero, and the tables that they use."""
+    counts = terms.weight != 0
+    for factor in terms.factors:
+        counts &= factor.tables.reshape(len(factor.tables), -1).any(axis=1)[factor.which]
+    if not counts.all():
+        terms = terms.take(counts, terms.owner[counts])
+    factors = []
+    for factor in terms.factors:
+        used = np.bincount(factor.which, minlength=len(factor.tables)) > 0
+        if not used.all():
+            factor = Factor(factor.axes, (np.cumsum(used) - 1)[factor.which], factor.tables[used])
+        factors.append(replace(factor, tables=np.ascontiguousarray(factor.tables)))
+    return replace(terms, factors=tuple(factors))

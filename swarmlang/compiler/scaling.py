@@ -1,0 +1,172 @@
+"""Scales sums with decimals to integers: exactly where their numbers share a unit, and otherwise with a known error."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from swarmlang import limits
+from swarmlang.arrays import Array, Floats, Ints
+from swarmlang.compiler.guarded import is_float, largest
+from swarmlang.problem.sums import Products, Sums
+
+_NOISE = 4e-15  # how far, relatively, a few floating-point operations move a value
+_SAMPLE = 1000
+
+
+class Scaled(NamedTuple):
+    sums: Sums
+    unit: Fraction  # what 1 stands for
+    error: Ints  # for each sum, the most by which rounding changed it
+
+
+def to_integers(sums: Sums, magnitude: float, slots: int) -> Scaled:
+    """`magnitude` bounds the size of any partial sum."""
+    exact = np.zeros(len(sums), np.int64)
+    if not any(map(is_float, _arrays(sums))):
+        if magnitude >= limits.MAGNITUDE:
+            raise OverflowError
+        return Scaled(sums, Fraction(1), exact)
+    if not math.isfinite(magnitude):
+        raise OverflowError
+    try:
+        whole = _changed(sums, lambda array: array, _with_whole_tables)
+        unit = _common_unit(list(_weights(whole)), magnitude / limits.MAGNITUDE)
+        return Scaled(_changed(whole, lambda array: _rounded(array / float(unit))), unit, exact)
+    except _NoUnitError:
+        return _approximately(sums, magnitude, slots)
+
+
+class _NoUnitError(Exception):
+    pass
+
+
+def _common_unit(arrays: list[Array], smallest: float) -> Fraction:
+    """The largest number, above `smallest`, of which every value is a whole multiple."""
+    unit = Fraction(0)
+    # A sample settles most of it, or shows that there is none, before a large array is read whole.
+    for values in [array.ravel()[:_SAMPLE] for array in arrays] + [array.ravel() for array in arrays]:
+        while len(values := values[_off_grid(values, unit)]):
+            fraction = _fraction(float(values[0]))
+            unit = Fraction(
+                math.gcd(unit.numerator * fraction.denominator, fraction.numerator * unit.denominator),
+                unit.denominator * fraction.denominator,
+            )
+            if unit <= smallest:
+                raise _NoUnitError
+            values = values[1:]
+    return unit or Fraction(1)
+
+
+def _off_grid(values: Array, unit: Fraction) -> Array:
+    if not unit:
+        return values != 0
+    multiples = values / float(unit)
+    return np.abs(multiples - np.rint(multiples)) > _NOISE * np.abs(multiples)
+
+
+def _fraction(value: float) -> Fraction:
+    """The whole number, short decimal or simple fraction that a double stands for."""
+    if value.is_integer() and abs(value) < 2**53:
+        return Fraction(value)
+    for fraction in (Fraction(f"{value:.12g}"), Fraction(value).limit_denominator(10_000)):
+        if abs(fraction - Fraction(value)) <= _NOISE * abs(value):
+            return fraction
+    raise _NoUnitError
+
+
+def _with_whole_tables(products: Products) -> Products:
+    weight, factors = products.weight, []
+    for factor in products.factors:
+        if is_float(factor.tables):
+            unit = float(_common_unit([factor.tables], largest(factor.tables) / 2**53))
+            weight, factor = weight * unit, replace(factor, tables=_rounded(factor.tables / unit))
+        factors.append(factor)
+    return replace(products, weight=weight, factors=tuple(factors))
+
+
+def _approximately(sums: Sums, magnitude: float, slots: int) -> Scaled:
+    # 48 bits leave room for solvers that work in doubles; products, and values far below the largest, need more.
+    typical = np.concatenate([np.abs(array[:_SAMPLE], dtype=float) for array in _weights(sums)])
+    spread = math.log2(magnitude / np.median(typical[typical > 0]))
+    bits = 56 if any(part.products for part in _parts(sums)) else min(max(48, spread + 30), 60)
+    power = min(math.floor(bits - math.log2(magnitude)), 1000)
+    rounded, error = _at_scale(sums, 2.0**power, slots)
+    return Scaled(rounded, Fraction(2) ** -power, np.ceil(error).astype(np.int64))
+
+
+def _at_scale(sums: Sums, scale: float, slots: int) -> tuple[Sums, Floats]:
+    # A rounded weight is off by half at most, and each slot makes one literal true.
+    error = 0.5 * (1 + np.minimum(np.diff(sums.linear.indptr), slots))
+    products, maxima = [], []
+    for block in sums.products:
+        block, worst = _products_at_scale(block, scale)
+        products.append(block)
+        error += worst * np.bincount(block.owner, minlength=len(sums))
+    for nested in sums.maxima:
+        options, errors = _at_scale(nested.options, scale, slots)
+        maxima.append(replace(nested, options=options))
+        error += np.bincount(nested.owner, np.maximum.reduceat(errors, nested.starts[:-1]), len(sums))
+    for tests in sums.tests:
+        error += 0.5 * np.bincount(tests.owner, minlength=len(sums))
+    flat = _changed(replace(sums, products=(), maxima=()), lambda array: _rounded(array * scale))
+    return replace(flat, products=tuple(products), maxima=tuple(maxima)), error
+
+
+def _products_at_scale(products: Products, scale: float) -> tuple[Products, float]:
+    """Arrays of small whole multiples stay exact, and the others share the scale evenly. Also gives a term's error."""
+    arrays, inexact = [products.weight, *(factor.tables for factor in products.factors)], []
+    for position, array in enumerate(arrays):
+        try:
+            unit = float(_common_unit([array], largest(array) / 2**20))
+            arrays[position], scale = _rounded(array / unit), scale * unit
+        except _NoUnitError:
+            inexact.append(position)
+    inexact = inexact or [0]
+    size = (scale * math.prod(largest(arrays[position]) for position in inexact)) ** (1 / len(inexact))
+    others = math.prod(largest(array) for position, array in enumerate(arrays) if position not in inexact)
+    for position in inexact:
+        arrays[position] = _rounded(arrays[position] * (size / largest(arrays[position])))
+    factors = tuple(replace(factor, tables=tables) for factor, tables in zip(products.factors, arrays[1:], strict=True))
+    error = others * (0.5 * len(inexact) * (size + 0.5) ** (len(inexact) - 1) + _NOISE * size ** len(inexact))
+    return replace(products, weight=arrays[0], factors=factors), error
+
+
+def _rounded(array: Array) -> Ints:
+    return np.rint(array).astype(np.int64)
+
+
+def _parts(sums: Sums) -> Iterator[Sums]:
+    """The sums that share one scale. Those inside a test have their own."""
+    yield sums
+    for maxima in sums.maxima:
+        yield from _parts(maxima.options)
+
+
+def _weights(sums: Sums) -> Iterator[Array]:
+    for part in _parts(sums):
+        yield from (part.constant, part.linear.data)
+        yield from (products.weight for products in part.products)
+        yield from (tests.weight for tests in part.tests)
+
+
+def _arrays(sums: Sums) -> Iterator[Array]:
+    yield from _weights(sums)
+    yield from (factor.tables for part in _parts(sums) for products in part.products for factor in products.factors)
+
+
+def _changed(
+    sums: Sums, weights: Callable[[Array], Array], products: Callable[[Products], Products] = lambda block: block
+) -> Sums:
+    linear = csr_array((weights(sums.linear.data), sums.linear.indices, sums.linear.indptr), shape=sums.linear.shape)
+    return Sums(
+        weights(sums.constant),
+        linear,
+        tuple(products(replace(block, weight=weights(block.weight))) for block in sums.products),
+        tuple(replace(block, options=_changed(block.options, weights, products)) for block in sums.maxima),
+        tuple(replace(block, weight=weights(block.weight)) for block in sums.tests),
+    )

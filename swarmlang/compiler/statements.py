@@ -1,0 +1,110 @@
+"""Lowers a model's statements to rows and an objective."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from swarmlang.compiler.demands import demands
+from swarmlang.compiler.formula import Formula
+from swarmlang.compiler.frames import ROOT, Frame, expand
+from swarmlang.compiler.guarded import blaming
+from swarmlang.compiler.hazards import hazards
+from swarmlang.compiler.layout import Layout
+from swarmlang.compiler.lowering import Lowering
+from swarmlang.compiler.normalising import Normaliser
+from swarmlang.compiler.rewrites import rewrite
+from swarmlang.compiler.unfolding import unfold, unfold_clauses
+from swarmlang.data.values import Dimension, Parameter
+from swarmlang.errors import Span
+from swarmlang.problem.problem import Objective
+from swarmlang.problem.rows import Items, Rows
+from swarmlang.typed.building import compare, negate
+from swarmlang.typed.expressions import Aggregate, Decided, Expr, For, Lookup, Unknown, Variable, bound_by
+from swarmlang.typed.model import Goal, Rule
+
+
+def candidates(unknown: Unknown) -> Parameter:
+    """A sparse table of ones at the tuples that pass a set's condition. One that reads a forbidden entry does not."""
+    assert unknown.condition is not None
+    loops = tuple(For(unknown.span, variables=(variable,)) for variable in unknown.variables)
+    condition = unfold(unknown.condition, None)
+    unreadable = [
+        Aggregate(condition.span, (*hazard.clauses[len(loops) :], hazard.fails), operator="any")
+        for hazard in hazards(loops, condition)
+    ]
+    with blaming(unknown.span):
+        frame = expand(ROOT, (*loops, condition, *map(negate, unreadable))).frame
+        if unknown.count >= 2**63:
+            raise OverflowError
+    items = [frame.columns[variable] for variable in unknown.variables]
+    cells = np.sort(Parameter(unknown.name, unknown.domain, np.zeros(0)).locate(items)).astype(np.int64)
+    return Parameter(unknown.name, unknown.domain, np.append(np.ones(len(cells), bool), False), cells)
+
+
+class Statements:
+    def __init__(self, layout: Layout, *, itemised: bool = False) -> None:
+        """If `itemised`, rows keep every item of their rule, even where leaving one out would make far fewer."""
+        self._layout, self._itemised = layout, itemised
+        self._lowering, self._normaliser = Lowering(layout), Normaliser(layout.decisions)
+
+    def rule(self, rule: Rule) -> Iterator[Rows]:
+        clauses, names = unfold_clauses(rule.clauses, self._layout, {})
+        condition = unfold(rule.condition, self._layout, names)
+        yield from self._readable(rule.name, rule.span, clauses, condition, bound_by(clauses))
+        yield from self._rows(rule.name, rule.span, clauses, condition, bound_by(clauses))
+
+    def own_rules(self, unknown: Unknown) -> Iterator[Rows]:
+        """What a set's declaration asks for, and its slots do not ensure."""
+        span, variables = unknown.span, unknown.variables
+        members = For(span, variables=variables, unknown=unknown)
+        if unknown in self._layout.mappings and unknown in self._layout.candidates:
+            is_candidate = Lookup(span, variables, parameter=self._layout.candidates[unknown])
+            yield from self.rule(Rule(unknown.name, span, (members,), is_candidate))
+        for variable in variables if unknown.kind == "matching" else ():
+            item = variable.copy()
+            loops = [For(span, variables=(other,)) for other in variables if other != variable]
+            holds = Decided(span, tuple(item if other == variable else other for other in variables), unknown=unknown)
+            uses = Aggregate(span, (*loops, holds), operator="sum")
+            yield from self.rule(Rule(unknown.name, span, (For(span, variables=(item,)),), compare(uses, "<=", 1)))
+
+    def goal_rules(self, goal: Goal) -> Iterator[Rows]:
+        return self._readable(goal.name, goal.span, (), unfold(goal.body, self._layout), None)
+
+    def objective(self, goal: Goal | None) -> Objective:
+        if goal is None:
+            return Objective(self._normaliser.scaled(Formula(np.zeros(1, np.int64))).sums)
+        with blaming(goal.body.span):
+            formula = self._lowering.value(rewrite(unfold(goal.body, self._layout)), ROOT)
+            sums, unit, error = self._normaliser.scaled(-formula if goal.maximize else formula)
+        return Objective(sums, -unit if goal.maximize else unit, int(error[0]), float(formula.magnitude()[0]))
+
+    def _readable(
+        self, name: str, span: Span, clauses: tuple[Expr, ...], body: Expr, items: list[Variable] | None
+    ) -> Iterator[Rows]:
+        for hazard in hazards(clauses, body):
+            variables = [variable for variable in bound_by(hazard.clauses) if items is None or variable in items]
+            for rows in self._rows(name, span, hazard.clauses, negate(hazard.fails), variables):
+                yield replace(rows, from_reading=True)
+
+    def _rows(
+        self, name: str, span: Span, clauses: tuple[Expr, ...], condition: Expr, items: list[Variable]
+    ) -> Iterator[Rows]:
+        everywhere = Aggregate(condition.span, (*clauses, condition), operator="all")
+        with blaming(condition.span):
+            for demand in demands(self._lowering, rewrite(everywhere, keep=items if self._itemised else ()), ROOT):
+                if len(demand.frame):
+                    limited = self._normaliser.limited(demand.formula, demand.operator)
+                    yield Rows(name, span.line, _items(items, demand.frame), *limited)
+
+
+def _items(variables: list[Variable], frame: Frame) -> Items:
+    dims, columns = [], []
+    for variable in (variable for variable in variables if variable in frame.columns):
+        dim, column = variable.type, frame.columns[variable]
+        if dim is None:
+            numbers, column = np.unique(column, return_inverse=True)
+            dim = Dimension(variable.name, numbers.tolist())
+        dims.append(dim)
+        columns.append(column)
+    return Items(tuple(dims), tuple(columns))

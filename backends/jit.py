@@ -1,5 +1,6 @@
 """How every kernel is compiled: cached on disk, without the GIL, and off the solve's clock."""
 
+import functools
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -16,10 +17,20 @@ def kernel(function: Function) -> Function:
 
     The cache notices edits only to the kernel's own file: after editing a helper in another, run `make clean`.
     """
+    return _cached(function)
+
+
+def flat_kernel(function: Function) -> Function:
+    """A kernel that cannot allocate. Its helpers are inlined and count no references, so they may take big tuples."""
+    return _cached(function, _nrt=False, forceinline=True)
+
+
+def _cached(function: Function, **options: bool) -> Function:
+    compile_with = functools.partial(numba.njit, function, nogil=True, error_model="numpy", **options)
     try:
-        return cast(Function, numba.njit(function, cache=True, nogil=True, error_model="numpy"))
+        return cast(Function, compile_with(cache=True))
     except RuntimeError:  # no folder is writable, so each process compiles afresh
-        return cast(Function, numba.njit(function, nogil=True, error_model="numpy"))
+        return cast(Function, compile_with())
 
 
 def helper(function: Function) -> Function:

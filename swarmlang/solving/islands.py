@@ -46,6 +46,7 @@ class Report:
     closest: Ints | None
     iterations: int
     finished: bool
+    infeasible: bool
 
 
 class Island:
@@ -67,7 +68,15 @@ class Island:
             slices -= 1
             if not go_on(searcher) or clock.elapsed >= orders.seconds:
                 break
-        return Report(searcher.best, searcher.emigrants(), searcher.bound, searcher.closest, done, searcher.finished)
+        return Report(
+            searcher.best,
+            searcher.emigrants(),
+            searcher.bound,
+            searcher.closest,
+            done,
+            searcher.finished,
+            searcher.infeasible,
+        )
 
 
 class Crew(Protocol):
@@ -157,3 +166,5 @@ def _record(run: Run, state: Searcher | Report) -> None:
         run.findings.closest = state.closest
     if state.bound is not None:
         run.raise_bound(state.bound)
+    if state.infeasible:
+        run.prove_infeasible()

@@ -21,6 +21,7 @@ class Searcher(ABC):
     bound: int | None = None  # a proved lower bound on the cost, where the search yields one
     closest: Ints | None = None  # while `best` is None: the attempt that came nearest to feasible
     finished: bool = False  # it has nothing more to try
+    infeasible: bool = False  # it has proved that there is no solution
 
     @abstractmethod
     def advance(self, limit: int, progress: float) -> int:

@@ -1,0 +1,3 @@
+"""`auto`."""
+
+from .search import Search as Auto  # noqa: F401

@@ -1,0 +1,3 @@
+from swarmlang.cli import main
+
+main()

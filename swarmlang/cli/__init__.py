@@ -1,0 +1,28 @@
+"""The `swarmlang` command."""
+
+import io
+import os
+import signal
+import sys
+import threading
+from contextlib import suppress
+
+from swarmlang.cli.commands import INTERRUPTED, run
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a label that the terminal cannot show must not lose the answer
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        status = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    if threading.active_count() == 1:
+        sys.exit(status)
+    # A solver that did not stop in time is still running, and an ordinary exit would wait for it.
+    with suppress(OSError):
+        sys.stdout.flush()
+        sys.stderr.flush()
+    os._exit(status)

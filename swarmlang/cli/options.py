@@ -1,0 +1,86 @@
+"""The options that several commands share."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from swarmlang.errors import UsageError
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def _together(*decorators: Decorator) -> Decorator:
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def _data(_: click.Context, __: click.Parameter, arguments: tuple[str, ...]) -> list[Any]:
+    """`NAME=VALUE` binds one parameter; anything else is a file that binds several."""
+    sources: list[Any] = []
+    for argument in arguments:
+        name, equals, value = argument.partition("=")
+        is_binding = equals and name.strip().isidentifier() and not Path(argument).exists()
+        sources.append({name.strip(): value} if is_binding else Path(argument))
+    return sources
+
+
+def _settings(_: click.Context, __: click.Parameter, arguments: tuple[str, ...]) -> dict[str, str]:
+    for argument in arguments:
+        if not re.match(r"[^=]+=", argument):
+            raise UsageError(
+                f"--set {argument} has no value", help="write --set KEY=VALUE; `swarmlang backends` lists the keys"
+            )
+    return dict(argument.split("=", 1) for argument in arguments)
+
+
+def _number(_: click.Context, __: click.Parameter, text: str | None) -> int | float | None:
+    """A whole number stays one, since a double would round it."""
+    try:
+        return None if text is None else int(text) if text.lstrip("+-").isdigit() else float(text)
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is not a number.") from None
+
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else.")
+
+model = _together(
+    click.argument("path", metavar="MODEL", type=click.Path(path_type=Path, readable=False)),
+    click.option(
+        "--data",
+        multiple=True,
+        callback=_data,
+        metavar="NAME=VALUE|FILE",
+        help="Bind one parameter to a file or a number, or several from a JSON, npz, xlsx or benchmark file. Repeatable.",
+    ),
+    click.option(
+        "--format",
+        metavar="NAME",
+        help="The format of a benchmark file: qaplib, lolib, orlib-scp, orlib-rail, orlib-spp, orlib-gap or orlib-assign.",
+    ),
+    as_json,
+)
+
+search = _together(
+    click.option(
+        "--set",
+        "settings",
+        multiple=True,
+        callback=_settings,
+        metavar="KEY=VALUE",
+        help="A backend setting. Repeatable.",
+    ),
+    click.option("--time-limit", type=float, metavar="SECONDS", help="Default 10, or none with --iterations."),
+    click.option("--iterations", type=int, metavar="N", help="Stop after N of the backend's iterations."),
+    click.option("--seed", type=int, default=0, metavar="N", help="Default 0."),
+    click.option("--threads", type=int, metavar="N", help="Default: all usable cores."),
+    click.option("--cluster", metavar="ADDRESS", help="Search on a Dask cluster that you trust."),
+)
+
+target = click.option("--target", callback=_number, metavar="VALUE", help="Stop at an objective at least this good.")

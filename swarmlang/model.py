@@ -1,0 +1,179 @@
+"""The Python API. The command line is a thin layer over it."""
+
+from __future__ import annotations
+
+import time
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from swarmlang import frontend, labelling
+from swarmlang.arrays import Ints
+from swarmlang.compiler.pipeline import compile_model
+from swarmlang.data.text import decode, read_bytes
+from swarmlang.errors import DataWarning, Source, UsageError
+from swarmlang.evaluator import scoring
+from swarmlang.problem.problem import Problem
+from swarmlang.result import Check, Result, listed
+from swarmlang.solving import registry
+from swarmlang.solving.driver import Driver, Progress
+from swarmlang.solving.islands import ThreadCrew
+from swarmlang.solving.options import Options
+from swarmlang.syntax import parser
+from swarmlang.typed.model import Plan
+
+if TYPE_CHECKING:
+    from swarmlang.verification import Verification
+
+File = str | PathLike[str]
+
+
+def load(path: File, data: Any = None, format: str | None = None) -> Model:
+    """Compile the model in a file.
+
+    `data` maps parameter names to numbers, arrays, DataFrames, dicts or paths; or is the path of a JSON, npz, workbook
+    or benchmark file (name its `format`); or is a list of those.
+    """
+    return Model(Source(str(path), decode(read_bytes(Path(path)), str(path))), Path(path).parent, data, format)
+
+
+def parse(text: str, data: Any = None, format: str | None = None) -> Model:
+    """Compile a model from its text. Paths in it are relative to the working directory."""
+    return Model(Source("<model>", text.removeprefix("\ufeff").replace("\r\n", "\n")), Path(), data, format)
+
+
+class Model:
+    """A compiled model with its data. Make one with `load` or `parse`."""
+
+    def __init__(self, source: Source, folder: Path, data: Any, format: str | None) -> None:
+        started = time.perf_counter()
+        self._program = parser.parse(source)
+        typed, self._files = frontend.bind(self._program, folder, data, format)
+        self._compiled = compile_model(typed)
+        self._load = time.perf_counter() - started
+
+    def __repr__(self) -> str:
+        return f"<swarmlang.Model {self._compiled.model.source.name}: {self.structure}>"
+
+    @property
+    def structure(self) -> str:
+        return self.problem.structure
+
+    @property
+    def problem(self) -> Problem:
+        """The normal form, as a backend sees it."""
+        return self._compiled.problem
+
+    def solve(
+        self,
+        backend: str = "auto",
+        *,
+        time_limit: float | None = None,
+        iterations: int | None = None,
+        target: float | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+        settings: Mapping[str, Any] | None = None,
+        start: Result | Mapping[str, Any] | File | None = None,
+        cluster: Any = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> Result:
+        """Solve, with the options of `swarmlang solve`. Ctrl-C returns the best so far, marked `interrupted`."""
+        options = Options(backend, settings or {}, time_limit, iterations, target, seed, threads)
+        values = None if start is None else self._start(start)
+        with _crew(cluster) as crew:
+            return Driver(self._compiled, options, load=self._load, crew=crew, progress=progress).solve(values)
+
+    def check(self, solution: Result | Mapping[str, Any] | File | None = None) -> Check:
+        """What the compiler found and, given a solution, its objective and every rule that it breaks."""
+        typed, problem = self._compiled.model, self.problem
+        size = {
+            "dimensions": {name: len(dim) for name, dim in typed.dimensions.items()},
+            "choices": problem.slot_count,
+            "rows": sum(map(len, problem.rules)),
+            "pair_terms": sum(map(len, problem.objective.sums.products)),
+        }
+        decided = self._compiled.infeasible or not problem.slot_count
+        backends = ["auto", "search", "cpsat", "mip"] if decided else registry.accepting(problem)
+        if solution is None:
+            return Check(self.structure, size, backends)
+        plan = self._plan(solution)
+        score = scoring.score(typed, plan)
+        shown = {definition.name: scoring.shown(definition, plan) for definition in typed.shown}
+        return Check(
+            self.structure, size, backends, not score.violations, score.objective, listed(score.violations), shown
+        )
+
+    def verify(
+        self,
+        backends: Sequence[str] | str | None = None,
+        *,
+        runs: int = 5,
+        tolerance: float | None = None,
+        shrink: int | None = None,
+        time_limit: float | None = None,
+        iterations: int | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+        settings: Mapping[str, Any] | None = None,
+        cluster: Any = None,
+        progress: Callable[[str], None] | None = None,
+    ) -> Verification:
+        """Prove the optimum and hold the heuristics against it, with the options of `swarmlang verify`."""
+        from swarmlang.verification import Verifier
+
+        options = Options("auto", settings or {}, time_limit, iterations, None, seed, threads)
+        names = [backends] if isinstance(backends, str) else list(backends or ())
+        with _crew(cluster) as crew:
+            verifier = Verifier(names, options, runs, tolerance, crew, progress)
+            return (
+                verifier.whole(self._compiled)
+                if shrink is None
+                else verifier.shrunk(self._program, self._compiled, shrink)
+            )
+
+    def export(self, path: File) -> None:
+        """Write the model as a mixed-integer program, to an `.mps` or `.lp` file."""
+        from swarmlang.output.files import check_writable, write_atomically
+
+        format = check_writable(Path(path), (".mps", ".lp"))[1:]
+        exporter: Any = registry.backend("mip")
+        write_atomically(Path(path), exporter.export(self.problem, format).encode())
+
+    def _plan(self, solution: Result | Mapping[str, Any] | File) -> Plan:
+        unknowns = self._compiled.model.unknowns
+        if isinstance(solution, str | PathLike):
+            from swarmlang.output.plans import read_plan
+
+            return labelling.from_labels(unknowns, read_plan(Path(solution), unknowns), str(solution))
+        if isinstance(solution, Mapping) and {"format", "solution"} <= solution.keys():
+            return labelling.from_labels(unknowns, solution["solution"], "solution")
+        return labelling.from_labels(
+            unknowns, solution.solution if isinstance(solution, Result) else solution, "solution"
+        )
+
+    def _start(self, start: Result | Mapping[str, Any] | File) -> Ints | None:
+        plan = self._plan(start)
+        if violations := scoring.score(self._compiled.model, plan).violations:
+            message = f"the start breaks {violations[0].name} (line {violations[0].line}), so the search starts afresh"
+            warnings.warn(DataWarning(message), stacklevel=3)
+            return None
+        return self._compiled.layout.encode(plan)
+
+
+@contextmanager
+def _crew(cluster: Any) -> Iterator[Any]:
+    if cluster is None:
+        yield ThreadCrew
+        return
+    try:
+        from swarmlang.solving.cluster import connected
+    except ImportError as error:
+        raise UsageError(
+            "a cluster needs Dask", help='install swarmlang with its extra: pip install ".[cluster]"'
+        ) from error
+    with connected(cluster) as crew:
+        yield crew

@@ -1,0 +1,1 @@
+"""Results as text, spreadsheets and reports, and the way back from a saved one."""

@@ -1,0 +1,81 @@
+"""Writes files so that a crash or a kill never leaves half of one."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import uuid
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from swarmlang.errors import UsageError
+
+if TYPE_CHECKING:
+    from swarmlang.result import Result
+
+RESULT_SUFFIXES = (".json", ".csv", ".xlsx", ".html")
+
+
+def as_json(value: Any) -> str:
+    return json.dumps(value, indent=2, allow_nan=False) + "\n"
+
+
+def save(result: Result, path: str | PathLike[str]) -> None:
+    match check_writable(Path(path), RESULT_SUFFIXES):
+        case ".json":
+            content = as_json(result.to_json()).encode()
+        case ".html":
+            from swarmlang.output.report import to_html
+
+            content = to_html(result).encode()
+        case suffix:
+            from swarmlang.output.sheets import to_csv, to_xlsx
+
+            content = to_csv(result) if suffix == ".csv" else to_xlsx(result)
+    write_atomically(Path(path), content)
+
+
+def check_writable(path: Path, suffixes: tuple[str, ...]) -> str:
+    """The path's suffix, once it is known that such a file can be written there."""
+    suffix = path.suffix.lower()
+    if suffix not in suffixes:
+        raise UsageError(f"cannot tell what to write to {path}", help=f"end its name in {' or '.join(suffixes)}")
+    try:
+        if path.is_dir() or (path.exists() and not (path.is_file() and os.access(path, os.W_OK))):
+            raise OSError(0, "it is a folder" if path.is_dir() else "it is not a file that may be changed")
+        draft = _draft_for(path)
+        draft.touch()
+        draft.unlink()
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+    return suffix
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    draft = _draft_for(path)
+    try:
+        with draft.open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path.resolve())
+    except OSError as error:
+        raise _cannot_write(path, error) from None
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _draft_for(path: Path) -> Path:
+    return path.resolve().with_name(f".swarmlang-{uuid.uuid4().hex[:8]}.tmp")
+
+
+def _cannot_write(path: Path, error: OSError) -> UsageError:
+    if isinstance(error, FileNotFoundError):
+        return UsageError(f"cannot write {path}: the folder {path.parent} does not exist", help="create it first")
+    return UsageError(
+        f"cannot write {path}: {error.strerror}", help="choose another path, or close the file if it is open"
+    )

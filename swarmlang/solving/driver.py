@@ -1,0 +1,158 @@
+"""Runs a backend on a worker thread, while the caller's thread keeps the clock, shows progress and takes Ctrl-C."""
+
+import math
+import sys
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from swarmlang.arrays import Ints
+from swarmlang.compiler.pipeline import Compiled
+from swarmlang.errors import Error, InternalError, ModelError
+from swarmlang.evaluator.scoring import Number
+from swarmlang.problem.conflict import Conflict, Member
+from swarmlang.result import Result
+from swarmlang.solving import registry
+from swarmlang.solving.clock import Clock
+from swarmlang.solving.islands import Crew, ThreadCrew
+from swarmlang.solving.options import DEFAULT_SECONDS, Options
+from swarmlang.solving.run import Run
+from swarmlang.solving.searcher import MakeSearcher
+from swarmlang.solving.verdict import cost_at_most, user_value, verdict
+
+_TICK = 0.05
+_GRACE = 0.5  # how long a stopped backend may take to hand in what it has
+_START_UP = 3.0  # a limit shorter than loading the solver takes still gets its first answer
+
+
+@dataclass(frozen=True)
+class Progress:
+    seconds: float
+    objective: Number | None
+    bound: Number | None
+    jit: float  # seconds spent compiling kernels so far
+    result: Callable[[], Result]  # the best so far, checked
+
+
+class Driver:
+    def __init__(
+        self,
+        compiled: Compiled,
+        options: Options,
+        *,
+        load: float = 0.0,
+        crew: Callable[[MakeSearcher, Run], Crew] = ThreadCrew,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        """`load` is the time that reading and compiling the model took."""
+        self._compiled, self._options, self._load, self._progress = compiled, options, load, progress
+        self._interrupted = False
+        self._run = Run(
+            # Checking and writing the answer take time too, in proportion to loading.
+            seconds=options.seconds - min(load / 2, options.seconds / 20),
+            iterations=options.iterations and int(options.iterations),
+            target=None if options.target is None else cost_at_most(compiled.problem.objective, options.target),
+            seed=int(options.seed),
+            threads=options.thread_count,
+            crew=crew,
+            say=lambda text: print(text, file=sys.stderr),
+        )
+
+    def solve(self, start: Ints | None = None) -> Result:
+        problem, run, name = self._compiled.problem, self._run, self._options.backend
+        backend, settings = registry.backend(name), registry.settings_for(name, self._options.settings)
+        if self._compiled.infeasible:
+            run.prove_infeasible()
+        elif not problem.slot_count:
+            self._settle(np.zeros(0, np.int32))
+        else:
+            registry.require_acceptance(name, problem)
+            if start is not None:
+                run.offer(start, problem.cost(start))
+            goal = problem.objective.sums
+            if goal.is_linear and not goal.linear.nnz:  # every solution is as good as any other
+                run.raise_bound(int(goal.constant[0]))
+            self._supervise(lambda: backend.solve(problem, settings, run), run)
+        conflict = self._explain() if run.findings.infeasible and run.best is None else None
+        return verdict(self._compiled, self._options, run, self._load, conflict, self._interrupted)
+
+    def _settle(self, only: Ints) -> None:
+        """With nothing to decide there is one candidate."""
+        problem = self._compiled.problem
+        if problem.is_feasible(only):
+            self._run.offer(only, problem.cost(only))
+            self._run.raise_bound(problem.cost(only))
+        else:
+            self._run.prove_infeasible()
+
+    def _explain(self) -> Conflict | None:
+        for decision in self._compiled.problem.decisions:
+            if decision.count and not decision.size:
+                return Conflict((Member(decision.name, decision.line, tuple(decision.items.labels(0))),), minimal=True)
+        left = self._run.remaining
+        run = Run(seconds=max(left, 0.3) if math.isfinite(left) else DEFAULT_SECONDS, threads=self._run.threads)
+        explainer: Any = registry.backend("cpsat")
+        try:
+            return self._supervise(lambda: explainer.explain(self._compiled.raw, run), run)
+        except ModelError:  # the rules, item by item, are too many to write out
+            return None
+
+    def _supervise(self, work: Callable[[], Any], run: Run) -> Any:
+        """What `work` returns, or None if it had to be left behind."""
+        outcome: dict[str, Any] = {}
+        done = threading.Event()
+
+        def attempt() -> None:
+            try:
+                outcome["value"] = work()
+            except BaseException as error:
+                outcome["error"] = error
+            finally:
+                done.set()
+
+        threading.Thread(target=attempt, daemon=True).start()
+        try:
+            self._wait(done, run)
+        except KeyboardInterrupt:
+            self._interrupted = True
+            run.stop()
+            done.wait(_GRACE)
+        finally:
+            run.stop()
+        if isinstance(failure := outcome.get("error"), Error):
+            raise failure
+        if failure:
+            raise _explained(failure, self._options.backend) from failure
+        return outcome.get("value")
+
+    def _wait(self, done: threading.Event, run: Run) -> None:
+        overtime: Clock | None = None
+        while not done.wait(_TICK):
+            if self._progress:
+                self._progress(self._snapshot())
+            if run.stopped:
+                overtime = overtime or Clock()
+                if overtime.elapsed > _GRACE and (run.best or run.clock.elapsed > _START_UP):
+                    return
+
+    def _snapshot(self) -> Progress:
+        run, goal = self._run, self._compiled.problem.objective
+        best, bound = run.best, run.findings.bound
+        return Progress(
+            run.clock.elapsed,
+            None if best is None else user_value(goal, best.cost),
+            None if bound is None else user_value(goal, bound),
+            run.clock.jit,
+            lambda: verdict(self._compiled, self._options, run, self._load),
+        )
+
+
+def _explained(error: BaseException, backend: str) -> Error:
+    if isinstance(error, MemoryError):
+        return Error(f"{backend} ran out of memory", help="use `search`, which needs the least, or fewer threads")
+    return InternalError(
+        f"{backend} failed: {error!r}", help="this is a bug, not a mistake in your model; please report it"
+    )

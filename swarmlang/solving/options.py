@@ -1,0 +1,52 @@
+"""How to solve: the options that every backend shares."""
+
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import Any
+
+from swarmlang.errors import UsageError
+
+DEFAULT_SECONDS = 10.0
+_MOST_THREADS = 1024
+
+
+@dataclass(frozen=True)
+class Options:
+    backend: str = "auto"
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    time_limit: float | None = None
+    iterations: int | None = None
+    target: float | None = None
+    seed: int = 0
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        _require("the time limit", self.time_limit, Real, "a number of seconds above 0", lambda value: value > 0)
+        _require("iterations", self.iterations, Integral, "a whole number above 0", lambda value: 0 < value < 2**62)
+        _require("the target", self.target, Real, "a number", lambda value: abs(value) < math.inf)
+        _require("the seed", self.seed, Integral, "a whole number from 0", lambda value: 0 <= value < 2**63)
+        _require(
+            "threads", self.threads, Integral, f"from 1 to {_MOST_THREADS}", lambda value: 0 < value <= _MOST_THREADS
+        )
+
+    @property
+    def seconds(self) -> float:
+        if self.time_limit is None:
+            return DEFAULT_SECONDS if self.iterations is None else math.inf
+        return float(self.time_limit)
+
+    @property
+    def thread_count(self) -> int:
+        return int(self.threads or usable_cores())
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _require(name: str, value: Any, kind: type, wanted: str, holds: Any) -> None:
+    if value is not None and not (isinstance(value, kind) and holds(value)):
+        raise UsageError(f"{name} must be {wanted}, not {value!r}")

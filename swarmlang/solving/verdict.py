@@ -1,0 +1,120 @@
+"""Turns a run's findings into a result, once the evaluator has agreed with them."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from swarmlang import labelling
+from swarmlang.arrays import Ints
+from swarmlang.compiler.pipeline import Compiled
+from swarmlang.errors import InternalError
+from swarmlang.evaluator import scoring
+from swarmlang.evaluator.scoring import Number
+from swarmlang.problem.conflict import Conflict
+from swarmlang.problem.problem import Objective
+from swarmlang.result import Result, Status, listed
+from swarmlang.solving.options import Options
+from swarmlang.solving.run import Run
+from swarmlang.solving.searcher import Solution
+from swarmlang.typed.model import Plan
+
+# Where decimals had to be rounded, `optimal` means within this share of the optimum.
+ROUNDING_TOLERANCE = 1e-6
+_REPORT_IT = "this is a bug in swarmlang or in that backend, not in your model; try another backend, and report it"
+
+
+def verdict(
+    compiled: Compiled,
+    options: Options,
+    run: Run,
+    load: float,
+    conflict: Conflict | None = None,
+    interrupted: bool = False,
+) -> Result:
+    model, goal, findings = compiled.model, compiled.problem.objective, run.findings
+    history, best, bound = list(findings.history), findings.best, findings.bound
+    plan, objective, violations = None, None, ()
+    status: Status = "infeasible" if findings.infeasible else "unknown"
+    if best is not None:
+        plan, objective = _checked(compiled, best, options.backend)
+        if findings.infeasible or (bound is not None and bound > best.cost):
+            raise InternalError(f"{options.backend} ruled out a solution that exists", help=_REPORT_IT)
+        status = "optimal" if model.goal is None or _is_optimal(goal, best.cost, bound) else "feasible"
+    elif findings.closest is not None and not findings.infeasible:
+        violations = scoring.score(model, compiled.layout.decode(findings.closest)).violations
+    limit = None if bound is None or model.goal is None or findings.infeasible else user_value(goal, bound - goal.error)
+    limit = objective if status == "optimal" else limit
+    seconds = {
+        "load": load,
+        "jit": run.clock.jit,
+        "solve": run.clock.elapsed,
+        "to_best": history[-1][0] if history else None,
+    }
+    return Result(
+        status=status,
+        objective=objective,
+        bound=limit,
+        gap=gap(objective, limit),
+        structure=compiled.problem.structure,
+        backend=options.backend,
+        seed=int(options.seed),
+        iterations=int(findings.iterations),
+        seconds={name: value and round(value, 4) for name, value in seconds.items()},
+        solution=None if plan is None else labelling.to_labels(model.unknowns, plan),
+        shown={} if plan is None else {shown.name: scoring.shown(shown, plan) for shown in model.shown},
+        conflict=listed(conflict.members) if conflict else [],
+        conflict_minimal=bool(conflict and conflict.minimal),
+        violations=listed(violations),
+        interrupted=interrupted,
+        statistics=dict(findings.statistics),
+        history=[(when, user_value(goal, cost)) for when, cost in history],
+        _compiled=compiled,
+        _plan=plan,
+    )
+
+
+def user_value(goal: Objective, cost: int) -> Number:
+    value = cost * goal.unit
+    return int(value) if value.denominator == 1 and abs(value) < 2**63 else float(f"{float(value):.15g}")
+
+
+def cost_at_most(goal: Objective, target: float) -> int:
+    """The highest cost whose objective is as good as `target`."""
+    return math.floor(Fraction(str(target)) / goal.unit) + goal.error
+
+
+def gap(objective: Number | None, bound: Number | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    return 0.0 if objective == bound else abs(objective - bound) / abs(objective) if objective else None
+
+
+def _is_optimal(goal: Objective, cost: int, bound: int | None) -> bool:
+    if bound is None:
+        return False
+    return cost - bound + 2 * goal.error <= ROUNDING_TOLERANCE * abs(cost) if goal.error else bound == cost
+
+
+def _checked(compiled: Compiled, best: Solution, backend: str) -> tuple[Plan, Number | None]:
+    if not _in_range(best.values, compiled.problem.offsets):
+        raise InternalError(f"{backend} gave an answer that does not fit the model's decisions", help=_REPORT_IT)
+    plan, goal = compiled.layout.decode(best.values), compiled.problem.objective
+    score = scoring.score(compiled.model, plan)
+    if score.violations:
+        broken = score.violations[0]
+        raise InternalError(
+            f"{backend} gave an infeasible answer: it breaks {broken.name}, on line {broken.line}", help=_REPORT_IT
+        )
+    if score.objective is not None:
+        noise = 0 if isinstance(score.objective, int) else 1e-11 * goal.magnitude
+        if abs(Fraction(score.objective) - best.cost * goal.unit) > goal.error * abs(goal.unit) + noise:
+            message = (
+                f"{backend} misreported its answer as {user_value(goal, best.cost)}: it is worth {score.objective}"
+            )
+            raise InternalError(message, help=_REPORT_IT)
+    return plan, score.objective
+
+
+def _in_range(values: Ints, offsets: Ints) -> bool:
+    return values.shape == (len(offsets) - 1,) and bool(((values >= 0) & (values < np.diff(offsets))).all())

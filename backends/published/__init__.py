@@ -2,11 +2,14 @@
 
 from .covering import AcoAc, AntColonySystem, AntColonySystemFc, AntSystem, AntSystemFc
 from .greedy import Greedy
+from .hungarian import AcoHungarian
 from .matching import AntMatching
 from .ordering import AcsIm, SbSam
+from .swarm import Pso, PsoTs
 
 __all__ = [
     "AcoAc",
+    "AcoHungarian",
     "AcsIm",
     "AntColonySystem",
     "AntColonySystemFc",
@@ -14,5 +17,7 @@ __all__ = [
     "AntSystem",
     "AntSystemFc",
     "Greedy",
+    "Pso",
+    "PsoTs",
     "SbSam",
 ]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import partial
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from swarmlang.problem.cores import SetCovering, SetPartitioning
 from swarmlang.problem.problem import Problem
@@ -29,7 +29,7 @@ class AntSettings:
     alpha: float = setting(1.0, "influence of the pheromone", low=0, high=10)
     beta: float = setting(0.5, "influence of the heuristic, new rows / cost", low=0, high=10)
     pheromone: float | None = setting(
-        None, "pheromone on each column at the start; unset, 1 / columns", low=1e-12, high=1e12
+        None, "pheromone on each column at the start; unset, 1, or 1 / columns with update=best", low=1e-12, high=1e12
     )
 
 
@@ -37,7 +37,11 @@ class AntSettings:
 class ColonySettings(AntSettings):
     q0: float = setting(0.5, "chance of taking the most attractive column outright", low=0, high=1)
     candidates: int = setting(500, "columns on the candidate list, which only covering uses", low=1)
-    local_evaporation: float = setting(0.1, "share of a column's pheromone that each ant wears off", low=0, high=1)
+    update: Literal["frequency", "best"] | None = setting(
+        None,
+        "which columns earn pheromone: all by frequency (unset, in covering) or the best solution's (partitioning)",
+    )
+    local_evaporation: float = setting(0.1, "with update=best, the rate of each ant's local update", low=0, high=1)
 
 
 @dataclass(frozen=True)
@@ -60,8 +64,6 @@ class AntSystem(Backend):
         if remainder := settle(problem, run):
             run_method(partial(CoveringAnts, remainder, settings, self.lookahead), run)
             statistics = run.findings.statistics
-            if statistics.pop("refutations", 0):
-                run.prove_infeasible()
             if statistics.get("ants"):
                 statistics["feasible_share"] = statistics["feasible_ants"] / statistics["ants"]
 

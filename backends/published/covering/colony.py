@@ -16,7 +16,7 @@ LEAST_APPEAL = 1e-300  # large exponents must not round a column's chance to zer
 
 
 class Rules(NamedTuple):
-    colony_system: bool
+    reward_best: bool
     ants: int
     evaporation: float
     alpha: float
@@ -99,7 +99,7 @@ def _finish_ant(colony: Colony) -> None:
         keep_if_best(colony.best, walk)
     for step in range(walk.now.length):
         column = walk.chosen[step]
-        if rules.colony_system:
+        if rules.reward_best:
             _lay(colony, column, blend(colony.pheromone[column], rules.initial, rules.local_evaporation))
         elif feasible:
             colony.frequency[column] += 1 / rules.ants
@@ -107,9 +107,9 @@ def _finish_ant(colony: Colony) -> None:
 
 @helper
 def _update_pheromone(colony: Colony) -> None:
-    """Columns earn their frequency: among all ants in Ant System, in the best solution alone in Ant Colony System."""
+    """Either the best solution's columns move towards 1, or all evaporate and earn their frequency among the ants."""
     pheromone, rules = colony.pheromone, colony.rules
-    if rules.colony_system:
+    if rules.reward_best:
         for step in range(colony.best.now.length):
             column = colony.best.chosen[step]
             _lay(colony, column, blend(pheromone[column], 1.0, rules.evaporation))

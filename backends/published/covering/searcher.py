@@ -18,7 +18,7 @@ from .domains import make_domains
 class CoveringAnts(ColumnAnts):
     def __init__(self, remainder: Remainder, settings: AntSettings, lookahead: Lookahead, seed: int) -> None:
         columns = len(remainder.cost)
-        rules = _rules(settings, columns)
+        rules = _rules(remainder, settings)
         cheapness = remainder.prices() ** -settings.beta
         appeal = np.maximum(rules.initial**rules.alpha * cheapness, LEAST_APPEAL)
         walk = make_walk(remainder, appeal, settings.beta, seed)
@@ -39,23 +39,23 @@ class CoveringAnts(ColumnAnts):
 
     def advance(self, limit: int, progress: float) -> int:
         iterations = advance(self.colony, limit)
-        self.finished = bool(self.colony.now.refuted)
+        self.finished = self.infeasible = bool(self.colony.now.refuted)
         self._publish()
         return iterations
 
     def counts(self) -> dict[str, int]:
-        tallies = {name: int(self.colony.now[name]) for name in ("ants", "feasible_ants", "backtracks")}
-        return {**tallies, "refutations": self.finished}
+        return {name: int(self.colony.now[name]) for name in ("ants", "feasible_ants", "backtracks")}
 
 
-def _rules(settings: AntSettings, columns: int) -> Rules:
+def _rules(remainder: Remainder, settings: AntSettings) -> Rules:
     system = settings if isinstance(settings, ColonySettings) else None
+    reward_best = system is not None and (system.update == "best" if system.update else remainder.disjoint)
     return Rules(
-        colony_system=system is not None,
+        reward_best=reward_best,
         ants=settings.ants,
         evaporation=float(settings.evaporation),
         alpha=float(settings.alpha),
-        initial=float(settings.pheromone or 1 / columns),
+        initial=float(settings.pheromone or (1 / len(remainder.cost) if reward_best else 1)),
         q0=float(system.q0 if system else 0),
         local_evaporation=float(system.local_evaporation if system else 0),
         backtracks=settings.backtracks if isinstance(settings, BacktrackingSettings) else sys.maxsize,

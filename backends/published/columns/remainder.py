@@ -11,6 +11,8 @@ from swarmlang.problem.problem import Problem
 from swarmlang.solving.run import Run
 from swarmlang.solving.searcher import Solution
 
+from ..method import core_refusal
+
 
 @dataclass(frozen=True)
 class Remainder:
@@ -41,6 +43,12 @@ class Remainder:
 
     def chosen(self, solution: Solution) -> Ints:
         return np.flatnonzero(solution.values[self.kept])
+
+
+def set_refusal(problem: Problem, *cores: type[SetSystem]) -> str | None:
+    if isinstance(problem.core, SetSystem) and not problem.core.covers.shape[0]:
+        cores = (SetSystem,)  # with no rows left after presolve, it is of every kind
+    return core_refusal(problem, *cores)
 
 
 def settle(problem: Problem, run: Run) -> Remainder | None:

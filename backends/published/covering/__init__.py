@@ -10,8 +10,8 @@ from swarmlang.problem.problem import Problem
 from swarmlang.solving.backend import Backend, setting
 from swarmlang.solving.run import Run
 
-from ..columns.remainder import settle
-from ..method import core_refusal, run_method
+from ..columns.remainder import set_refusal, settle
+from ..method import run_method
 
 
 class Lookahead(IntEnum):
@@ -56,7 +56,7 @@ class AntSystem(Backend):
     lookahead: ClassVar[Lookahead] = Lookahead.NONE
 
     def refusal(self, problem: Problem) -> str | None:
-        return core_refusal(problem, SetCovering, SetPartitioning)
+        return set_refusal(problem, SetCovering, SetPartitioning)
 
     def solve(self, problem: Problem, settings: AntSettings, run: Run) -> None:
         from .searcher import CoveringAnts

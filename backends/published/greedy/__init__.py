@@ -5,8 +5,7 @@ from swarmlang.problem.problem import Problem
 from swarmlang.solving.backend import Backend, NoSettings
 from swarmlang.solving.run import Run
 
-from ..columns.remainder import settle
-from ..method import core_refusal
+from ..columns.remainder import set_refusal, settle
 
 
 class Greedy(Backend):
@@ -14,7 +13,7 @@ class Greedy(Backend):
     accepts = "matching, set packing and set covering"
 
     def refusal(self, problem: Problem) -> str | None:
-        return core_refusal(problem, SetPacking, SetCovering)
+        return set_refusal(problem, SetPacking, SetCovering)
 
     def solve(self, problem: Problem, settings: NoSettings, run: Run) -> None:
         from .construction import construct

@@ -16,7 +16,7 @@ LEVELS_KEPT = 25  # a large table is adjusted thousands of times; the trace show
 
 class Pheromone:
     def __init__(self, level: float, trace: Trace) -> None:
-        self.levels: deque[float] = deque([], LEVELS_KEPT)
+        self.levels: deque[float] = deque(maxlen=LEVELS_KEPT)
         self._trace = trace
         self._set(level, "at the start")
 

@@ -9,8 +9,8 @@ from swarmlang.problem.problem import Problem
 from swarmlang.solving.backend import Backend, setting
 from swarmlang.solving.run import Run
 
-from ..columns.remainder import settle
-from ..method import core_refusal, run_method
+from ..columns.remainder import set_refusal, settle
+from ..method import run_method
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class AntMatching(Backend):
     Settings = MatchingSettings
 
     def refusal(self, problem: Problem) -> str | None:
-        return core_refusal(problem, SetPacking)
+        return set_refusal(problem, SetPacking)
 
     def solve(self, problem: Problem, settings: MatchingSettings, run: Run) -> None:
         from .colony import MatchingAnts

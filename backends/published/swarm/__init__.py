@@ -2,11 +2,20 @@
 Problem" (2020).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
 
-from swarmlang.problem.cores import Quadratic3dAssignment, QuadraticAssignment
+import numpy as np
+
+from swarmlang.problem.cores import (
+    AxialAssignment,
+    Core,
+    FactoredPairs,
+    LinearAssignment,
+    Quadratic3dAssignment,
+    QuadraticAssignment,
+)
 from swarmlang.problem.problem import Problem
 from swarmlang.solving.backend import Backend, setting
 from swarmlang.solving.run import Run
@@ -39,16 +48,31 @@ class Pso(Backend):
     Settings: ClassVar[type] = SwarmSettings
 
     def refusal(self, problem: Problem) -> str | None:
-        return core_refusal(problem, Quadratic3dAssignment, QuadraticAssignment)
+        return core_refusal(
+            replace(problem, core=_with_pairs(problem.core)), Quadratic3dAssignment, QuadraticAssignment
+        )
 
     def solve(self, problem: Problem, settings: SwarmSettings, run: Run) -> None:
         from .costs import make_costs
         from .searcher import Particles
 
-        assert isinstance(problem.core, Quadratic3dAssignment | QuadraticAssignment)
-        run_method(partial(Particles, problem.core, make_costs(problem.core), settings), run)
+        core = _with_pairs(problem.core)
+        assert isinstance(core, Quadratic3dAssignment | QuadraticAssignment)
+        run_method(partial(Particles, core, make_costs(core), settings), run)
 
 
 class PsoTs(Pso):
     summary = "Ait Abderrahim and Loukil's swarm with tabu search; an iteration moves and improves every particle."
     Settings = HybridSettings
+
+
+def _with_pairs(core: Core | None) -> Core | None:
+    """A quadratic model with one item, or with no flow, is recognised as linear. This gives it back its empty pairs."""
+    if isinstance(core, LinearAssignment):
+        flow, distance = (np.zeros((0, size, size), np.int64) for size in core.cost.shape)
+        return QuadraticAssignment(flow, distance, core.cost, core.allowed, offset=core.offset, extra=core.extra)
+    if isinstance(core, AxialAssignment) and len(set(core.cost.shape)) == 1:
+        zeros = np.zeros(core.cost.shape[1:], np.int64)
+        pairs = FactoredPairs(zeros, zeros, zeros)
+        return Quadratic3dAssignment(pairs, core.cost, core.allowed, offset=core.offset, extra=core.extra)
+    return core

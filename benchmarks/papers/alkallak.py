@@ -1,0 +1,39 @@
+"""Alkallak: ants with the Hungarian method"""
+
+import swarmlang
+
+from .bench import Bench, print_table
+
+MODEL = """
+dim Worker, Job
+param cost[Worker, Job]
+var job: injection Worker -> Job
+minimize sum(cost[w, job[w]] for w in Worker)
+"""
+EXAMPLE = [[1, 2, 3, 4, 7], [7, 4, 2, 6, 5], [2, 4, 3, 1, 4], [2, 3, 1, 2, 3], [5, 4, 3, 2, 4]]
+OPTIMA = {"assign100": 305, "assign800": 1552}
+
+
+def regenerate(bench: Bench) -> None:
+    result = swarmlang.parse(MODEL, {"cost": EXAMPLE}).solve("aco-hungarian")
+    assert result.solution
+    levels = ", ".join(f"{level:g}" for level in result.statistics["pheromone"])
+    print_table(
+        "The worked example (the setting trace=true prints its Tables 2 to 11)",
+        ["", "paper", "`aco-hungarian`"],
+        [
+            ["pheromone", "1, 5, 3, 9.5, 19", levels],
+            ["jobs of workers 1 to 5", "2, 3, 1, 5, 4", ", ".join(map(str, result.solution["job"].values()))],
+            ["cost", 11, result.objective],
+        ],
+    )
+    print_table(
+        "OR-Library instances, which the paper does not try",
+        ["instance", "optimum", "`aco-hungarian`", "status", "tables covered", "augmenting paths to finish"],
+        (_row(bench, name, optimum) for name, optimum in OPTIMA.items()),
+    )
+
+
+def _row(bench: Bench, name: str, optimum: int) -> list[object]:
+    result = bench.load(MODEL, f"lap/{name}.txt", "orlib-assign").solve("aco-hungarian")
+    return [name, optimum, result.objective, result.status, result.iterations, result.statistics["augmenting_paths"]]

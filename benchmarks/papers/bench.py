@@ -1,0 +1,42 @@
+"""Loading, running and printing, for every paper."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import swarmlang
+from swarmlang.model import Model
+from swarmlang.result import Result
+
+
+@dataclass(frozen=True)
+class Bench:
+    folder: Path
+    runs: int
+    seconds: float
+    plots: Path
+
+    def load(self, model: str, file: str, format: str) -> Model:
+        return swarmlang.parse(model, self.folder / file, format)
+
+    def repeat(self, model: Model, backend: str, **options: Any) -> list[Result]:
+        return [model.solve(backend, seed=seed, threads=1, **options) for seed in range(self.runs)]
+
+
+def objectives(results: Iterable[Result]) -> list[float]:
+    """Those of the runs that found a solution."""
+    return [result.objective for result in results if result.objective is not None]
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Rows appear as they are computed, since a table can take minutes."""
+    print(f"\n{title}\n")
+    _print_row(header)
+    _print_row(["---"] * len(header))
+    for row in rows:
+        _print_row(row)
+
+
+def _print_row(cells: Sequence[object]) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)

@@ -1,0 +1,75 @@
+"""Crawford and Castro: covering and partitioning"""
+
+from functools import cache
+from statistics import mean
+
+from .bench import Bench, objectives, print_table
+
+MODEL = """
+dim Row, Column
+param cost[Column]
+param covers[Row, Column] default 0
+var chosen: subset Column
+require {rule}(chosen, covers)
+minimize sum(cost[c] for c in chosen)
+"""
+ITERATIONS = 160
+BACKENDS = ["as", "acs", "as-fc", "acs-fc", "aco-ac"]
+# The optimum, and the published costs of AS, ACS, AS + FC and ACS + FC.
+TABLE_1 = {
+    "sppnw39": (10080, 11670, 10758, 11322, 10545),
+    "sppnw34": (10488, 13341, 11289, 10713, 10797),
+    "sppnw26": (6796, 6976, 6956, 6880, 6880),
+    "sppnw23": (12534, 14304, 14604, 13932, 12880),
+    "scp41": (429, 473, 463, 458, 683),
+    "scp42": (512, 594, 590, 574, 740),
+    "scp48": (492, 524, 522, 537, 731),
+    "scp51": (253, 289, 280, 289, 464),
+    "scp61": (138, 157, 154, 155, 276),
+    "scp62": (146, 169, 163, 170, 280),
+    "scp63": (145, 161, 157, 161, 209),
+}
+PARTITIONS = [name for name in TABLE_1 if name.startswith("spp")]
+
+
+def regenerate(bench: Bench) -> None:
+    beside = [title for backend in BACKENDS[:-1] for title in ("paper", f"`{backend}`")]
+    print_table(
+        f"Table 1: best cost (and mean) of {bench.runs} runs of {ITERATIONS} iterations",
+        ["instance", "optimum", *beside, "`aco-ac`"],
+        (_row(bench, name) for name in TABLE_1),
+    )
+    print_table(
+        "Share of the ants that finish with a partition",
+        ["instance", *(f"`{backend}`" for backend in BACKENDS)],
+        ([name, *(f"{_runs(bench, name, backend)[1]:.1%}" for backend in BACKENDS)] for name in PARTITIONS),
+    )
+    print_table(
+        "`acs` under each reading of its pheromone update: best cost (and mean)",
+        ["instance", "paper", "`update=frequency`", "`update=best`"],
+        (_readings(bench, name) for name in TABLE_1),
+    )
+
+
+def _row(bench: Bench, name: str) -> list[object]:
+    optimum, *published = TABLE_1[name]
+    *ours, consistent = (_runs(bench, name, backend)[0] for backend in BACKENDS)
+    return [name, optimum, *(cell for pair in zip(published, ours, strict=True) for cell in pair), consistent]
+
+
+def _readings(bench: Bench, name: str) -> list[object]:
+    default = "best" if name in PARTITIONS else "frequency"
+    runs = (_runs(bench, name, "acs", *([] if update == default else [update])) for update in ("frequency", "best"))
+    return [name, TABLE_1[name][2], *(costs for costs, _ in runs)]
+
+
+@cache
+def _runs(bench: Bench, name: str, backend: str, update: str | None = None) -> tuple[str, float]:
+    """The costs, as a cell, and the share of feasible ants."""
+    family, rule = ("spp", "partition") if name in PARTITIONS else ("scp", "cover")
+    model = bench.load(MODEL.format(rule=rule), f"{family}/{name}.txt", f"orlib-{family}")
+    results = bench.repeat(model, backend, iterations=ITERATIONS, settings={"update": update} if update else {})
+    costs = objectives(results)
+    cell = f"{min(costs)} ({mean(costs):.0f})" if costs else "none"
+    failures = f", {len(results) - len(costs)} found none" if 0 < len(costs) < len(results) else ""
+    return cell + failures, mean(result.statistics["feasible_share"] for result in results)

@@ -42,7 +42,7 @@ def regenerate(bench: Bench) -> None:
 
 def _row(varied: str, value: float, published_ants: float, published_baseline: float) -> list[object]:
     case = {**USUAL, varied: value}
-    models, settings = _instances(int(case["n"]), case["q"]), {"ants": case["lm"], "persistence": case["r"]}
+    models, settings = instances(int(case["n"]), case["q"]), {"ants": case["lm"], "persistence": case["r"]}
     ants = (model.solve("ant-matching", iterations=int(case["lc"]), threads=1, settings=settings) for model in models)
     greedy = (model.solve("greedy") for model in models)
     ours = [f"{mean(objectives(results)):.1f}" for results in (ants, greedy)]
@@ -50,7 +50,7 @@ def _row(varied: str, value: float, published_ants: float, published_baseline: f
 
 
 @cache
-def _instances(size: int, density: float) -> tuple[Model, ...]:
+def instances(size: int, density: float) -> tuple[Model, ...]:
     """Each of the three kinds of pair gets along with chance `density`."""
     pairs = (np.random.default_rng(seed).random((3, size, size)) < density for seed in range(INSTANCES))
     names = ("boy_girl", "girl_pet", "boy_pet")

@@ -54,7 +54,7 @@ def set_refusal(problem: Problem, *cores: type[SetSystem]) -> str | None:
 def settle(problem: Problem, run: Run) -> Remainder | None:
     """What is left to choose, or None once `run` has been told that no choice is left or no answer exists."""
     assert isinstance(problem.core, SetSystem)
-    remainder = _remainder(problem.core)
+    remainder = make_remainder(problem.core)
     if remainder is None:
         run.prove_infeasible()
     elif len(remainder.kept):
@@ -65,7 +65,7 @@ def settle(problem: Problem, run: Run) -> Remainder | None:
     return None
 
 
-def _remainder(core: SetSystem) -> Remainder | None:
+def make_remainder(core: SetSystem) -> Remainder | None:
     disjoint, packing = not isinstance(core, SetCovering), isinstance(core, SetPacking)
     covers, free = core.covers, core.allowed[:, 1].copy()
     in_use = _has_rows(covers)

@@ -63,8 +63,8 @@ def _rules(remainder: Remainder, settings: AntSettings) -> Rules:
 
 
 def _candidate_list(remainder: Remainder, settings: AntSettings) -> Bools:
-    """The columns that an ant looks at first: in Ant Colony System on a cover, those that cost least for a row."""
+    """The columns that an ant looks at first: in Ant Colony System on a cover, the cheapest, larger first."""
     listed = np.ones(len(remainder.cost), bool)
     if isinstance(settings, ColonySettings) and not remainder.disjoint:
-        listed[np.argsort(remainder.cost / remainder.sizes, kind="stable")[settings.candidates :]] = False
+        listed[np.lexsort((-remainder.sizes, remainder.cost))[settings.candidates :]] = False
     return listed

@@ -1,24 +1,19 @@
 """Simulated annealing for packings: a move takes one column and evicts those that it clashes with."""
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from swarmlang.arrays import Array, Bools, Ints
 
-from ..jit import helper, kernel
+from ..jit import flat_kernel, helper
 from ..rng import below, uniform
-from .instance import Incumbent
-from .narrowing import Part
-from .system import CALL_WORK, STEP_WORK, System, span
-
-COOLING = 6.0  # the first temperature over the last
-NONE = -1
+from .bags import NONE
+from .system import System, span
 
 
-class _State(NamedTuple):
+class State(NamedTuple):
     system: System
     chosen: Bools
     owner: Ints  # by row: its chosen column, or NONE
@@ -28,33 +23,22 @@ class _State(NamedTuple):
     rng: Array
 
 
-def anneal(part: Part, start: Ints, best: Incumbent, rng: Array, *, heat: float, work: int) -> Iterator[int]:
-    """Cool from `heat` for this much work, from the columns `start`, offering every cheaper packing to `best`."""
-    state, done = new_state(part.system, start, rng), 0
-    while done < work:
-        spent = _search(state, heat * COOLING ** (-done / work), best.cost - part.spent, min(work // 16, CALL_WORK))
-        if part.spent + state.cost[0] <= best.cost:
-            best.offer(part.whole(np.flatnonzero(state.chosen)))
-        done += spent
-        yield spent + STEP_WORK
-
-
-def new_state(system: System, start: Ints, rng: Array) -> _State:
+def new_state(system: System, start: Ints, rng: Array) -> State:
     columns = len(system.cost)
     owner, move = np.full(system.row_count, NONE, np.int32), np.empty(columns + 1, np.int64)
-    state = _State(system, np.zeros(columns, bool), owner, system.room.copy(), np.zeros(1, np.int64), move, rng)
+    state = State(system, np.zeros(columns, bool), owner, system.room.copy(), np.zeros(1, np.int64), move, rng)
     _flip_all(state, start)
     return state
 
 
-@kernel
-def _search(state: _State, temperature: float, cutoff: int, effort: int) -> int:
+@flat_kernel
+def search(state: State, temperature: float, cutoff: int, effort: int) -> int:
     """Make moves until `effort` is spent or the next would leave a choice cheaper than `cutoff`. Return the work."""
     system, work = state.system, 0
     while work < effort:
         column = below(state.rng, len(system.cost))
         size, change = _plan(state, column, -temperature * math.log(1 - uniform(state.rng)))
-        work += 16
+        work += 30
         if not size:
             continue
         # Reporting a record takes a pass over the columns, so it waits until that much has been done.
@@ -67,7 +51,7 @@ def _search(state: _State, temperature: float, cutoff: int, effort: int) -> int:
 
 
 @helper
-def _plan(state: _State, column: int, allowance: float) -> tuple[int, int]:
+def _plan(state: State, column: int, allowance: float) -> tuple[int, int]:
     """List the move that flips this column. Return its length, or 0 if it costs more than `allowance`, and its cost."""
     system, move = state.system, state.move
     move[0], size = column, 1
@@ -91,8 +75,8 @@ def _among(items: Ints, size: int, item: int) -> bool:
     return found
 
 
-@kernel
-def _flip_all(state: _State, columns: Ints) -> float:
+@flat_kernel
+def _flip_all(state: State, columns: Ints) -> float:
     """Flip the columns, and return by how much the limits' scaled excess grew."""
     system, strain = state.system, 0.0
     for column in columns:

@@ -4,7 +4,7 @@ import numpy as np
 
 from swarmlang.arrays import Array, Bools, Floats, Ints
 
-from ..jit import kernel
+from ..jit import flat_kernel
 from .system import Lists, System, span, transposed
 
 Side = tuple[Bools, Bools]  # the columns that may be chosen, and those that must
@@ -35,7 +35,7 @@ def _dearest_pair(system: System, used: Ints, shares: Floats, stakes: Floats) ->
     return held
 
 
-@kernel
+@flat_kernel
 def _count_pair(rows: Lists, holders: Lists, shares: Floats, stakes: Floats, scratch: Floats, held: Ints) -> None:
     together, stake = scratch[0], scratch[1]
     best, pair = 0.0, (-1, -1)

@@ -4,7 +4,7 @@ import numpy as np
 
 from swarmlang.arrays import Bools, Ints
 
-from ..jit import kernel
+from ..jit import flat_kernel
 from .instance import Incumbent
 from .prices import Relaxation
 from .system import Lists, System, span
@@ -21,11 +21,15 @@ class Guide:
         self._staples = np.zeros(len(system.cost), bool)
         _mark_first_of_each_row(system.rows, self.ranking, np.zeros(system.row_count, np.int64), self._staples)
 
-    def core(self, size: int, best: Incumbent) -> Ints:
-        """The `size` likeliest columns and a few for each row, bar those too dear to match `best`; and its own."""
+    def likeliest(self, size: int) -> Bools:
+        """Mark the first `size` columns of the ranking, and a few for each row."""
         inside = self._staples.copy()
         inside[self.ranking[:size]] = True
-        inside &= self._relaxation.reduced <= self._relaxation.spare(best.cost + 1)
+        return inside
+
+    def core(self, size: int, best: Incumbent) -> Ints:
+        """The likeliest columns, bar those too dear to be in a solution as good as `best`; and its own."""
+        inside = self.likeliest(size) & (self._relaxation.reduced <= self._relaxation.spare(best.cost + 1))
         if best.chosen is not None:
             inside[best.chosen] = True
         return np.flatnonzero(inside)
@@ -34,7 +38,7 @@ class Guide:
         return Node(self._relaxation.bound, free, taken, self.shares[free], self._relaxation.prices)
 
 
-@kernel
+@flat_kernel
 def _mark_first_of_each_row(rows: Lists, ranking: Ints, counts: Ints, marked: Bools) -> None:
     wanting = len(counts)
     for column in ranking:

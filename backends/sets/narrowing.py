@@ -6,7 +6,7 @@ import numpy as np
 
 from swarmlang.arrays import Array, Ints
 
-from ..jit import helper, kernel
+from ..jit import flat_kernel, helper
 from .system import Lists, System, span
 
 PROPAGATION_WORK = 15_000_000  # consequences that lie further off than this many entries are left to the search
@@ -71,7 +71,7 @@ def _selected(lists: Lists, chosen: Ints, kept: Array, values: Ints) -> tuple[Li
     return Lists(start, copy.items[: start[-1]]), copied[: start[-1]]
 
 
-@kernel
+@flat_kernel
 def _copy(lists: Lists, values: Ints, chosen: Ints, number: Ints, copy: Lists, copied: Ints) -> None:
     """`number` counts the kept items from 1, and is 0 for the others."""
     size = 0
@@ -85,7 +85,7 @@ def _copy(lists: Lists, values: Ints, chosen: Ints, number: Ints, copy: Lists, c
         copy.start[k + 1] = size
 
 
-@kernel
+@flat_kernel
 def _propagate(system: System, tally: _Tally, free: Ints, taken: Ints) -> int:
     """Move the columns that stay free to the front and return their number, or -1 at a contradiction."""
     for column in taken:

@@ -12,7 +12,7 @@ import numpy as np
 
 from swarmlang.arrays import Array, Floats, Ints
 
-from ..jit import helper, kernel
+from ..jit import flat_kernel, helper
 from ..rng import below, shuffle
 from .system import CALL_WORK, System, span
 
@@ -69,7 +69,7 @@ def cold_relaxation(system: System, rng: Array) -> Relaxation:
     return Relaxation(system, np.zeros(len(system.cost)), prices, rng)
 
 
-@kernel
+@flat_kernel
 def _first_prices(system: System, prices: Floats) -> None:
     """Price each row at the least cost per row of its columns."""
     for row in range(system.row_count):
@@ -84,7 +84,7 @@ def _first_prices(system: System, prices: Floats) -> None:
         prices[row] = min(max(prices[row], floor), ceiling)
 
 
-@kernel
+@flat_kernel
 def _improve(system: System, state: _State, goal: float, rounds: int, tolerance: float) -> tuple[int, int]:
     """Return the rounds that are left and the work done."""
     work, size = 0, len(system.rows.items) + len(system.use) + 3 * len(system.cost)

@@ -7,7 +7,7 @@ import numpy as np
 
 from swarmlang.arrays import Array, Bools, Ints
 
-from ..jit import helper, kernel
+from ..jit import flat_kernel, helper
 from ..rng import below, random_state
 from .guide import Guide
 from .instance import Incumbent
@@ -99,7 +99,7 @@ class Refiner:
         return freed
 
 
-@kernel
+@flat_kernel
 def _mark_region(rows: Lists, likely: Lists, owners: Lists, marked: Bools, region: Ints, rng: Array) -> None:
     """Grow a region of chosen columns: from one of its rows, through a likely column, to the owner of another row."""
     size = misses = 0

@@ -4,7 +4,7 @@ import numpy as np
 
 from swarmlang.arrays import Ints
 
-from ..jit import helper, kernel
+from ..jit import flat_kernel, helper
 from .system import System, span
 
 
@@ -27,7 +27,7 @@ def _count(system: System, column: int, sign: int, counts: Ints, room: Ints) -> 
         room[system.limits.items[entry]] -= sign * system.use[entry]
 
 
-@kernel
+@flat_kernel
 def _is_solution(system: System, chosen: Ints, counts: Ints, room: Ints) -> bool:
     for column in chosen:
         _count(system, column, np.int64(1), counts, room)  # type: ignore[arg-type]
@@ -39,7 +39,7 @@ def _is_solution(system: System, chosen: Ints, counts: Ints, room: Ints) -> bool
     return broken == 0
 
 
-@kernel
+@flat_kernel
 def _take_in_order(system: System, order: Ints, counts: Ints, room: Ints) -> int:
     """Move the chosen columns to the front of `order`, and return their number."""
     size = 0

@@ -1,6 +1,5 @@
 """The search for covers, partitions and packings: prices first, then a tree, dives and a local search by turns."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -10,16 +9,14 @@ from swarmlang.problem.problem import Problem
 from swarmlang.solving.searcher import Searcher, Solution
 
 from ..rng import random_state
-from .annealing import anneal
 from .guide import Guide
 from .instance import Incumbent, Instance, instance_of
-from .narrowing import narrow
+from .local import LocalSearch
 from .prices import cold_relaxation
 from .refining import Refiner
 from .rounding import take_in_order
 from .system import STEP_WORK
 from .tree import Tree
-from .weighting import weigh
 
 ITERATION_WORK = 100_000
 SLICE_WORK = 8_000_000
@@ -39,7 +36,7 @@ def searcher(problem: Problem, seed: int) -> Searcher:
 
 
 class _Hopeless(Searcher):
-    finished = True
+    finished = infeasible = True
 
     def advance(self, limit: int, progress: float) -> int:
         return 0
@@ -76,7 +73,10 @@ class SetSearcher(Searcher):
         incumbent, instance = self._incumbent, self._instance
         if incumbent.chosen is not None and (self.best is None or instance.cost(incumbent.cost) < self.best.cost):
             self.best = instance.solution(incumbent.chosen)
-        self.bound = instance.cost(min(self._bound, incumbent.cost))
+        if self.finished and self.best is None:
+            self.infeasible = True
+        else:
+            self.bound = instance.cost(min(self._bound, incumbent.cost))
 
     def _search(self) -> Iterator[int]:
         system, best = self._system, self._incumbent
@@ -94,7 +94,7 @@ class SetSearcher(Searcher):
         yield STEP_WORK + 4 * system.size
         methods = [self._prove(guide), Refiner(guide, best, self._instance.ceiling, self._random).run()]
         if not (system.needed and system.exclusive):
-            methods.append(self._search_locally(guide))
+            methods.append(LocalSearch(guide, best, self._random).run())
         yield from self._take_turns(methods)
 
     def _take_turns(self, methods: list[Iterator[int]]) -> Iterator[int]:
@@ -123,29 +123,3 @@ class SetSearcher(Searcher):
                 self._bound = max(self._bound, tree.bound)
                 yield work
             self._bound = max(self._bound, tree.bound)
-
-    def _search_locally(self, guide: Guide) -> Iterator[int]:
-        """Ever longer runs from the best solution, each on a core of another size."""
-        system, best = self._system, self._incumbent
-        for run in itertools.count():
-            start = take_in_order(system, guide.ranking) if best.chosen is None else best.chosen
-            core = guide.core(int((len(start) + 10) * 2 ** self._random.uniform(2.5, 5 + run / 20)), best)
-            part = narrow(system, core, core[:0])
-            yield 10 * STEP_WORK + 4 * len(system.cost)
-            if part is None or not len(part.columns):
-                continue
-            start = np.flatnonzero(np.isin(part.columns, start))
-            work = int((1 + run / 2) * (20_000_000 + 100 * part.system.size))
-            if system.needed:
-                yield from _limited(weigh(part, start, best, self._rng), work)
-            else:
-                profit = np.abs(part.system.cost[start]).mean() if len(start) else 1.0
-                heat = profit * 10 ** self._random.uniform(-1.5, -0.5)
-                yield from anneal(part, start, best, self._rng, heat=heat, work=work)
-
-
-def _limited(steps: Iterator[int], work: int) -> Iterator[int]:
-    while work > 0:
-        done = next(steps)
-        work -= done
-        yield done

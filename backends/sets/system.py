@@ -9,7 +9,7 @@ from swarmlang.arrays import Array, Floats, Ints
 from swarmlang.problem.cores import SetCovering, SetPacking, SetSystem
 from swarmlang.problem.rows import UNBOUNDED, Rows
 
-from ..jit import helper, kernel
+from ..jit import flat_kernel, helper
 
 # Searches read no clock. They measure *work*, in about the time that a kernel takes to visit an entry of a list.
 CALL_WORK = 2_000_000  # after which a kernel returns
@@ -76,7 +76,7 @@ def transposed(lists: Lists, chosen: Ints, item_count: int) -> Lists:
     return Lists(start[:-1], turned.items)
 
 
-@kernel
+@flat_kernel
 def _transpose(lists: Lists, chosen: Ints, turned: Lists) -> None:
     """A counting sort, in which `start[item + 1]` is where the item's next entry goes."""
     for k in chosen:

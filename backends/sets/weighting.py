@@ -1,43 +1,35 @@
 """Row-weighting local search for covers.
 
-It keeps its choice cheaper than the best cover, and repairs one broken line (a row or a limit) a step. Lines that stay
-broken gain weight, which steers it out of local optima.
+It keeps its choice cheaper than the best cover and within every *budget* (a limit that many columns draw on), and
+repairs one other broken line a step. Lines that stay broken gain weight, which steers it out of local optima.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array, Floats, Ints
+from swarmlang.arrays import Array, Bools, Floats, Ints
 
-from ..jit import helper, kernel
+from ..jit import flat_kernel, helper
 from ..rng import below
-from .instance import Incumbent
-from .narrowing import Part
-from .system import CALL_WORK, STEP_WORK, Lists, System, span, transposed
+from .bags import NONE, Bag, bag_of, toggle
+from .system import CALL_WORK, Lists, System, span, transposed
 
 WINDOW = 512  # the most chosen columns that one removal compares
 TENURE = 3
-NONE = -1
 
 
-class _Bag(NamedTuple):
-    """A set of numbers with constant-time insertion and removal."""
-
-    items: Ints
-    place: Ints  # by number, or NONE
-    size: Ints  # one number
-
-
-class _State(NamedTuple):
+class State(NamedTuple):
     system: System
     holders: Lists  # the columns of each row
     users: Lists  # the columns of each limit
     bargains: Ints  # the columns with a negative cost
-    per_cost: Floats  # by column
-    chosen: _Bag
-    broken: _Bag
+    is_budget: Bools  # by limit
+    worth: Floats  # by column: one over its cost and what it draws on budgets, which the caller may revise
+    chosen: Bag
+    broken: Bag  # lines, bar budgets
+    overspent: Bag  # budgets
+    overruns: Ints  # by limit, and last for the cost: how many steps have gone over it
     weight: Floats  # by line
     count: Ints  # by row: the chosen columns that cover it
     owner: Ints  # by row: the xor of those columns, so the column itself where there is one
@@ -50,28 +42,21 @@ class _State(NamedTuple):
     rng: Array
 
 
-def weigh(part: Part, start: Ints, best: Incumbent, rng: Array) -> Iterator[int]:
-    """Search the part from the columns `start`, offering every cheaper cover to `best`, and yield the work done."""
-    state = new_state(part.system, rng)
-    _flip_all(state, start)
-    while True:
-        yield _search(state, best.cost - part.spent) + STEP_WORK
-        if not state.broken.size[0]:
-            best.offer(part.whole(state.chosen.items[: state.chosen.size[0]]))
-
-
-def new_state(system: System, rng: Array) -> _State:
+def new_state(system: System, is_budget: Bools, start: Ints, rng: Array) -> State:
     columns, rows, limits = len(system.cost), system.row_count, len(system.room)
     everyone = np.arange(columns)
-    return _State(
+    state = State(
         system,
         transposed(system.rows, everyone, rows),
         transposed(system.limits, everyone, limits),
         np.flatnonzero(system.cost < 0),
-        1 / np.maximum(system.cost, 0.5),
-        chosen=_bag(np.zeros(columns, bool)),
-        broken=_bag(np.concatenate((np.ones(rows, bool), system.room < 0))),
-        weight=np.ones(rows + limits),
+        is_budget,
+        worth=1 / np.maximum(system.cost, 0.5),
+        chosen=bag_of(np.zeros(columns, bool)),
+        broken=bag_of(np.concatenate((np.ones(rows, bool), system.room < 0))),
+        overspent=bag_of(np.zeros(limits, bool)),
+        overruns=np.zeros(limits + 1, np.int64),
+        weight=np.concatenate((np.ones(rows), ~is_budget)),
         count=np.zeros(rows, np.int32),
         owner=np.zeros(rows, np.uint32),
         room=system.room.copy(),
@@ -82,66 +67,58 @@ def new_state(system: System, rng: Array) -> _State:
         cost=np.zeros(1, np.int64),
         rng=rng,
     )
+    _flip_all(state, start)
+    return state
 
 
-def _bag(inside: Array) -> _Bag:
-    items = np.argsort(~inside, kind="stable").astype(np.uint32)
-    return _Bag(items, np.where(inside, np.cumsum(inside) - 1, NONE), np.array([inside.sum()]))
-
-
-@kernel
-def _flip_all(state: _State, columns: Ints) -> None:
+@flat_kernel
+def _flip_all(state: State, columns: Ints) -> None:
     for column in columns:
         _flip(state, column)
 
 
-@kernel
-def _search(state: _State, cutoff: int) -> int:
-    """Take steps until the choice is a cover that costs less than `cutoff`, or for long enough. Return the work."""
-    work, system = 0, state.system
-    length = 20 + 4 * len(system.rows.items) // len(system.cost)
-    newest = NONE
+@flat_kernel
+def search(state: State, cutoff: int) -> int:
+    """Take steps until the choice is a solution that costs less than `cutoff`, or for long enough. Return the work."""
+    system, newest, work = state.system, NONE, 0
+    flip_work = 40 + 8 * len(system.rows.items) // len(system.cost)
     while work < CALL_WORK:
-        if state.cost[0] >= cutoff:
-            column = _cheapest_saving(state, newest)
+        if state.overspent.size[0] or state.cost[0] >= cutoff:
+            budget = np.int64(state.overspent.items[0]) if state.overspent.size[0] else NONE
+            column, effort = _cheapest_saving(state, budget, newest)
+            if column == NONE and budget != NONE:
+                column, effort = _best_relief(state, budget)
             if column == NONE:
                 break
             _flip(state, column)
-            work += length + min(state.chosen.size[0], WINDOW) * (1 + 4 * len(system.use) // len(system.cost))
         elif state.broken.size[0]:
-            line = state.broken.items[below(state.rng, state.broken.size[0])]
-            state.step[0] += 1
-            if line < system.row_count:
-                newest, effort = _best_cover(state, line)
-            else:
-                newest, effort = _best_relief(state, line - system.row_count)
-            for place in range(state.broken.size[0]):
-                state.weight[state.broken.items[place]] += 1
-            _flip(state, newest)
-            work += length + effort
+            newest, effort = _repair(state)
+            state.overruns[-1] += state.cost[0] >= cutoff
+            for budget in state.overspent.items[: state.overspent.size[0]]:
+                state.overruns[budget] += 1
         else:
             break
+        work += flip_work + effort
     return work
 
 
 @helper
-def _toggle(bag: _Bag, item: int) -> None:
-    place = bag.place[item]
-    if place == NONE:
-        bag.items[bag.size[0]], bag.place[item] = item, bag.size[0]
-        bag.size[0] += 1
-    else:
-        bag.size[0] -= 1
-        last = bag.items[bag.size[0]]
-        bag.items[place], bag.place[last] = last, place
-        bag.place[item] = NONE
+def _repair(state: State) -> tuple[int, int]:
+    """Flip the best column for a random broken line. Return it, and the work done."""
+    line, rows = np.int64(state.broken.items[below(state.rng, state.broken.size[0])]), state.system.row_count
+    state.step[0] += 1
+    column, work = _best_cover(state, line) if line < rows else _best_relief(state, line - rows)
+    for broken in state.broken.items[: state.broken.size[0]]:
+        state.weight[broken] += 1
+    _flip(state, column)
+    return column, work + state.broken.size[0]
 
 
 @helper
-def _flip(state: _State, column: int) -> None:
+def _flip(state: State, column: int) -> None:
     system = state.system
     sign = 1 if state.chosen.place[column] == NONE else -1
-    _toggle(state.chosen, column)
+    toggle(state.chosen, column)
     state.cost[0] += sign * system.cost[column]
     state.flipped[column] = state.step[0]
     loss = 0.0
@@ -151,7 +128,7 @@ def _flip(state: _State, column: int) -> None:
         state.count[row] += sign
         state.owner[row] ^= column
         if others == 0:
-            _toggle(state.broken, np.int64(row))
+            toggle(state.broken, np.int64(row))
             loss += state.weight[row]
         elif others == 1:
             state.loss[owner] -= sign * state.weight[row]
@@ -160,12 +137,16 @@ def _flip(state: _State, column: int) -> None:
         limit = system.limits.items[entry]
         was_broken = state.room[limit] < 0
         state.room[limit] -= sign * system.use[entry]
-        if was_broken != (state.room[limit] < 0):
-            _toggle(state.broken, system.row_count + limit)
+        if was_broken == (state.room[limit] < 0):
+            continue
+        if state.is_budget[limit]:
+            toggle(state.overspent, np.int64(limit))
+        else:
+            toggle(state.broken, system.row_count + limit)
 
 
 @helper
-def _strain(state: _State, column: int) -> float:
+def _strain(state: State, column: int) -> float:
     """How much flipping the column would add to the weighted excess of the limits."""
     system, strain = state.system, 0.0
     sign = 1 if state.chosen.place[column] == NONE else -1
@@ -178,28 +159,37 @@ def _strain(state: _State, column: int) -> float:
 
 
 @helper
-def _cheapest_saving(state: _State, newest: int) -> int:
-    """The flip that lowers the cost with the least harm for each unit saved, and of equals the one longest at rest."""
-    size, limited = state.chosen.size[0], len(state.room) > 0
-    first = max(0, min(below(state.rng, size + WINDOW) - WINDOW, size - WINDOW))
-    best, least = NONE, np.inf
-    for column in state.chosen.items[first : min(first + WINDOW, size)]:
-        harm = (state.loss[column] + (_strain(state, np.int64(column)) if limited else 0.0)) * state.per_cost[column]
-        if harm > least or column == newest or state.system.cost[column] <= 0:
-            continue
-        if harm < least or state.flipped[column] < state.flipped[best]:
-            best, least = np.int64(column), harm
-    for _ in range(min(len(state.bargains), WINDOW)):
-        bargain = state.bargains[below(state.rng, len(state.bargains))]
-        if state.chosen.place[bargain] == NONE and bargain != newest:
-            harm = _strain(state, bargain) / -state.system.cost[bargain]
-            if harm < least:
-                best, least = bargain, harm
-    return best
+def _use(system: System, column: int, limit: int) -> int:
+    for entry in span(system.limits, column):
+        if system.limits.items[entry] == limit:
+            return system.use[entry]
+    return 0
 
 
 @helper
-def _best_cover(state: _State, row: int) -> tuple[int, int]:
+def _cheapest_saving(state: State, budget: int, newest: int) -> tuple[int, int]:
+    """The flip that saves on the budget (or on cost, for NONE) with the least harm, and the work of finding it."""
+    system, size, limited = state.system, state.chosen.size[0], len(state.room) > 0
+    first = max(0, min(below(state.rng, size + WINDOW) - WINDOW, size - WINDOW))
+    best, least = NONE, np.inf
+    for item in state.chosen.items[first : min(first + WINDOW, size)]:
+        column = np.int64(item)
+        harm = (state.loss[item] + (_strain(state, column) if limited else 0.0)) * state.worth[item]
+        if harm > least or column == newest:
+            continue
+        saves = system.cost[column] if budget == NONE else _use(system, column, budget)
+        if saves > 0 and (harm < least or state.flipped[column] < state.flipped[best]):
+            best, least = column, harm
+    bargains = min(len(state.bargains), WINDOW) if budget == NONE else 0
+    for _ in range(bargains):
+        column = state.bargains[below(state.rng, len(state.bargains))]
+        if state.chosen.place[column] == NONE and _strain(state, column) < least * -system.cost[column]:
+            best, least = column, _strain(state, column) / -system.cost[column]
+    return best, (min(size, WINDOW) + 4 * bargains) * (1 + 4 * len(system.use) // len(system.cost))
+
+
+@helper
+def _best_cover(state: State, row: int) -> tuple[int, int]:
     """The row's column that covers the most weight for its cost, and the work of finding it.
 
     Few rows are uncovered, so summing their weights afresh is quicker than keeping every column's gain up to date.
@@ -217,7 +207,7 @@ def _best_cover(state: _State, row: int) -> tuple[int, int]:
     recent = state.step[0] - 1 - below(state.rng, TENURE)
     for entry in span(holders, row):
         column = np.int64(holders.items[entry])
-        merit = (gain[column] - (_strain(state, column) if limited else 0.0)) * state.per_cost[column]
+        merit = (gain[column] - (_strain(state, column) if limited else 0.0)) * state.worth[column]
         if merit < most or state.flipped[column] >= recent:
             continue
         if merit > most or state.flipped[column] < state.flipped[best]:
@@ -229,15 +219,13 @@ def _best_cover(state: _State, row: int) -> tuple[int, int]:
 
 
 @helper
-def _best_relief(state: _State, limit: int) -> tuple[int, int]:
+def _best_relief(state: State, limit: int) -> tuple[int, int]:
     """The flip that eases a broken limit with the least harm for each unit eased, and the work of finding it."""
     system, best, least, work = state.system, NONE, np.inf, 0
     recent = state.step[0] - 1 - below(state.rng, TENURE)
     for place in span(state.users, limit):
-        column, use = np.int64(state.users.items[place]), 0
-        for entry in span(system.limits, column):
-            use += system.use[entry] if system.limits.items[entry] == limit else 0
-        chosen = state.chosen.place[column] != NONE
+        column = np.int64(state.users.items[place])
+        use, chosen = _use(system, column, limit), state.chosen.place[column] != NONE
         work += 6
         if chosen == (use > 0):
             harm = (_strain(state, column) + (state.loss[column] if chosen else 0.0)) / abs(use)

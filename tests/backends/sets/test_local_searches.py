@@ -20,9 +20,9 @@ def dense(lists, width, values=1):
 def test_row_weighting_keeps_its_books(limited):
     system = instance_of(medium_problem(SetCovering, 0, limited=limited)).system
     covers, use = dense(system.rows, system.row_count), dense(system.limits, len(system.room), system.use)
-    state = weighting.new_state(system, random_state(0))
+    state = weighting.new_state(system, np.zeros(len(system.room), bool), np.arange(0), random_state(0))
     for cutoff in (1000, 450, 300, 100):
-        weighting._search(state, cutoff)
+        weighting.search(state, cutoff)
         chosen = state.chosen.items[: state.chosen.size[0]]
         counts, room = covers[chosen].sum(axis=0), system.room - use[chosen].sum(axis=0)
         broken = np.flatnonzero(np.concatenate((counts == 0, room < 0)))
@@ -39,7 +39,7 @@ def test_annealing_holds_a_packing(limited):
     covers, use = dense(system.rows, system.row_count), dense(system.limits, len(system.room), system.use)
     state = annealing.new_state(system, np.arange(0), random_state(0))
     for temperature in (100.0, 10.0, 1.0):
-        annealing._search(state, temperature, -(10**6), 200_000)
+        annealing.search(state, temperature, -(10**6), 200_000)
         chosen = np.flatnonzero(state.chosen)
         assert state.cost[0] == system.cost[chosen].sum() < 0
         assert covers[chosen].sum(axis=0).max() == 1

@@ -98,8 +98,8 @@ def test_a_welcomed_start_is_kept(kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_same_seed_and_iterations_give_the_same_answer(kind):
-    runs = [Run(iterations=500, seed=3, threads=2) for _ in range(2)]
+    runs = [Run(iterations=2000, seed=3, threads=2) for _ in range(2)]
     for run in runs:
         run.search(partial(search.searcher, medium_problem(kind, 3)))
-    assert runs[0].findings.iterations == runs[1].findings.iterations <= 500
+    assert runs[0].findings.iterations == runs[1].findings.iterations <= 2000
     assert np.array_equal(runs[0].best.values, runs[1].best.values)

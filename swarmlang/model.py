@@ -96,8 +96,7 @@ class Model:
             "rows": sum(map(len, problem.rules)),
             "pair_terms": sum(map(len, problem.objective.sums.products)),
         }
-        decided = self._compiled.infeasible or not problem.slot_count
-        backends = ["auto", "search", "cpsat", "mip"] if decided else registry.accepting(problem)
+        backends = registry.accepting(problem) if self._compiled.needs_backend else list(registry.GENERAL)
         if solution is None:
             return Check(self.structure, size, backends)
         plan = self._plan(solution)

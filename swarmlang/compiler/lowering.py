@@ -100,7 +100,8 @@ class Lowering:
             try:
                 return product * formula, is_truth and factor.is_truth
             except BeyondQuadraticError:
-                if (product.is_nested or formula.is_nested) and (is_truth or factor.is_truth):
+                switches = any(f.is_truth and any(isinstance(n, Aggregate) for n in f.walk()) for f in unknown)
+                if (switches or product.is_nested or formula.is_nested) and (is_truth or factor.is_truth):
                     return formula.gated(product) if is_truth else product.gated(formula), is_truth and factor.is_truth
                 raise _out_of_scope(whole) from None
 

@@ -24,6 +24,10 @@ class Compiled:
     problem: Problem
     infeasible: bool  # plainly so, in which case `problem` is not presolved and no backend may see it
 
+    @property
+    def needs_backend(self) -> bool:
+        return not self.infeasible and self.problem.slot_count > 0
+
     @cached_property
     def raw(self) -> Problem:
         """The rules just as they were written, with no objective, for explaining why they cannot all hold."""

@@ -19,15 +19,15 @@ from swarmlang.typed.expressions import (
 )
 
 
-def rewrite(expr: Expr, keep: Collection[Variable] = ()) -> Expr:
-    """The loops over `keep`, of the outermost aggregate, are not substituted away."""
+def rewrite(expr: Expr, keep: Collection[Expr] = ()) -> Expr:
+    """The loops over the variables `keep` are not substituted away."""
     return _select_nested(_simplify(expr, keep))
 
 
-def _simplify(expr: Expr, keep: Collection[Variable] = ()) -> Expr:
+def _simplify(expr: Expr, keep: Collection[Expr]) -> Expr:
     if isinstance(expr, Aggregate):
         expr = _filter_on_data(_substitute_decided(_with_filters(_merge_nested(expr)), keep))
-    return expr.map(_simplify)
+    return expr.map(lambda arg: _simplify(arg, keep))
 
 
 def _merge_nested(expr: Aggregate) -> Aggregate:
@@ -94,7 +94,7 @@ def _decided_variable(condition: Expr, expr: Aggregate) -> tuple[Variable, Expr]
     return None
 
 
-def _substitute_decided(expr: Aggregate, keep: Collection[Variable]) -> Aggregate:
+def _substitute_decided(expr: Aggregate, keep: Collection[Expr]) -> Aggregate:
     """`sum(d[s] for s in Site if site[f] == s)` is `d[site[f]]`. This turns a QAP's n**4 summands into n**2."""
     for condition in expr.clauses:
         if (found := _decided_variable(condition, expr)) and found[0] not in keep:

@@ -1,7 +1,8 @@
 """Lowers a model's statements to rows and an objective."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -16,12 +17,14 @@ from swarmlang.compiler.normalising import Normaliser
 from swarmlang.compiler.rewrites import rewrite
 from swarmlang.compiler.unfolding import unfold, unfold_clauses
 from swarmlang.data.values import Dimension, Parameter
-from swarmlang.errors import Span
+from swarmlang.errors import ModelError, Span
 from swarmlang.problem.problem import Objective
 from swarmlang.problem.rows import Items, Rows
 from swarmlang.typed.building import compare, negate
 from swarmlang.typed.expressions import Aggregate, Decided, Expr, For, Lookup, Unknown, Variable, bound_by
 from swarmlang.typed.model import Goal, Rule
+
+Lowered = TypeVar("Lowered")
 
 
 def candidates(unknown: Unknown) -> Parameter:
@@ -75,7 +78,7 @@ class Statements:
         if goal is None:
             return Objective(self._normaliser.scaled(Formula(np.zeros(1, np.int64))).sums)
         with blaming(goal.body.span):
-            formula = self._lowering.value(rewrite(unfold(goal.body, self._layout)), ROOT)
+            formula = _rewritten(lambda body: self._lowering.value(body, ROOT), unfold(goal.body, self._layout), ())
             sums, unit, error = self._normaliser.scaled(-formula if goal.maximize else formula)
         return Objective(sums, -unit if goal.maximize else unit, int(error[0]), float(formula.magnitude()[0]))
 
@@ -92,10 +95,18 @@ class Statements:
     ) -> Iterator[Rows]:
         everywhere = Aggregate(condition.span, (*clauses, condition), operator="all")
         with blaming(condition.span):
-            for demand in demands(self._lowering, rewrite(everywhere, keep=items if self._itemised else ()), ROOT):
+            keep = items if self._itemised else ()
+            for demand in _rewritten(lambda rule: list(demands(self._lowering, rule, ROOT)), everywhere, keep):
                 if len(demand.frame):
                     limited = self._normaliser.limited(demand.formula, demand.operator)
                     yield Rows(name, span.line, _items(items, demand.frame), *limited)
+
+
+def _rewritten(lower: Callable[[Expr], Lowered], expr: Expr, keep: Collection[Expr]) -> Lowered:
+    try:
+        return lower(rewrite(expr, keep))
+    except ModelError:  # putting a decision in a variable's place can take a term beyond quadratic
+        return lower(rewrite(expr, {node for node in expr.walk() if isinstance(node, Variable)}))
 
 
 def _items(variables: list[Variable], frame: Frame) -> Items:

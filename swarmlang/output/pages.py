@@ -24,6 +24,7 @@ class Heading(str):
 
 
 Page = list[str | Table]
+_MOST_COLUMNS = 14  # a mapping from pairs is shown as a grid if it is no wider
 
 
 def result_page(result: Result) -> Page:
@@ -49,6 +50,9 @@ def decision_table(result: Result, unknown: Unknown) -> Table:
     header, rows = [dim.name for dim in unknown.domain], result._entries(unknown)
     if unknown.kind == "ordering":
         return Table(unknown.name, ["position", *header], sorted((position, item) for item, position in rows))
+    if unknown.target is not None and len(header) == 2 and 0 < (width := unknown.shape[1]) <= _MOST_COLUMNS:
+        grid = [[rows[k][0], *(row[2] for row in rows[k : k + width])] for k in range(0, len(rows), width)]
+        return Table(unknown.name, [" \\ ".join(header), *map(str, unknown.domain[1].labels)], grid)
     return Table(unknown.name, header if unknown.target is None else [*header, unknown.target.name], rows)
 
 
@@ -81,7 +85,9 @@ def verification_page(verification: Verification) -> Page:
         ]
         page += [Table("", header, rows)] if rows else []
         page += [f"  {backend.name} failed: {failure}" for backend in case.backends for failure in backend.failures]
-    return [*page, *verification.failures, Heading("passed" if verification.passed else "FAILED")]
+    if all(case.skipped for case in verification.cases):
+        page.append("No sub-instance could be checked, so this shows nothing: try a larger --shrink.")
+    return [*page, Heading("passed" if verification.passed else "FAILED")]
 
 
 def _seconds(seconds: float | None) -> str:

@@ -25,7 +25,7 @@ def _cells(table: Table) -> list[list[str]]:
 
 
 def _plain(table: Table) -> str:
-    rows = ([list(table.header)] if table.header else []) + _cells(table)
+    rows = ([list(map(printable, table.header))] if table.header else []) + _cells(table)
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     lines = (
         "  ".join(cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
@@ -45,7 +45,7 @@ def _styled(part: str | Table, stream: TextIO) -> None:
         return
     styled = table.Table(title=part.title, title_justify="left", box=box.ROUNDED, show_header=bool(part.header))
     for name in part.header:
-        styled.add_column(name, overflow="fold")
+        styled.add_column(Text(printable(name)), overflow="fold")
     for row in _cells(part):
         styled.add_row(*map(Text, row))
     console.print(styled)

@@ -58,6 +58,10 @@ class Objective:
     error: int = 0  # the most by which rounding decimals to integers can have changed a cost
     magnitude: float = 0.0  # a size, in the user's units, that no partial sum of the objective passes
 
+    @property
+    def is_constant(self) -> bool:
+        return self.sums.is_linear and not self.sums.linear.nnz
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:

@@ -61,7 +61,7 @@ class Driver:
             say=lambda text: print(text, file=sys.stderr),
         )
 
-    def solve(self, start: Ints | None = None) -> Result:
+    def solve(self, start: Ints | None = None, *, explain: bool = True) -> Result:
         problem, run, name = self._compiled.problem, self._run, self._options.backend
         backend, settings = registry.backend(name), registry.settings_for(name, self._options.settings)
         if self._compiled.infeasible:
@@ -72,11 +72,10 @@ class Driver:
             registry.require_acceptance(name, problem)
             if start is not None:
                 run.offer(start, problem.cost(start))
-            goal = problem.objective.sums
-            if goal.is_linear and not goal.linear.nnz:  # every solution is as good as any other
-                run.raise_bound(int(goal.constant[0]))
+            if problem.objective.is_constant:
+                run.raise_bound(int(problem.objective.sums.constant[0]))
             self._supervise(lambda: backend.solve(problem, settings, run), run)
-        conflict = self._explain() if run.findings.infeasible and run.best is None else None
+        conflict = self._explain() if explain and run.findings.infeasible and run.best is None else None
         return verdict(self._compiled, self._options, run, self._load, conflict, self._interrupted)
 
     def _settle(self, only: Ints) -> None:

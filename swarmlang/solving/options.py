@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any
@@ -24,11 +24,11 @@ class Options:
     threads: int | None = None
 
     def __post_init__(self) -> None:
-        _require("the time limit", self.time_limit, Real, "a number of seconds above 0", lambda value: value > 0)
-        _require("iterations", self.iterations, Integral, "a whole number above 0", lambda value: 0 < value < 2**62)
-        _require("the target", self.target, Real, "a number", lambda value: abs(value) < math.inf)
-        _require("the seed", self.seed, Integral, "a whole number from 0", lambda value: 0 <= value < 2**63)
-        _require(
+        require("the time limit", self.time_limit, Real, "a number of seconds above 0", lambda value: value > 0)
+        require("iterations", self.iterations, Integral, "a whole number above 0", lambda value: 0 < value < 2**62)
+        require("the target", self.target, Real, "a number", lambda value: abs(value) < math.inf)
+        require("the seed", self.seed, Integral, "a whole number from 0", lambda value: 0 <= value < 2**63)
+        require(
             "threads", self.threads, Integral, f"from 1 to {_MOST_THREADS}", lambda value: 0 < value <= _MOST_THREADS
         )
 
@@ -47,6 +47,6 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _require(name: str, value: Any, kind: type, wanted: str, holds: Any) -> None:
+def require(name: str, value: Any, kind: type, wanted: str, holds: Callable[[Any], bool]) -> None:
     if value is not None and not (isinstance(value, kind) and holds(value)):
         raise UsageError(f"{name} must be {wanted}, not {value!r}")

@@ -12,14 +12,14 @@ from swarmlang.errors import UsageError, nearest
 from swarmlang.problem.problem import Problem
 from swarmlang.solving.backend import Backend
 
-_FIRST = ("auto", "search", "cpsat", "mip")
+GENERAL = ("auto", "search", "cpsat", "mip")
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
 
 
 @cache
 def _entry_points() -> dict[str, EntryPoint]:
     found = {point.name: point for point in entry_points(group="swarmlang.backends")}
-    return {name: found[name] for name in (*_FIRST, *sorted(found)) if name in found}
+    return {name: found[name] for name in (*GENERAL, *sorted(found)) if name in found}
 
 
 def backend(name: str) -> Backend:

@@ -1,0 +1,82 @@
+"""Draws a small sub-instance of a model's own data."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from swarmlang.arrays import Ints
+from swarmlang.compiler.layout import unravel
+from swarmlang.data.values import Dimension, Parameter
+from swarmlang.typed.expressions import Constant, Expr, Find, Use
+from swarmlang.typed.model import TypedModel
+
+
+class Shrunk:
+    """Data with at most `most` items in each dimension, drawn so that sparse tables keep some of their entries."""
+
+    def __init__(self, model: TypedModel, most: int, rng: np.random.Generator) -> None:
+        self._model, self._most, self._rng = model, most, rng
+        self._kept: dict[Dimension, Ints] = {}
+        values = {parameter.codomain for parameter in model.parameters.values()}
+        # A dimension of values comes last, so that it can keep those that the other items need.
+        for dim in sorted(model.dimensions.values(), key=lambda dim: dim in values):
+            self._kept[dim] = self._draw(dim)
+        self._dims = {dim: Dimension(dim.name, [dim.labels[item] for item in kept]) for dim, kept in self._kept.items()}
+
+    def dimension(self, name: str) -> Dimension:
+        return self._dims[self._model.dimensions[name]]
+
+    def parameter(self, name: str) -> Parameter:
+        whole = self._model.parameters[name]
+        shape = [len(self._kept[dim]) for dim in whole.dims]
+        items = unravel(np.arange(math.prod(shape)), tuple(shape)) if shape else ()
+        positions = whole.locate([self._kept[dim][column] for dim, column in zip(whole.dims, items, strict=True)])
+        values, forbidden = whole.values[positions], whole.forbidden_mask.values[positions]
+        codomain = whole.codomain
+        if codomain is not None and not whole.is_text:
+            kept, codomain = self._kept[codomain], self._dims[codomain]
+            forbidden = forbidden | ~np.isin(values, kept)
+            values = np.where(forbidden, 0, np.searchsorted(kept, values))
+        dims = tuple(self._dims[dim] for dim in whole.dims)
+        return Parameter(name, dims, values, None, forbidden if forbidden.any() else None, codomain, whole.is_text)
+
+    def _draw(self, dim: Dimension) -> Ints:
+        nodes = list(_nodes(self._model))
+        named = [int(node.value) for node in nodes if isinstance(node, Constant) and node.type is dim]
+        # Positions and `t + 1` find items by number, which needs the first few with no gaps.
+        is_counted = any(isinstance(node, Find) and node.dimension is dim for node in nodes)
+        rest = np.arange(len(dim)) if is_counted else self._rng.permutation(len(dim))
+        wanted = [
+            *named,
+            *([] if is_counted else self._linked(dim, rest[: self._most // 2])),
+            *rest[: self._most + len(named)],
+        ]
+        return np.sort(np.array(list(dict.fromkeys(map(int, wanted)))[: self._most], np.int64))
+
+    def _linked(self, dim: Dimension, first: Ints) -> Iterator[int]:
+        """For each item that is kept already, one of `dim` that a table ties it to."""
+        for (source, sources), (target, targets) in _links(self._model):
+            for item in self._kept.get(source, first if source is dim else ()) if target is dim else ():
+                if len(partners := targets[sources == item]):
+                    yield from [item] * (source is dim) + [self._rng.choice(partners)]
+
+
+def _links(model: TypedModel) -> Iterator[tuple[tuple[Dimension, Ints], ...]]:
+    for table in model.parameters.values():
+        if len(table.dims) == 1 and table.codomain is not None and not table.is_text:
+            items = np.arange(len(table.dims[0]))
+            yield (table.dims[0], items), (table.codomain, table.values[table.locate([items])])
+        elif len(table.dims) == 2 and table.cells is not None:
+            sides = tuple(zip(table.dims, unravel(table.cells, table.shape), strict=True))
+            yield from (sides, sides[::-1])
+
+
+def _nodes(model: TypedModel) -> Iterator[Expr]:
+    pending = [part for rule in model.rules for part in (*rule.clauses, rule.condition)]
+    pending += [unknown.condition for unknown in model.unknowns if unknown.condition]
+    pending += [shown.body for shown in model.shown] + ([model.goal.body] if model.goal else [])
+    while pending:
+        for node in pending.pop().walk():
+            yield node
+            pending += [node.definition.body] if isinstance(node, Use) else []

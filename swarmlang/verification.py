@@ -1,0 +1,232 @@
+"""Holds the heuristics against an optimum that OR-Tools has proved."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, dataclass, field, fields, replace
+from numbers import Integral, Real
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from swarmlang import frontend
+from swarmlang.compiler.pipeline import Compiled, compile_model
+from swarmlang.errors import InternalError, ModelError, UsageError
+from swarmlang.evaluator.scoring import Number
+from swarmlang.output.wording import number, percent
+from swarmlang.result import FORMAT, Result
+from swarmlang.shrinking import Shrunk
+from swarmlang.solving import registry
+from swarmlang.solving.driver import Driver
+from swarmlang.solving.options import DEFAULT_SECONDS, Options, require
+from swarmlang.solving.verdict import ROUNDING_TOLERANCE, gap
+from swarmlang.syntax import tree
+
+_PROVERS = ("mip", "cpsat")
+_CASES, _DRAWS = 3, 10  # sub-instances are drawn until this many are worth checking, or there were this many
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How one backend did on one case. Gaps are shares of the optimum or, without a proof, of the bound."""
+
+    name: str
+    runs: int
+    found: int
+    hits: int
+    best: Number | None
+    best_gap: float | None
+    mean_gap: float | None
+    time_to_best: float | None
+    failures: list[str]
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    summary: str
+    optimum: Number | None = None
+    proved: bool = False
+    bound: Number | None = None
+    skipped: str | None = None  # why a sub-instance says nothing: `infeasible`, `trivial` or `invalid`
+    backends: list[Standing] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Verification:
+    cases: list[Case]
+
+    @property
+    def passed(self) -> bool:
+        return not any(standing.failures for case in self.cases for standing in case.backends)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"format": FORMAT, "passed": self.passed, "cases": [asdict(case) for case in self.cases]}
+
+
+@dataclass(frozen=True)
+class Verifier:
+    named: Sequence[str]
+    options: Options
+    runs: int
+    tolerance: float | None
+    crew: Any
+    progress: Callable[[str], None] | None
+
+    def __post_init__(self) -> None:
+        require("runs", self.runs, Integral, "a whole number above 0", lambda runs: runs > 0)
+        require("the tolerance", self.tolerance, Real, "a percentage from 0", lambda tolerance: tolerance >= 0)
+
+    def whole(self, compiled: Compiled) -> Verification:
+        return Verification([self._case("the model", compiled, self._heuristics(compiled))])
+
+    def shrunk(self, program: tree.Program, compiled: Compiled, most: int) -> Verification:
+        require("shrink", most, Integral, "a whole number above 0", lambda most: most > 0)
+        if all(len(dim) <= most for dim in compiled.model.dimensions.values()):
+            return self.whole(compiled)
+        names, rng = self._heuristics(compiled), np.random.default_rng(self.options.seed)
+        cases: list[Case] = []
+        while len(cases) < _DRAWS and sum(not case.skipped for case in cases) < _CASES:
+            name = f"sub-instance {len(cases) + 1}"
+            try:
+                small = compile_model(frontend.rebind(program, Shrunk(compiled.model, most, rng)))
+            except ModelError as error:
+                cases.append(Case(name, f"shrinking made it invalid: {error.message}", skipped="invalid"))
+                continue
+            if not small.infeasible and _is_trivial(small):
+                cases.append(Case(name, "shrinking made it trivial: there is nothing to choose", skipped="trivial"))
+            else:
+                cases.append(self._case(name, small, names, is_shrunk=True))
+        return Verification(cases)
+
+    def _heuristics(self, compiled: Compiled) -> list[str]:
+        for name in self.named:
+            registry.backend(name)
+            if compiled.needs_backend:
+                registry.require_acceptance(name, compiled.problem)
+        applicable = registry.accepting(compiled.problem) if compiled.needs_backend else ["search"]
+        names = list(dict.fromkeys(self.named)) or [name for name in applicable if name not in ("auto", *_PROVERS)]
+        known = sorted({key for name in names for key in _setting_names(name)})
+        for key in self.options.settings:
+            if key.replace("-", "_") not in known:
+                raise UsageError(
+                    f"no backend here has a setting {key!r}", help=f"they have: {', '.join(known) or 'none'}"
+                )
+        return names
+
+    def _case(self, name: str, compiled: Compiled, backends: list[str], is_shrunk: bool = False) -> Case:
+        proof = self._prove(name, compiled)
+        if is_shrunk and proof.status == "infeasible":
+            return Case(name, "shrinking made it infeasible", proved=True, skipped="infeasible")
+        taking = [
+            b for b in backends if not compiled.needs_backend or registry.backend(b).refusal(compiled.problem) is None
+        ]
+        summary = {
+            "optimal": f"optimum {number(proof.objective)}" if compiled.model.goal else "feasible",
+            "infeasible": "infeasible",
+        }.get(proof.status)
+        unproved = f"no proof within the time limit, so gaps are to the bound {number(proof.bound)}"
+        return Case(
+            name,
+            (f"{summary}, proved by {proof.backend}" if summary else unproved)
+            + "".join(f"; {backend} cannot take it" for backend in backends if backend not in taking),
+            proof.objective if proof.status == "optimal" else None,
+            summary is not None,
+            proof.bound,
+            backends=[self._standing(name, backend, compiled, proof) for backend in taking],
+        )
+
+    def _prove(self, case: str, compiled: Compiled) -> Result:
+        """A proof by OR-Tools or, failing that, the result with the tightest bound."""
+        problem, attempts = compiled.problem, []
+        is_linear = problem.objective.sums.is_linear and all(rows.sums.is_linear for rows in problem.rules)
+        for prover in (*(_PROVERS if is_linear else _PROVERS[::-1]), "auto"):
+            if not compiled.needs_backend or registry.backend(prover).refusal(problem) is None:
+                options = Options(
+                    prover, time_limit=self.options.time_limit or DEFAULT_SECONDS, threads=self.options.threads
+                )
+                attempts.append(self._solve(case, compiled, options))
+                if attempts[-1].status in ("optimal", "infeasible"):
+                    return attempts[-1]
+        return max(
+            attempts, key=lambda result: -math.inf if result.bound is None else result.bound / problem.objective.unit
+        )
+
+    def _solve(self, case: str, compiled: Compiled, options: Options) -> Result:
+        if self.progress:
+            self.progress(f"{case}: {options.backend}, seed {options.seed}")
+        result = Driver(compiled, options, crew=self.crew).solve(explain=False)
+        if result.interrupted:
+            raise KeyboardInterrupt
+        return result
+
+    def _standing(self, case: str, backend: str, compiled: Compiled, proof: Result) -> Standing:
+        given, seconds = self.options, self.options.seconds
+        options = replace(
+            given,
+            backend=backend,
+            settings={
+                key: value for key, value in given.settings.items() if key.replace("-", "_") in _setting_names(backend)
+            },
+            time_limit=max(seconds / self.runs, min(seconds, 1.0)),
+            target=proof.objective if proof.status == "optimal" else None,
+        )
+        results, failures = [], []
+        for seed in range(given.seed, given.seed + self.runs):
+            try:
+                results.append(self._solve(case, compiled, replace(options, seed=seed)))
+                failures += [f"seed {seed}: {fault}" for fault in _contradictions(results[-1], proof, compiled)]
+            except InternalError as error:
+                failures.append(f"seed {seed}: {error.message}")
+        found = [result for result in results if result.solution is not None]
+        found.sort(key=lambda result: (result.objective or 0) / compiled.problem.objective.unit)
+        gaps = [_gap(result, proof, compiled) for result in found]
+        mean = fmean(gap for gap in gaps if gap is not None) if gaps and None not in gaps else None
+        if self.tolerance is not None and proof.status != "infeasible":
+            if len(found) < len(results):
+                failures.append(f"{len(results) - len(found)} of {self.runs} runs found no solution")
+            elif found and (mean is None or 100 * mean > self.tolerance):
+                failures.append(
+                    f"its mean gap, {'unbounded' if mean is None else percent(mean)}, is above {self.tolerance:g}%"
+                )
+        best, best_gap = (found[0].objective, gaps[0]) if found else (None, None)
+        to_best = fmean(result.seconds["to_best"] or 0.0 for result in found) if found else None
+        return Standing(backend, self.runs, len(found), gaps.count(0), best, best_gap, mean, to_best, failures)
+
+
+def _setting_names(backend: str) -> list[str]:
+    return [setting.name for setting in fields(registry.backend(backend).Settings)]
+
+
+def _is_trivial(compiled: Compiled) -> bool:
+    problem = compiled.problem
+    has_one_candidate = problem.allowed.sum() == problem.slot_count
+    return has_one_candidate or (problem.objective.is_constant and (bool(compiled.model.goal) or not problem.rules))
+
+
+def _is_better(value: Number | None, other: Number | None, compiled: Compiled) -> bool:
+    if value is None or other is None:
+        return False
+    goal = compiled.problem.objective
+    noise = ROUNDING_TOLERANCE * abs(other) if goal.error else abs(goal.unit) / 2
+    return (value - other if goal.unit < 0 else other - value) > noise
+
+
+def _gap(result: Result, proof: Result, compiled: Compiled) -> float | None:
+    if compiled.model.goal is None or (
+        proof.bound is not None and not _is_better(proof.bound, result.objective, compiled)
+    ):
+        return 0.0
+    return gap(proof.bound, result.objective)
+
+
+def _contradictions(result: Result, proof: Result, compiled: Compiled) -> Iterator[str]:
+    if result.status == "infeasible" and proof.solution is not None:
+        yield "it calls the model infeasible, but there is a solution"
+    if result.solution is not None and proof.status == "infeasible":
+        yield "it found a solution, but the model was proved infeasible"
+    if _is_better(result.objective, proof.bound, compiled):
+        limit = "optimum" if proof.status == "optimal" else "bound"
+        yield f"its answer {number(result.objective)} is better than the proved {limit} {number(proof.bound)}"
+    if _is_better(proof.objective, result.bound, compiled):
+        yield f"its bound {number(result.bound)} rules out a solution worth {number(proof.objective)}"

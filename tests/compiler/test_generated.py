@@ -1,0 +1,39 @@
+"""Python, the evaluator and the normal form must agree on every solution of models drawn from the whole language."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+import swarmlang
+from swarmlang import labelling
+from swarmlang.evaluator.scoring import score
+from tests.generated import SCALE, RandomModel
+
+
+@pytest.mark.parametrize("seed", range(150 * SCALE))
+def test_python_the_evaluator_and_the_normal_form_agree(seed):
+    generated = RandomModel(seed)
+    print(generated.text)
+    compiled = swarmlang.parse(generated.text)._compiled
+    problem, feasible_plans = compiled.problem, 0
+    for solution in generated.solutions():
+        plan = labelling.from_labels(compiled.model.unknowns, solution, "test")
+        scored, (feasible, objective) = score(compiled.model, plan), generated.python_value(solution)
+        assert (not scored.violations) == feasible, solution
+        if feasible:
+            feasible_plans += 1
+            values = compiled.layout.encode(plan)
+            assert not compiled.infeasible and problem.is_feasible(values), solution
+            if objective is not None:
+                assert scored.objective == pytest.approx(float(objective), rel=1e-11, abs=1e-11), solution
+                missed = abs(problem.cost(values) - objective / problem.objective.unit)
+                assert missed <= problem.objective.error + 1e-14 * abs(problem.cost(values)) + 1e-6, solution
+
+    # With every feasible plan accepted, equal counts show that nothing else is.
+    for form in [compiled.raw] + [problem] * (not compiled.infeasible):
+        sizes = np.diff(form.offsets).tolist()
+        if math.prod(sizes) <= 600:
+            every = (np.array(values, np.int32) for values in itertools.product(*map(range, sizes)))
+            assert sum(map(form.is_feasible, every)) == feasible_plans

@@ -1,0 +1,24 @@
+"""On models drawn from the whole language, every general backend finds what brute force through the evaluator finds."""
+
+import pytest
+
+import swarmlang
+from tests.generated import SCALE, RandomModel, brute_force
+
+
+@pytest.mark.parametrize("seed", range(40 * SCALE))
+def test_the_backends_agree_with_brute_force(seed):
+    generated = RandomModel(1_000_000 + seed)
+    print(generated.text)
+    model = swarmlang.parse(generated.text)
+    objectives = brute_force(generated, model)
+    best = (
+        None if not objectives or objectives[0] is None else (min if generated.sense == "minimize" else max)(objectives)
+    )
+    for backend in ("cpsat", "mip", "search", "auto"):
+        budget = {"iterations": 20_000, "target": best} if backend == "search" else {"time_limit": 60}
+        result = model.solve(backend, threads=1, **budget)
+        assert (result.solution is not None) == bool(objectives), backend
+        assert result.objective == pytest.approx(best, rel=1e-8, abs=1e-8), backend
+        if backend != "search":
+            assert result.status == ("optimal" if objectives else "infeasible"), backend

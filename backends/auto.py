@@ -1,3 +1,103 @@
-"""`auto`."""
+"""`auto`: the search, with bounds and proofs beside it."""
 
-from .search import Search as Auto  # noqa: F401
+from concurrent.futures import ThreadPoolExecutor
+
+from swarmlang.problem import cores
+from swarmlang.problem.problem import Problem
+from swarmlang.solving.backend import Backend, NoSettings
+from swarmlang.solving.options import DEFAULT_SECONDS
+from swarmlang.solving.run import Run
+
+from . import flow
+from .exact import relaxation
+from .exact.prove import prove, worthwhile
+from .families import specialist
+from .search import strongest
+
+BOUND_SHARE = 0.1
+PROOF_SHARE = 0.5
+GLANCE_SECONDS = 0.3
+# For these an exact solver often finds better solutions than any search, so it keeps its threads to the end.
+EXACT_LEADS = (cores.SetPartitioning, cores.AxialAssignment)
+
+
+class Auto(Backend):
+    summary = "The best answer and bound within the time limit, from search and OR-Tools. Stops once it has a proof."
+    accepts = "every model"
+
+    def refusal(self, problem: Problem) -> None:
+        return None
+
+    def solve(self, problem: Problem, settings: NoSettings, run: Run) -> None:
+        if flow.solve(problem, run):
+            return
+        if run.iterations is not None:
+            _by_iterations(problem, run)
+            return
+        if worthwhile(problem, GLANCE_SECONDS):  # most small models end here, before any kernel is loaded or compiled
+            from .exact import cpsat  # noqa: F401 (importing it is no part of the glance)
+
+            prove(problem, run.part(seconds=min(GLANCE_SECONDS, run.remaining / 4)))
+        if not run.stopped:
+            (_side_by_side if run.threads > 1 else _in_turns)(problem, run)
+
+
+def _by_iterations(problem: Problem, run: Run) -> None:
+    """Only the search finds solutions here, so that the answer does not depend on a clock."""
+    run.search(strongest(problem))
+    rest = run.part(seconds=DEFAULT_SECONDS)
+    rest.iterations = None
+    _bound(problem, rest)
+    if run.best is None and not rest.stopped:
+        prove(problem, rest)
+
+
+def _side_by_side(problem: Problem, run: Run) -> None:
+    """Half of the threads search throughout. The others bound and prove, and then join them."""
+    make = strongest(problem)
+    searching, proving = run.part(threads=run.threads - run.threads // 2), run.part(threads=run.threads // 2)
+
+    def assist() -> None:
+        _bound(problem, proving)
+        _prove(problem, proving)
+        searching.threads = run.threads - 1
+        if not proving.stopped and (run.best is None or specialist(problem, "search") is None):
+            _improve(problem, proving)
+        searching.threads = run.threads
+
+    with ThreadPoolExecutor(1) as pool:
+        assistant = pool.submit(assist)
+        try:
+            searching.search(make)
+        except BaseException:
+            proving.stop()
+            raise
+        assistant.result()
+
+
+def _in_turns(problem: Problem, run: Run) -> None:
+    make = strongest(problem)
+    run.part(seconds=run.remaining / 6).search(make)
+    _bound(problem, run)
+    _prove(problem, run)
+    if run.best is None and not run.stopped:
+        _improve(problem, run.part(seconds=run.remaining / 2))
+    if not run.stopped:
+        run.search(make)
+
+
+def _bound(problem: Problem, run: Run) -> None:
+    if not run.stopped:
+        (specialist(problem, "bound") or relaxation).bound(problem, run.part(seconds=BOUND_SHARE * run.remaining))
+
+
+def _prove(problem: Problem, run: Run) -> None:
+    part = run if isinstance(problem.core, EXACT_LEADS) else run.part(seconds=PROOF_SHARE * run.remaining)
+    if not part.stopped and worthwhile(problem, part.remaining):
+        prove(problem, part)
+
+
+def _improve(problem: Problem, run: Run) -> None:
+    from .exact.neighbourhoods import improve
+
+    improve(problem, run)

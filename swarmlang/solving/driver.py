@@ -3,6 +3,7 @@
 import math
 import sys
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -16,7 +17,6 @@ from swarmlang.evaluator.scoring import Number
 from swarmlang.problem.conflict import Conflict, Member
 from swarmlang.result import Result
 from swarmlang.solving import registry
-from swarmlang.solving.clock import Clock
 from swarmlang.solving.islands import Crew, ThreadCrew
 from swarmlang.solving.options import DEFAULT_SECONDS, Options
 from swarmlang.solving.run import Run
@@ -128,13 +128,13 @@ class Driver:
         return outcome.get("value")
 
     def _wait(self, done: threading.Event, run: Run) -> None:
-        overtime: Clock | None = None
+        patience = math.inf
         while not done.wait(_TICK):
             if self._progress:
                 self._progress(self._snapshot())
             if run.stopped:
-                overtime = overtime or Clock()
-                if overtime.elapsed > _GRACE and (run.best or run.clock.elapsed > _START_UP):
+                patience = min(patience, time.monotonic() + _GRACE)
+                if time.monotonic() > patience and (run.best or run.findings.proved or run.clock.elapsed > _START_UP):
                     return
 
     def _snapshot(self) -> Progress:

@@ -8,7 +8,7 @@ import numpy as np
 
 from swarmlang.arrays import Array, Bools, Ints
 from swarmlang.data.labels import match, match_exactly, spelling, unknown_label
-from swarmlang.data.numbers import Values, read_numbers
+from swarmlang.data.numbers import Values, read_numbers, widened
 from swarmlang.data.table import Axis, Locator, Request, Table, printable, quoted
 from swarmlang.data.values import Dimension, Parameter
 
@@ -28,32 +28,26 @@ class Aligner:
     origins: Mapping[str, str]  # for each dimension that the data made, the parameter that gave its labels
 
     def parameter(self, table: Table, default: Table | None) -> Parameter:
-        shape = tuple(map(len, self.dims))
-        if math.prod(shape) >= 2**63:
+        if math.prod(map(len, self.dims)) >= 2**63:
             raise table.origin.error(f"{self.request} has more than 2**63 cells", "use fewer or smaller dimensions")
         texts: dict[str, int] = {}
-        entries = self._read(table, texts)
-        if default:
-            fill = self._read(default, texts)
-        else:
-            fill = Values(np.zeros(1, np.int64), np.arange(0), np.arange(0))
-            if len(entries.empty):
-                raise self._gap(table, int(entries.empty[0]))
-        # The default goes last, as a sparse parameter keeps it, and the entries' type widens to hold it.
-        sparse = bool(default) or table.zero_filled
-        values = np.concatenate([entries.values, fill.values]) if sparse else entries.values
-        forbidden = np.zeros(len(values), bool)
-        forbidden[entries.forbidden] = True
-        if sparse:
-            values[entries.empty] = values[-1]
-            forbidden[entries.empty] = forbidden[-1] = len(fill.forbidden) > 0
-        cells, order = self._arrange(table, sparse, entries.empty)
-        values, forbidden = values[order], forbidden[order]
+        values, empty, banned = self._read(table, texts)
+        fill = self._read(default, texts) if default else Values(np.zeros(1, np.int64), np.arange(0), np.arange(0))
+        if default and len(fill.empty):
+            raise default.origin.error("the default is empty", "write a value after `default`")
+        if len(empty) and not default:
+            raise self._gap(table, int(empty[0]))
+        cells, order = self._arrange(table, bool(default) or table.zero_filled, empty)
+        forbidden = np.zeros(len(values) + 1, bool)
+        forbidden[banned] = True
+        if cells is not None or len(empty):
+            values = np.append(widened(values, fill.values, table.origin), fill.values)
+            values[empty] = values[-1]
+            forbidden[empty] = forbidden[-1] = len(fill.forbidden) > 0
         is_text = not self.request.numeric and self.codomain is None
         codomain = Dimension("text", list(texts)) if is_text else self.codomain
-        if values.dtype == np.float64 and sparse and entries.values.dtype == np.int64 and cells is None:
-            values = values if len(entries.empty) else entries.values[order]
-        return Parameter(self.request.name, self.dims, values, cells, _if_any(forbidden), codomain, is_text)
+        name = self.request.name
+        return Parameter(name, self.dims, values[order], cells, _if_any(forbidden[order]), codomain, is_text)
 
     def _arrange(self, table: Table, sparse: bool, empty: Ints) -> tuple[Ints | None, Ints | slice]:
         """The parameter's cells (None for all of them), and which entry goes to each, the default being the last."""
@@ -73,7 +67,7 @@ class Aligner:
             cells = cells * len(dim) + index
         cells = cells.reshape(-1)
         order = self._sorted(table, cells, total)
-        if count == total and not (sparse and table.is_long):
+        if count == total and not table.zero_filled:
             return None, order
         if not sparse:
             raise self._missing(table, cells[order])
@@ -108,7 +102,9 @@ class Aligner:
             if self.request.has_default and self.origins.get(dim.name) == "" and None not in items:
                 return np.array(items, np.int64)
             message = f"{self.request} has {axis.size} entries along {dim.name}, which has {len(dim)} items"
-            raise axis.place(0).error(message + self._origin(dim), f"give one entry for each {dim.name}")
+            raise (axis.place(0) if axis.size else table.origin).error(
+                message + self._origin(dim), f"give one entry for each {dim.name}"
+            )
         shuffled = dim.name in self.origins and dim.numeric and not isinstance(dim.labels, range)
         if shuffled and dim.numbers.min() == 1 and dim.numbers.max() == len(dim):
             return np.argsort(dim.numbers)
@@ -129,7 +125,7 @@ class Aligner:
 
     def _check_block(self, table: Table, items: list[Ints], sparse: bool) -> None:
         for axis, dim, each in zip(table.axes, self.dims, items, strict=True):
-            if len(np.unique(each)) < len(each):
+            if np.bincount(each).max(initial=0) > 1:
                 second = _first_repeat(each)[1]
                 message = f"the {dim.name} {quoted(dim.labels[each[second]])} is given twice"
                 raise axis.place(second).error(message, "keep one of the two, or give them different labels")
@@ -138,6 +134,8 @@ class Aligner:
         if self.request.numeric:
             return read_numbers(table, self.request)
         codes, distinct = table.values.coded()
+        if self.codomain is None and distinct == [None] and not table.axes:
+            distinct = [""]  # on its own, empty text is a value and not a gap
 
         def place(code: int) -> int:
             return int(np.argmax(codes == code))

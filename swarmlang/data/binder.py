@@ -171,5 +171,3 @@ def _check_clauses(param: tree.Param) -> None:
         except (LookupError, ValueError):
             message = f"unknown encoding {quoted(param.encoding.value)}"
             raise ModelError(message, param.encoding.span, help='try "utf-8", "cp1252" or "cp1250"') from None
-    if isinstance(param.default, tree.Text) and not param.default.value.strip() and param.type is None:
-        raise ModelError("the default is not a number", param.default.span, help="write `default 0`")

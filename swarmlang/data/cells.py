@@ -72,7 +72,7 @@ class Cells:
     def coded(self) -> tuple[Ints, list[object]]:
         """Each cell's position among the distinct cells, and those, tidied, in order of first appearance."""
         codes, distinct = self._distinct()
-        merged, distinct = _number([tidy(cell) for cell in distinct])
+        merged, distinct = _number([cell if type(cell) is int else tidy(cell) for cell in distinct])
         return (codes if len(merged) == len(distinct) else merged[codes]), distinct
 
     def tolist(self) -> list[object]:

@@ -60,10 +60,22 @@ def joined(name: str, spanning: Sequence[tuple[Table, list[Axis]]], valued: Sequ
                 add(_on_axis(name, axis), axis.is_header)
     for table in valued:
         add([spelling(c) for c in table.values.coded()[1] if c is not None and c == c and not is_forbidden(c)])
+    _warn_of_lookalikes(name, list(labels), (spanning[0][0] if spanning else valued[0]).origin)
     return dimension_of(name, labels)
 
 
+def _warn_of_lookalikes(name: str, labels: list[str], origin: Place) -> None:
+    """With no list of labels to check against, a slip of the shift key would silently make a new item."""
+    first: dict[str, str] = {}
+    for label in labels:
+        if len(label) > 2 and (other := first.setdefault(label.casefold(), label)) != label:
+            origin.warn(f"{quoted(other)} and {quoted(label)} are two items of {name}; if they are one, spell it alike")
+            return
+
+
 def _on_axis(name: str, axis: Axis) -> list[str]:
+    if not axis.size:
+        return []
     if axis.names is None:
         return [str(label) for label in _counted(name, 1, axis.size, axis.place(0)).labels]
     return _spellings(name, axis.names, axis.place)

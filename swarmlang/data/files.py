@@ -60,19 +60,20 @@ class Files:
 
     def workbook(self, path: Path) -> Workbook | None:
         """The file as a workbook, if it is one: exports often have the wrong ending."""
-        if path.suffix.lower() in _WORKBOOKS or self._bytes(path).startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            return self._once(("workbook", path.absolute()), lambda: Workbook(self._bytes(path), str(path)))
+        if path.suffix.lower() in _WORKBOOKS or self.raw(path).startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+            return self._once(("workbook", path.absolute()), lambda: Workbook(self.raw(path), str(path)))
         return None
 
-    def bundle(self, path: Path, format: str | None, sheets: Mapping[str, str | None]) -> dict[str, Reader]:
-        """What a file supplies, by name. `sheets` has each name in the model, with the sheet that it asks for."""
+    def bundle(self, path: Path, format: str | None, sheets: Mapping[str, str], dims: list[str]) -> dict[str, Reader]:
+        """What a file supplies, by name. `sheets` has each parameter, with the sheet that it asks for."""
         if path.suffix.lower() in (".json", ".npz"):
             if path.suffix.lower() == ".json" and not isinstance(self._json(path, None), Pairs):
                 help = 'write {"NAME": ...}, or bind the file to one parameter with --data NAME=FILE'
                 raise DataError("the JSON is not an object with a key for each parameter", str(path), line=1, help=help)
             return self._named_values(path, None)
         if book := self.workbook(path):
-            found = {name: book.find(sheet or name) or book.find(name) for name, sheet in sheets.items()}
+            found = {name: book.find(sheet) or book.find(name) for name, sheet in sheets.items()}
+            found |= {dim: book.find(dim) for dim in dims if book.find(dim) not in found.values()}
             return {name: partial(_read_sheet, book, sheet) for name, sheet in found.items() if sheet}
         if format is None:
             raise needs_format(path)
@@ -98,7 +99,7 @@ class Files:
 
     def _array_names(self, path: Path) -> list[str]:
         try:
-            with zipfile.ZipFile(io.BytesIO(self._bytes(path))) as archive:
+            with zipfile.ZipFile(io.BytesIO(self.raw(path))) as archive:
                 parts = archive.infolist()
         except (zipfile.BadZipFile, ValueError, NotImplementedError):
             raise DataError("this is not an .npz file, or is damaged", str(path), help="use numpy.savez") from None
@@ -107,7 +108,7 @@ class Files:
         return [part.filename.removesuffix(".npy") for part in parts]
 
     def _array(self, path: Path, name: str | None = None) -> object:
-        raw = self._bytes(path)
+        raw = self.raw(path)
         try:
             loaded = np.load(io.BytesIO(raw), allow_pickle=False)
             return loaded if name is None else loaded[name]
@@ -116,9 +117,9 @@ class Files:
             raise DataError(message, str(path), help="save arrays of numbers or strings with NumPy") from error
 
     def _text(self, path: Path, encoding: str | None) -> str:
-        return decode(self._bytes(path), str(path), encoding)
+        return decode(self.raw(path), str(path), encoding)
 
-    def _bytes(self, path: Path) -> bytes:
+    def raw(self, path: Path) -> bytes:
         if path.absolute() not in self._cache:
             self._cache[path.absolute()] = read_bytes(path)
             self.paths.append(path)

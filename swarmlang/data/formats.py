@@ -73,16 +73,15 @@ class _Stream:
 
         Gives where each list starts and, for every index, its list and itself counted from 0.
         """
-        first, end, heads = self.position, len(self.numbers), []
-        numbers = self.numbers.data if self.numbers.dtype == np.int64 else self.numbers.tolist()
-        at = first + lead
+        first, end = self.position, len(self.numbers)
+        numbers = self.numbers.data if self.numbers.dtype == np.int64 else list(map(_as_length, self.numbers.tolist()))
+        heads, at, step = [], first + lead, lead + 1
         for _ in range(count):
-            length = numbers[at] if at < end else 0
-            if not 0 <= length < end - at or length != int(length):
-                problem = "the file ends too soon, in" if length >= end - at else f"{length} cannot be the length of"
+            if at >= end or not 0 <= (length := numbers[at]) < end - at:
+                problem = "this cannot be the length of" if at < end and length < 0 else "the file ends too soon, in"
                 raise self.error(f"{problem} {owner} {len(heads) + 1:,} of {count:,}", at)
             heads.append(at)
-            at += int(length) + 1 + lead
+            at += length + step
         self.position = at - lead
         starts = np.array(heads, np.int64) - lead
         is_index = np.ones(self.position - first, bool)
@@ -100,6 +99,10 @@ class _Stream:
     def finish(self, spare: int = 0) -> None:
         if (left := len(self.numbers) - self.position) > spare:
             raise self.error(f"the data ends here, but the file has {left:,} more numbers", self.position)
+
+
+def _as_length(number: float) -> int:
+    return int(number) if number % 1 == 0 else -1
 
 
 def _qaplib(stream: _Stream) -> dict[str, Table]:

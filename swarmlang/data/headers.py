@@ -10,6 +10,8 @@ from swarmlang.data.labels import match, spelling
 from swarmlang.data.numbers import is_number
 from swarmlang.data.table import Request, quoted
 
+LABEL_HEADERS = ("name", "label", "id")
+_DIRECTIONS = (("from", "to"), ("source", "target"), ("origin", "destination"), ("home", "away"), ("winner", "loser"))
 _MAX_TITLE_ROWS = 30
 
 
@@ -25,6 +27,19 @@ def naming(header: Sequence[object], name: str) -> list[int]:
     forms = {_folded(name) + ending for ending in ("s", "es", "id", "name")}
     similar = [column for column, cell in enumerate(header) if isinstance(cell, str) and _folded(cell) in forms]
     return columns_called(header, name) or similar
+
+
+def key_columns(header: Sequence[object], dims: Sequence[str]) -> list[int | None]:
+    """For each dimension, the column whose header names it, if one does."""
+    if len(dims) == 2 and dims[0] == dims[1]:
+        for pair in (*_DIRECTIONS, (f"{dims[0]}1", f"{dims[0]}2")):
+            first, second = (columns_called(header, name) for name in pair)
+            if first and second:
+                return [first[0], second[0]]
+    keys: list[int | None] = []
+    for dim in dims:
+        keys.append(next((column for column in naming(header, dim) if column not in keys), None))
+    return keys
 
 
 def without_notes(grid: Grid, request: Request) -> Grid:
@@ -49,8 +64,10 @@ def _header_row(grid: Grid, request: Request) -> int:
     wanted = {*(request.keys or request.dims), *([request.column] if request.column else [])}
     if len(wanted) == 1:
         wanted.add(request.name)
-    if grid.width < 100:
-        return next((k for k in candidates if wanted and all(naming(top.row(k), name) for name in wanted)), row)
+    for later in candidates[row : row + 5] if grid.width < 100 else ():
+        cells = top.row(later)
+        if all(naming(cells, name) for name in wanted) and (later == row or not any(map(is_number, cells))):
+            return later
     return row
 
 

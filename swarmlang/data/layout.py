@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 from swarmlang.data.grid import Grid
-from swarmlang.data.headers import columns_called, naming, without_notes
+from swarmlang.data.headers import LABEL_HEADERS, columns_called, key_columns, naming, without_notes
 from swarmlang.data.labels import spelling
 from swarmlang.data.long import SAMPLE_ROWS, holds_labels, holds_numbers, read_long
 from swarmlang.data.matrix import read_matrix, read_row, read_values
@@ -20,6 +20,8 @@ def read_grid(grid: Grid, request: Request) -> Table:
     if not request.dims:
         return _scalar(grid, request)
     grid = without_notes(grid, request)
+    if request.lists_labels:
+        return _labels(grid, request)
     header = grid.row(0)
     clauses = [*request.keys, *([] if request.column is None else [request.column])]
     absent = [name for name in clauses if not columns_called(header, name)]
@@ -37,7 +39,8 @@ def read_grid(grid: Grid, request: Request) -> Table:
         return read_long(grid, request)
     if len(request.dims) == 1:
         return _one_dimension(grid, request)
-    if all(len(naming(header, dim)) >= request.dims.count(dim) for dim in request.dims):
+    # Dimensions called A and B are not named by a matrix's labels a and b.
+    if None not in key_columns(header, request.dims) and (header[0] is not None or min(map(len, request.dims)) > 1):
         return read_long(grid, request)
     if len(request.dims) == 2:
         return _two_dimensions(grid, request)
@@ -60,6 +63,14 @@ def _scalar(grid: Grid, request: Request) -> Table:
         return read_values(grid.keep_rows([1]), shape_is_scalar=True)
     help = f"give it dimensions, as in {request.name}[Item], or put its value beside or below a cell {quoted(name)}"
     raise grid.place(0, 0).error(f"{request.name} is a single value, but this is a table", help)
+
+
+def _labels(grid: Grid, request: Request) -> Table:
+    """A dimension's labels: the column that is named after it, the only row or column, or else the first column."""
+    named = [column for name in (request.name, *LABEL_HEADERS) for column in naming(grid.row(0), name)]
+    if not named and 1 in (grid.height, grid.width):
+        return read_values(grid)
+    return read_values(grid.keep_rows(slice(1, None)).keep_columns(named[:1] or [0]))
 
 
 def _one_dimension(grid: Grid, request: Request) -> Table:
@@ -90,23 +101,39 @@ def _one_dimension(grid: Grid, request: Request) -> Table:
 
 
 def _two_dimensions(grid: Grid, request: Request) -> Table:
+    grid = _with_side_first(grid, request)
     header = grid.row(0)
     if header[0] is None:
         return read_matrix(grid, request, top=True, side=True) if _has_labels(grid, request) else _bare(grid, request)
     if request.numeric and is_number(header[0]) and holds_numbers(grid.cells[0, :]):
         return _bare(grid, request)
-    if naming(header[1:], request.name):
+    if naming(header[1:], request.name) and (grid.width <= 3 or len(request.name) > 1):
         return read_long(grid, request)
     if grid.width == 2 and request.numeric and not holds_numbers(grid.cells[1:SAMPLE_ROWS, 1]):
         return read_long(grid, request, _is_headed(grid, request))
     if _has_only_top(grid, request):
         return read_matrix(grid, request, top=True, side=False)
-    as_matrix, as_long = _fits_matrix(grid, request), _fits_long(grid, request)
-    if as_matrix and as_long:
+    if grid.width == 1:
+        help = "lay it out as a matrix, or with a column for each dimension, and separate cells with commas or tabs"
+        raise grid.place(0, 0).error(f"{request} has two dimensions, but the table has one column", help)
+    as_matrix = _fits_matrix(grid, request)
+    as_long = _fits_long(grid, request, grid.width != 3 or not request.numeric or _is_headed(grid, request))
+    if as_matrix and as_long and not (grid.width == 3 and _numbered_alike(header[1:])):
         raise _ambiguous(grid, request, "a matrix", "empty the corner cell")
     if as_matrix or not (as_long or _looks_long(grid, request)):
         return read_matrix(grid, request, top=not _has_only_side(grid, request), side=True)
     return read_long(grid, request, _is_headed(grid, request))
+
+
+def _with_side_first(grid: Grid, request: Request) -> Grid:
+    """A matrix may have its row labels in a later column, if the corner above them is empty or names the rows."""
+    header = grid.row(0)
+    corners = [column for column, cell in enumerate(header) if cell is None] or naming(header, request.dims[0])
+    if len(corners) != 1 or not request.numeric or grid.width <= 3 or header[0] is None:
+        return grid
+    if holds_numbers(grid.cells[1:SAMPLE_ROWS, corners[0]]) or not holds_numbers(grid.cells[1:SAMPLE_ROWS, 0]):
+        return grid
+    return grid.keep_columns(sorted(range(grid.width), key=lambda column: column != corners[0]))
 
 
 def _has_labels(grid: Grid, request: Request) -> bool:
@@ -139,9 +166,8 @@ def _has_only_top(grid: Grid, request: Request) -> bool:
         return False
     if (known := holds_labels(grid.cells[0, :1], request.dims[1], request)) is not None:
         return known
-    patterns = {re.sub(r"\d+|^.$", "0", str(cell)) for cell in grid.row(0)}
     square = request.dims[0] == request.dims[1] and grid.height == grid.width + 1 != 4
-    return square or (len(patterns) == 1 and grid.width > 3)
+    return square or (grid.width > 3 and _numbered_alike(grid.row(0)))
 
 
 def _has_only_side(grid: Grid, request: Request) -> bool:
@@ -153,7 +179,12 @@ def _has_only_side(grid: Grid, request: Request) -> bool:
     if any(naming(grid.row(0)[:1], name) for name in (*request.dims, request.name)):
         return False
     square = request.dims[0] == request.dims[1] and grid.width == grid.height + 1
-    return square or len({re.sub(r"\d+|^.$", "0", str(cell)) for cell in grid.cells[:SAMPLE_ROWS, 0].tolist()}) == 1
+    return square or _numbered_alike(grid.cells[:SAMPLE_ROWS, 0].tolist())
+
+
+def _numbered_alike(labels: list[object]) -> bool:
+    """Like J1, J2, J3."""
+    return len({re.sub(r"\d+", "0", str(label)) for label in labels}) == 1
 
 
 def _fits_matrix(grid: Grid, request: Request) -> bool:
@@ -165,7 +196,7 @@ def _fits_matrix(grid: Grid, request: Request) -> bool:
     return any(holds_labels(grid.cells[0, 1:], dim, request) is not False for dim in request.dims[1:]) or grid.width > 3
 
 
-def _fits_long(grid: Grid, request: Request, headed: bool = True) -> bool:
+def _fits_long(grid: Grid, request: Request, headed: bool) -> bool:
     if grid.width != 3 and not (grid.width == 2 and request.numeric and request.has_default):
         return False
     keys = grid.cells[headed:SAMPLE_ROWS, :2]
@@ -188,7 +219,7 @@ def _looks_long(grid: Grid, request: Request) -> bool:
     """Where no reading fits, the likelier one has the more useful error."""
     side = grid.cells[1:SAMPLE_ROWS, 0]
     repeats = side.shape[0] - len(side.coded()[1])
-    if request.numeric and _has_words(grid):
+    if request.numeric and grid.width > 1 and not holds_numbers(grid.cells[1:SAMPLE_ROWS, 1]):
         return True
     return repeats > 1 or (grid.width <= 3 and (repeats > 0 or request.dims[0] == request.dims[1]))
 
@@ -200,9 +231,9 @@ def _has_words(grid: Grid) -> bool:
 def _is_headed(grid: Grid, request: Request) -> bool:
     """Whether a long table's first row is a header, as opposed to its first entry."""
     header, count = grid.row(0), len(request.dims)
-    if any(naming(header, name) for name in (*request.dims, request.name)) or None in header[:count]:
+    if any(naming(header, name) for name in (*request.dims, request.name, *LABEL_HEADERS)) or None in header[:count]:
         return True
-    if grid.width < count:
+    if grid.width < count or None not in key_columns(header, request.dims):
         return True
     known = [holds_labels(grid.cells[0, k : k + 1], dim, request) for k, dim in enumerate(request.dims)]
     if True in known and False not in known:
@@ -210,7 +241,10 @@ def _is_headed(grid: Grid, request: Request) -> bool:
     if request.numeric and grid.width > count:
         return not is_number(header[-1])
     below = set(grid.cells[1:SAMPLE_ROWS, :].tolist())
-    return not any(cell in below or is_number(cell) for cell in header if cell is not None)
+    headed = not any(cell in below or is_number(cell) for cell in header if cell is not None)
+    if headed and False not in known and not any(map(is_number, below)):
+        grid.place(0).warn(f"took {listing(header)} for the header; if it is an entry, add a header above it")
+    return headed
 
 
 def _ambiguous(grid: Grid, request: Request, other: str, fix: str) -> Error:

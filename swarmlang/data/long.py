@@ -6,7 +6,7 @@ import numpy as np
 
 from swarmlang.data.cells import Cells
 from swarmlang.data.grid import Grid
-from swarmlang.data.headers import columns_called, naming
+from swarmlang.data.headers import columns_called, key_columns, naming
 from swarmlang.data.labels import match, spelling
 from swarmlang.data.numbers import is_number
 from swarmlang.data.table import Axis, Locator, Request, Table, listing, quoted
@@ -54,7 +54,7 @@ def holds_labels(cells: Cells, dim: str, request: Request) -> bool | None:
 
 def _check_overflow(grid: Grid) -> None:
     """A number that spills past the header is what an unquoted decimal comma leaves."""
-    end = int(np.flatnonzero(grid.filled[0])[-1]) + 1 if grid.filled[:1].any() else grid.width
+    end = max((column + 1 for column, cell in enumerate(grid.row(0)) if cell is not None), default=grid.width)
     if end < grid.width and grid.separator == ",":
         row = int(np.argmax(grid.filled[:, end]))
         if is_number(grid.row(row)[end]):
@@ -73,7 +73,7 @@ class _Columns:
 
     def choose(self) -> tuple[list[int], int | None]:
         request = self.request
-        keys = [self._called(key) for key in request.keys] or self._named_keys()
+        keys = [self._called(key) for key in request.keys] or key_columns(self.header, request.dims)
         value = None if request.column is None else self._called(request.column)
         if value is None:
             value = next((column for column in naming(self.header, request.name) if column not in keys), None)
@@ -101,12 +101,6 @@ class _Columns:
             help = f"did you mean {quoted(similar)}?" if similar else f"the columns are {self._listed}"
             raise self._error(f"there is no column {quoted(name)}", help)
         return columns[0]
-
-    def _named_keys(self) -> list[int | None]:
-        keys: list[int | None] = []
-        for dim in self.request.dims:
-            keys.append(next((column for column in naming(self.header, dim) if column not in keys), None))
-        return keys
 
     def _value(self, free: list[int], open_keys: int) -> int:
         numeric = [c for c in free if self.request.numeric and holds_numbers(self.sample[:, c])]

@@ -11,7 +11,7 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 
 from swarmlang.arrays import Array, Bools, Ints
-from swarmlang.data.table import Request, Table, quoted
+from swarmlang.data.table import Place, Request, Table, quoted
 
 Number = int | float
 
@@ -110,15 +110,23 @@ def read_numbers(table: Table, request: Request) -> Values:
     empty, forbidden = where([cell is None for cell in distinct]), where([n == math.inf for n in numbers])
     values, others = whole_if_possible(values), number_array([0 if n == math.inf else n for n in numbers])
     if np.result_type(values, others) == np.float64:
-        exact = [
-            *numbers,
-            *([int(values.min()), int(values.max())] if values.dtype == np.int64 and values.size else []),
-        ]
-        if rounded := next((number for number in exact if float(number) != number), None):
-            table.origin.warn(f"{request.name} also holds decimals, so its integer {rounded} is rounded")
-        values = values.astype(np.float64, copy=False)
+        _warn_of_rounding(numbers, table.origin)
+    values = widened(values, others, table.origin)
     values[rest] = others[codes]
     return Values(values, empty, forbidden)
+
+
+def widened(values: Array, others: Array, origin: Place) -> Array:
+    """The values in a type that can also hold the others."""
+    if values.dtype != np.int64 or others.dtype != np.float64:
+        return values
+    _warn_of_rounding(values[np.abs(values) > 2**53].tolist(), origin)
+    return values.astype(np.float64)
+
+
+def _warn_of_rounding(numbers: list[Number], origin: Place) -> None:
+    if rounded := next((number for number in numbers if float(number) != number), None):
+        origin.warn(f"the table also holds decimals, so its integer {rounded} is rounded")
 
 
 def number_array(numbers: list[Number]) -> Array:

@@ -120,8 +120,9 @@ def _frame(frame: Any, request: Request, origin: Place) -> Table:
     if not (_is_unlabelled(index) or row_numbers):
         header = [*index.names, *header]
         frame = frame.reset_index(allow_duplicates=True)
-    grid = Grid.of_rows([header, *_cells(frame).tolist()], origin)
-    return read_long(grid, request) if long and len(header) > 1 else read_grid(grid, request)
+    cells = Cells(np.vstack([np.fromiter(header, object), _cells(frame)]))
+    grid = Grid(cells, origin, np.arange(len(frame) + 1) + 1, np.arange(len(header)) + 1)
+    return read_long(grid, request) if long and len(header) > 1 else read_grid(grid.trimmed(), request)
 
 
 def _has_side(frame: Any, request: Request) -> bool:

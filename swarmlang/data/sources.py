@@ -28,11 +28,9 @@ class Sources:
         self.files = Files()
         self._folder, self._format, self._constant = folder, format, constant
         self._statements = [each for each in program.statements if isinstance(each, tree.DataFile)]
-        self._sheets = {
-            each.name.text: each.sheet.value if isinstance(each, tree.Param) and each.sheet else None
-            for each in program.statements
-            if isinstance(each, tree.Param | tree.Dim)
-        }
+        params = [each for each in program.statements if isinstance(each, tree.Param)]
+        self._sheets = {each.name.text: each.sheet.value if each.sheet else each.name.text for each in params}
+        self._dims = [each.name.text for each in program.statements if isinstance(each, tree.Dim)]
         self._supplied: dict[str, Reader] = {}
         self._offered: list[str] = []
         if format is not None and format not in FORMATS:
@@ -61,6 +59,8 @@ class Sources:
         if reader := self._stated(request.name, self._statements):
             return reader(request)
         if param.default:
+            if param.dims:
+                Place.in_model(param.name.span).warn(f"no data is given for {request}, so every entry is its default")
             return None
         example = f'`from "{request.name}.csv"`' if request.dims else "`= VALUE`"
         help = f"add {example} here, or run with --data {request.name}={'FILE' if request.dims else 'VALUE'}"
@@ -84,16 +84,17 @@ class Sources:
         return math.inf if isinstance(node, tree.Forbidden) else self._constant(node)
 
     def _supply(self, part: object) -> None:
+        names = [*self._sheets, *self._dims]
         if isinstance(part, str | os.PathLike):
             readers = self._bundle(Path(part), self._format)
-            if not readers.keys() & self._sheets.keys():
-                Place(str(part)).warn(f"nothing here is used, as no name matches one of {', '.join(self._sheets)}")
+            if not readers.keys() & names:
+                Place(str(part)).warn(f"nothing here is used, as no name matches one of {', '.join(names)}")
             self._supplied |= readers
         elif isinstance(part, Mapping):
             for name, value in part.items():
-                if name not in self._sheets:
-                    similar = nearest(name, self._sheets)
-                    help = f"did you mean {similar}?" if similar else f"it has {', '.join(self._sheets) or 'none'}"
+                if name not in names:
+                    similar = nearest(name, names)
+                    help = f"did you mean {similar}?" if similar else f"it has {', '.join(names) or 'none'}"
                     raise UsageError(f"the model has no parameter or dimension {quoted(name)}", help=help)
                 self._supplied[name] = partial(self._read_value, value)
         else:
@@ -131,7 +132,7 @@ class Sources:
         return None
 
     def _bundle(self, path: Path, format: str | None) -> dict[str, Reader]:
-        readers = self.files.bundle(path, format, self._sheets)
+        readers = self.files.bundle(path, format, self._sheets, self._dims)
         self._offered += readers
         return readers
 

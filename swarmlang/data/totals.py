@@ -20,6 +20,10 @@ _TOTAL = re.compile(
 _LOOSE_TOTAL = re.compile(r"all|.* total|totals?\b.*|sum of .*", re.IGNORECASE)
 
 
+def is_total(label: object) -> bool:
+    return isinstance(label, str) and bool(_TOTAL.fullmatch(label))
+
+
 def data_rows(keys: Sequence[Cells], dims: Sequence[str], values: Cells, request: Request, place: Locator) -> Bools:
     """Which rows are not totals. `values` has a row for each cell of the `keys`; a matrix's columns come transposed."""
     keep = np.ones(values.shape[0], bool)
@@ -32,11 +36,11 @@ def data_rows(keys: Sequence[Cells], dims: Sequence[str], values: Cells, request
         label is not None and dim and match(dim, label) is not None for dim, label in zip(known, last, strict=True)
     ):
         return keep
-    named = any(_TOTAL.fullmatch(str(label)) for label in words)
+    named = any(map(is_total, words))
     hinted = not words or any(_LOOSE_TOTAL.fullmatch(str(label)) for label in words)
     if not (named or hinted or (len(keep) > 3 and values.shape[1] > 2)):
         return keep
-    label = quoted(words[0]) if words else "the last line"
+    label = quoted(words[0]) if words else "the unlabelled end of the table"
     adds_up = _adds_up(values, request.decimal)
     if ((named or hinted) and adds_up) or (named and (None in last or not values[-1:, :].filled().any())):
         place(len(keep) - 1).warn(f"skipped {label}, which holds totals")
@@ -51,7 +55,7 @@ def data_rows(keys: Sequence[Cells], dims: Sequence[str], values: Cells, request
 
 def warn_of_subtotals(names: Sequence[object], dim: str, request: Request, place: Locator) -> None:
     """Totals anywhere but at the end cannot be told from an item by their sums."""
-    suspect = next((k for k, name in enumerate(names) if isinstance(name, str) and _TOTAL.fullmatch(name)), None)
+    suspect = next((k for k, name in enumerate(names) if is_total(name)), None)
     if suspect is not None and request.known(dim) is None:
         place(suspect).warn(f"{quoted(names[suspect])} was read as a {dim}; delete it if it holds totals")
 

@@ -54,6 +54,10 @@ class Workbook:
             raise self._origin.error(f"there is no sheet {quoted(sheet)}", help)
         visible = [each.title for each in self._book.worksheets if each.sheet_state == "visible"]
         used = [name for name in visible if self.grid(name).height]
+        tables = [name for name in used if min(self.grid(name).cells.shape) > 1]
+        if len(used) > 1 and len(tables) == 1:
+            self._origin.warn(f"read {parameter} from {quoted(tables[0])}, the only sheet with rows and columns")
+            return self.grid(tables[0])
         if len(used) > 1:
             help = f"add sheet {quoted(used[0])} after the file name, or another of {listing(used)}"
             raise self._origin.error(f"more than one sheet could hold {parameter}", help)

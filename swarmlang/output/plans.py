@@ -1,0 +1,183 @@
+"""Reads a plan back from a result's JSON, CSV or workbook, or from a table that someone typed."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from swarmlang.data.delimited import read_delimited
+from swarmlang.data.files import Files, parse_json
+from swarmlang.data.grid import Grid
+from swarmlang.data.headers import columns_called, naming
+from swarmlang.data.labels import match, spelling, unknown_label
+from swarmlang.data.nested import Pairs
+from swarmlang.data.table import Place, listing, quoted
+from swarmlang.data.text import decode
+from swarmlang.data.totals import is_total
+from swarmlang.data.values import Dimension, Label
+from swarmlang.errors import nearest
+from swarmlang.output.columns import (
+    DECISION,
+    NO_SOLUTION,
+    PLAN_SHEET,
+    SHARE,
+    SHOWN,
+    VALUE,
+    dimensions,
+    headers,
+    unguarded,
+)
+from swarmlang.result import FORMAT
+from swarmlang.typed.expressions import Unknown
+
+_MAX_TITLE_ROWS = 30
+_SOLVE_AGAIN = "use the result of a run that found one"
+
+
+def read_plan(path: Path, decisions: Sequence[Unknown]) -> dict[str, Any]:
+    """The plan, shaped like the `solution` of a JSON result."""
+    files = Files()
+    if book := files.workbook(path):
+        own = [sheet for decision in decisions if (sheet := book.find(decision.name))]
+        if len(own) == len(decisions) and not book.find(PLAN_SHEET):
+            sheets = zip(own, decisions, strict=True)
+            return {each.name: _from_table(book.grid(sheet), [each])[each.name] for sheet, each in sheets}
+        return _from_table(book.grid(book.find(PLAN_SHEET) or book.names[0]), decisions)
+    if path.suffix.lower() == ".html":
+        raise Place(str(path)).error("a report cannot be read back", "use a result saved as .json, .csv or .xlsx")
+    text = decode(files.raw(path), str(path))
+    if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
+        return _from_json(parse_json(text, str(path)), decisions, Place(str(path)))
+    return _from_table(read_delimited(text, str(path)), decisions)
+
+
+def _from_json(document: object, decisions: Sequence[Unknown], origin: Place) -> dict[str, Any]:
+    """A whole result, or only its `solution`."""
+    result = _with_dicts(document, origin, 2 + max((len(each.domain) for each in decisions), default=0))
+    if isinstance(result, dict) and result.keys() != {each.name for each in decisions}:
+        if isinstance(version := result.get("format"), int | float) and version > FORMAT:
+            message = f"this result has format {version}, and this swarmlang reads up to format {FORMAT}"
+            raise origin.error(message, "upgrade swarmlang, or save the result as CSV")
+        result = result.get("solution", result)
+    if not isinstance(result, dict):
+        raise origin.error("this file holds no solution", _SOLVE_AGAIN)
+    return result
+
+
+def _with_dicts(value: object, origin: Place, depth: int) -> object:
+    if not isinstance(value, Pairs) or not depth:
+        return value
+    found: dict[str, object] = {}
+    for key, inner in value:
+        if key in found:
+            raise origin.error(f"the key {quoted(key)} is given twice", "keep one of the two")
+        found[key] = _with_dicts(inner, origin, depth - 1)
+    return found
+
+
+def _from_table(grid: Grid, decisions: Sequence[Unknown]) -> dict[str, Any]:
+    if not grid.height or (
+        tuple(grid.row(0)) == NO_SOLUTION and grid.height > 1 and not _heads(grid.row(0), decisions)
+    ):
+        raise grid.origin.at(1, 1).error("this file holds no solution", _SOLVE_AGAIN)
+    top = next((row for row in range(min(grid.height, _MAX_TITLE_ROWS)) if _heads(grid.row(row), decisions)), None)
+    for row in range(top or 0):
+        grid.place(row).warn("skipped a title above the table")
+    grid = grid.keep_rows(slice(top, None))
+    header, cells = grid.row(0), grid.cells.tolist()
+    names = columns_called(header, DECISION)
+    if len(decisions) != 1 and not names:
+        help = f"start each row with one of {', '.join(each.name for each in decisions)}"
+        raise grid.place(0, 0).error(f'the model has several decisions, so the table needs a column "{DECISION}"', help)
+    readers = {each.name: _Rows(grid, each) for each in decisions}
+    for row in range(top is not None or not readers[decisions[0].name].is_entry(header), grid.height):
+        line = cells[row * grid.width : (row + 1) * grid.width]
+        name = line[names[0]] if names else None
+        if name is None and len(decisions) == 1:
+            name = decisions[0].name
+        if name in readers:
+            readers[str(name)].add(row, line)
+        elif is_total(name):
+            grid.place(row).warn("skipped a row of totals")
+        elif not str(name).startswith(SHOWN):
+            meant = nearest(name, readers)
+            help = f"did you mean {meant}?" if meant else f"the model decides {', '.join(readers)}"
+            problem = "this row names no decision" if name is None else f"{quoted(name)} is not a decision"
+            raise grid.place(row, names[0]).error(problem, help)
+    return {name: reader.value() for name, reader in readers.items()}
+
+
+def _heads(row: list[object], decisions: Sequence[Unknown]) -> bool:
+    names = (DECISION, *(name for each in decisions for name in headers(each.domain)))
+    is_data = any(match(dim, cell) is not None for each in decisions for dim in each.domain[:1] for cell in row[:1])
+    alone = sum(cell is not None for cell in row) == 1 < len(row)
+    return any(cell in names for cell in row if not alone) or (not is_data and any(naming(row, name) for name in names))
+
+
+class _Rows:
+    """Gathers the rows of one decision."""
+
+    def __init__(self, grid: Grid, unknown: Unknown) -> None:
+        self._grid, self._unknown, self._dims = grid, unknown, dimensions(unknown)
+        self._entries: dict[tuple[Label, ...], tuple[int, list[Label]]] = {}  # by key: the row and its labels
+        self._columns: list[int] | None = None
+
+    def is_entry(self, line: list[object]) -> bool:
+        """Whether a first row that names no column is data. One misspelt label does not make it a header."""
+        return any(self._item(dim, cell) is not None for dim, cell in zip(self._dims, line, strict=False))
+
+    def add(self, row: int, line: list[object]) -> None:
+        columns = self._columns = self._columns or self._find_columns()
+        cells = [line[column] for column in columns]
+        items = [self._item(dim, cell) for dim, cell in zip(self._dims, cells, strict=False)]
+        if items[0] is None and all(cell is None or is_total(cell) for cell in cells):
+            self._grid.place(row).warn("skipped a row that names no item")
+            return
+        labels = []
+        for dim, item, cell, column in zip(self._dims, items, cells, columns, strict=False):
+            if item is None:
+                raise unknown_label(dim, cell, self._grid.place(row, column))
+            labels.append(dim.labels[item])
+        key = tuple(labels[: len(self._unknown.domain)])
+        if key in self._entries:
+            first = self._grid.lines[self._entries[key][0]]
+            message = f"{self._unknown.name} has {listing(key)} twice (first on line {first})"
+            raise self._grid.place(row, columns[0]).error(message, "keep one of the two rows")
+        self._entries[key] = row, labels if len(labels) == len(self._dims) else [*labels, len(self._entries) + 1]
+
+    def value(self) -> object:
+        rows = [labels for _, labels in self._entries.values()]
+        if self._unknown.target is None:
+            return [row[0] for row in rows] if len(self._dims) == 1 else rows
+        mapping: dict[Label, Any] = {}
+        for *path, key, label in rows:
+            level = mapping
+            for step in path:
+                level = level.setdefault(step, {})
+            level[key] = label
+        return mapping
+
+    def _item(self, dim: Dimension, cell: object) -> int | None:
+        """A CSV file guards labels that look like formulas, and keeps the guard if it is saved as a workbook."""
+        spellings = [unguarded(cell), cell] if isinstance(cell, str) else [cell]
+        items = (match(dim, each) for each in (spellings[::-1] if self._grid.origin.sheet else spellings))
+        return next((item for item in items if item is not None), None)
+
+    def _find_columns(self) -> list[int]:
+        """By their headers, and in order where those are other words. An ordering may be just its items, listed."""
+        header, wanted = self._grid.row(0), headers(self._dims)
+        found: list[int | None] = []
+        for position, (name, dim) in enumerate(zip(wanted, self._dims, strict=True)):
+            is_target = position == len(self._unknown.domain)
+            names = (name, dim.name, self._unknown.name) if is_target else (name, dim.name)
+            found.append(
+                next((column for each in names for column in naming(header, each) if column not in found), None)
+            )
+        reserved = [column for name in (DECISION, SHARE, VALUE) for column in columns_called(header, name)]
+        free = [column for column in range(len(header)) if column not in (*found, *reserved)]
+        if self._unknown.kind == "ordering" and found[-1] is None and found.count(None) == len(free) + 1:
+            found.pop()
+        if None in found and found.count(None) != len(free):
+            message = f"cannot find the column {quoted(wanted[found.index(None)])} of {self._unknown.name}"
+            given = listing([spelling(cell) for cell in header if cell is not None])
+            raise self._grid.place(0, 0).error(message, f"make the header {','.join(wanted)}; it is now {given}")
+        return [free.pop(0) if column is None else column for column in found]

@@ -1,0 +1,146 @@
+"""A result as CSV, a workbook or a DataFrame: one row a decision, in the user's labels."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+from swarmlang.output.columns import (
+    DECISION,
+    NO_SOLUTION,
+    PLAN_SHEET,
+    SHARE,
+    SHOWN,
+    VALUE,
+    dimensions,
+    guarded,
+    headers,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from swarmlang.result import Result
+
+Row = Sequence[object]
+_Part = tuple[str, list[str], list[Row]]  # a decision or a `show`: its name, its columns and its rows
+
+_EXACT_IN_EXCEL = 10**15
+# What XML cannot hold, and text that only looks like the escape for it.
+_UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+def to_csv(result: Result) -> bytes:
+    """One table, with the `show` values below the decisions. The byte-order mark tells Excel that it is UTF-8."""
+    rows = _why_not(result) if result.solution is None else _stacked([*_decided(result), *_shown(result)])
+    return "".join(",".join(map(_csv_cell, row)) + "\r\n" for row in rows).encode("utf-8-sig", "backslashreplace")
+
+
+def to_xlsx(result: Result) -> bytes:
+    import openpyxl
+
+    book = openpyxl.Workbook(write_only=True)
+    _add_sheet(book, PLAN_SHEET, _why_not(result) if result.solution is None else _stacked(_decided(result)))
+    if shown := _shown(result):
+        _add_sheet(book, "Shown", _stacked(shown))
+    facts = ("status", "objective", "bound", "gap", "structure", "backend", "seed")
+    _add_sheet(book, "Summary", [facts, [getattr(result, fact) for fact in facts]])
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def to_frame(result: Result) -> pd.DataFrame:
+    import pandas as pd
+
+    header, *rows = _stacked(_decided(result))
+    columns = {name: [row[position] for row in rows] for position, name in enumerate(header)}
+    # Left to itself, pandas makes floats of integers that have gaps between them.
+    return pd.DataFrame(
+        {name: pd.Series(cells, dtype=object if None in cells else None) for name, cells in columns.items()}
+    )
+
+
+def _decided(result: Result) -> list[_Part]:
+    shares, parts = result._shares(), []
+    for unknown in result._decisions:
+        columns, last = headers(dimensions(unknown)), len(unknown.domain)
+        rows: list[Any] = result._entries(unknown)
+        if shares is not None:
+            columns.append(SHARE)
+            rows = [(*row, share) for row, share in zip(rows, shares[unknown.name], strict=True)]
+        parts.append(
+            (unknown.name, columns, sorted(rows, key=lambda row: row[last]) if unknown.kind == "ordering" else rows)
+        )
+    return parts
+
+
+def _shown(result: Result) -> list[_Part]:
+    return [
+        (SHOWN + each.name, [*headers(each.dims), VALUE], list(_flattened(result.shown[each.name])))
+        for each in result._compiled.model.shown
+        if each.name in result.shown
+    ]
+
+
+def _flattened(value: object) -> Iterator[Row]:
+    if isinstance(value, dict):
+        yield from ((label, *row) for label, inner in value.items() for row in _flattened(inner))
+    else:
+        yield (value,)
+
+
+def _stacked(parts: list[_Part]) -> list[Row]:
+    """The parts under one header. A lone decision needs no column for its name."""
+    if len(parts) == 1 and not parts[0][0].startswith(SHOWN):
+        return [parts[0][1], *parts[0][2]]
+    names = dict.fromkeys(column for _, columns, _ in parts for column in columns)
+    header = sorted(names, key=lambda name: (name == VALUE, name == SHARE))
+    table: list[Row] = [[DECISION, *header]]
+    for name, columns, rows in parts:
+        sources = [columns.index(column) if column in columns else None for column in header]
+        table += [[name, *(None if source is None else row[source] for source in sources)] for row in rows]
+    return table
+
+
+def _why_not(result: Result) -> list[Row]:
+    """In place of a plan, as an empty one would read back as an empty set."""
+    rules = [(rule["name"], rule["line"], ", ".join(map(str, rule["items"]))) for rule in result.conflict]
+    return [NO_SOLUTION, *((result.status, *rule) for rule in rules or [(None, None, None)])]
+
+
+def _csv_cell(cell: object) -> str:
+    if not isinstance(cell, str):
+        return "" if cell is None else str(cell)
+    # Other separators are quoted too, as programs guess which one a file uses.
+    text = guarded(cell)
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[,;|"\t\r\n]|^\s|\s$', text) else text
+
+
+def _add_sheet(book: Any, title: str, rows: list[Row]) -> None:
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    sheet = book.create_sheet(title)
+    sheet.freeze_panes = "A2"
+    for position, cells in enumerate(zip(*rows[:200], strict=True), 1):
+        sheet.column_dimensions[get_column_letter(position)].width = min(60, 3 + max(len(str(c)) for c in cells))
+    header = [_sheet_cell(sheet, name) for name in rows[0]]
+    for cell in header:
+        cell.font = Font(bold=True)
+    sheet.append(header)
+    for row in rows[1:]:
+        sheet.append([_sheet_cell(sheet, cell) for cell in row])
+
+
+def _sheet_cell(sheet: Any, value: object) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    if not (isinstance(value, str) or (isinstance(value, int) and abs(value) >= _EXACT_IN_EXCEL)):
+        return value
+    cell = WriteOnlyCell(sheet, _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", str(value)))
+    cell.data_type = "s"  # openpyxl takes =1+1 for a formula, and #N/A for an error
+    cell.number_format = "@"  # and a label typed over this one stays text too
+    return cell

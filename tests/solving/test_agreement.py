@@ -19,6 +19,6 @@ def test_the_backends_agree_with_brute_force(seed):
         budget = {"iterations": 20_000, "target": best} if backend == "search" else {"time_limit": 60}
         result = model.solve(backend, threads=1, **budget)
         assert (result.solution is not None) == bool(objectives), backend
-        assert result.objective == pytest.approx(best, rel=1e-8, abs=1e-8), backend
+        assert result.objective == (best if best is None else pytest.approx(best, rel=1e-8, abs=1e-8)), backend
         if backend != "search":
             assert result.status == ("optimal" if objectives else "infeasible"), backend

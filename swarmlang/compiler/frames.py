@@ -16,6 +16,7 @@ import numpy as np
 
 from swarmlang.arrays import Array, Ints
 from swarmlang.compiler.guarded import blaming, checked, distinct, is_float, plus, reserve, sum_by, times, wide
+from swarmlang.data.values import Parameter
 from swarmlang.problem.sums import runs
 from swarmlang.typed import decimals
 from swarmlang.typed.building import operands_of
@@ -184,8 +185,7 @@ def _compute(expr: Expr, frame: Frame) -> Array:
 def _operate(expr: Expr, operands: list[Array]) -> Array:
     match expr:
         case Lookup():
-            table = expr.parameter
-            return np.zeros(1, np.int64) if 0 in table.shape else table.values[table.locate(operands)]
+            return _look_up(expr.parameter, operands)
         case Find():
             items = expr.items(wide(operands[0]))
             return items >= 0 if expr.type is None else items.clip(0)
@@ -202,6 +202,17 @@ def _operate(expr: Expr, operands: list[Array]) -> Array:
             return np.where(*operands)
     assert isinstance(expr, Apply)
     return _apply(expr.operator, [wide(operand) for operand in operands])
+
+
+def _look_up(table: Parameter, items: list[Array]) -> Array:
+    if 0 in table.shape:
+        return np.zeros(1, np.int64)
+    shape = np.broadcast_shapes(*(index.shape for index in items))
+    if table.cells is None and shape[-len(items) :] == table.shape and math.prod(shape) == len(table.values):
+        grid = np.ix_(*map(np.arange, shape))[-len(items) :]
+        if all(map(np.array_equal, items, grid)):  # the whole table in its own order, which needs no copy
+            return table.values.reshape(shape)
+    return table.values[table.locate(items)]
 
 
 def relate(operator: str, left: Array, right: Array) -> Array:

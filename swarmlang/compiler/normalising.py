@@ -80,9 +80,11 @@ class Normaliser:
         counts = filled[factor.which]
         reserve(counts.sum())
         if counts.mean() > 0.6 * size:  # nearly full tables are quicker to take whole
-            weights = factor.tables[factor.which]
+            in_order = np.array_equal(factor.which, np.arange(len(factor.tables)))
+            weights = factor.tables if in_order else factor.tables[factor.which]
             weights = wide(weights) if (terms.weight == 1).all() else times(weights, terms.weight[:, None])
-            return np.repeat(terms.owner, size), (first[:, None] + np.arange(size)).ravel(), weights.ravel()
+            literals = first.astype(np.int32)[:, None] + np.arange(size, dtype=np.int32)
+            return np.repeat(terms.owner.astype(np.int32), size), literals.ravel(), weights.ravel()
         table, value = np.nonzero(factor.tables)
         cells = runs((np.cumsum(filled) - filled)[factor.which], counts)
         weights = times(np.repeat(terms.weight, counts), factor.tables[table, value][cells])
@@ -93,13 +95,16 @@ def _matrix(entries: list[_Entries], shape: tuple[int, int]) -> csr_array:
     if not entries:
         return csr_array(shape, dtype=np.int64)
     owner, literal, weight = entries[0] if len(entries) == 1 else map(np.concatenate, zip(*entries, strict=True))
-    cell = literal if shape[0] == 1 else owner * shape[1] + literal
+    cell = literal if shape[0] == 1 else owner * np.int64(shape[1]) + literal
     if not (cell[1:] > cell[:-1]).all():
         examples, group = distinct([cell], len(cell))
         owner, literal, weight = owner[examples], literal[examples], sum_by(group, weight, len(examples))
-    starts = np.searchsorted(owner, np.arange(shape[0] + 1)).astype(np.int32)
-    matrix = csr_array((weight, literal.astype(np.int32), starts), shape=shape)
-    if not weight.all():
+    starts = np.searchsorted(owner, np.arange(shape[0] + 1, dtype=owner.dtype)).astype(np.int32)
+    has_zeros = not weight.all()  # the weights may be a parameter's own array, so they are changed only in a copy
+    matrix = csr_array(
+        (weight.copy() if has_zeros else weight, literal.astype(np.int32, copy=False), starts), shape=shape
+    )
+    if has_zeros:
         matrix.eliminate_zeros()
     return matrix
 

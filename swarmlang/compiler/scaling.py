@@ -137,7 +137,7 @@ def _products_at_scale(products: Products, scale: float) -> tuple[Products, floa
 
 
 def _rounded(array: Array) -> Ints:
-    return np.rint(array).astype(np.int64)
+    return np.rint(array, out=np.empty(array.shape, np.int64), casting="unsafe")
 
 
 def _parts(sums: Sums) -> Iterator[Sums]:

@@ -1,0 +1,72 @@
+"""The `cpsat` and `mip` backends."""
+
+from typing import Any, Literal
+from weakref import WeakKeyDictionary
+
+from swarmlang.problem.conflict import Conflict
+from swarmlang.problem.problem import Problem
+from swarmlang.solving.backend import Backend
+from swarmlang.solving.run import Run
+
+from .builder import Unsuitable
+from .linearise import Encoding, linearise
+from .optimise import optimise
+from .solver import Solver
+
+# Only building the linear form tells for certain whether it fits, so `refusal` keeps it for `solve`.
+_encodings: WeakKeyDictionary[Problem, Encoding | str] = WeakKeyDictionary()
+
+
+class _Exact(Backend):
+    accepts = "any model whose linear form has at most 4 million coefficients"
+    exact = True
+
+    def refusal(self, problem: Problem) -> str | None:
+        if problem not in _encodings:
+            try:
+                _encodings[problem] = linearise(problem)
+            except Unsuitable as reason:
+                _encodings[problem] = str(reason)
+        return found if isinstance(found := _encodings[problem], str) else None
+
+    def _solve(self, problem: Problem, solver: Solver, run: Run) -> None:
+        encoding = _take_encoding(problem)
+        if encoding.needs_cuts:
+            from .lp import relax
+
+            encoding = relax(problem, encoding, run).encoding
+        optimise(problem, encoding, solver, run)
+
+
+class CpSat(_Exact):
+    summary = "Exact: OR-Tools' CP-SAT. An iteration is a conflict."
+
+    def solve(self, problem: Problem, settings: Any, run: Run) -> None:
+        from .cpsat import CPSAT
+
+        self._solve(problem, CPSAT, run)
+
+    def explain(self, problem: Problem, run: Run) -> Conflict:
+        from .conflict import find_conflict
+
+        return find_conflict(problem, run)
+
+
+class Mip(_Exact):
+    summary = "Exact: branch and cut with OR-Tools' SCIP, on one thread. An iteration is a node."
+
+    def solve(self, problem: Problem, settings: Any, run: Run) -> None:
+        from .scip import SCIP
+
+        # An error of one part in 2**30 spoils a proof about integers, but not one about rounded decimals.
+        self._solve(problem, SCIP._replace(precision=2**30) if problem.objective.error else SCIP, run)
+
+    def export(self, problem: Problem, format: Literal["mps", "lp"]) -> str:
+        from .export import export
+
+        return export(problem, format)
+
+
+def _take_encoding(problem: Problem) -> Encoding:
+    found = _encodings.pop(problem, None)
+    return found if isinstance(found, Encoding) else linearise(problem)

@@ -1,0 +1,31 @@
+"""Whether a problem has any solution at all."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from swarmlang.compiler.presolve import presolve
+from swarmlang.problem.problem import Objective, Problem
+from swarmlang.problem.sums import Sums
+from swarmlang.solving.run import Run
+
+from .. import flow
+from .prove import prove
+
+
+def satisfy(problem: Problem, run: Run) -> None:
+    """Offer `run` some solution, at cost 0, or prove that there is none, unless the problem is too large."""
+    nothing = Objective(Sums(np.zeros(1, np.int64), csr_array((1, len(problem.allowed)), dtype=np.int64)))
+    problem = replace(problem, objective=nothing, core=None)
+    run.raise_bound(0)
+    if not problem.slot_count:
+        only = np.zeros(0, np.int64)
+        if problem.is_feasible(only):
+            run.offer(only, 0)
+        else:
+            run.prove_infeasible()
+    elif (simplified := presolve(problem)) is None:
+        run.prove_infeasible()
+    elif not flow.solve(simplified, run):
+        prove(simplified, run)

@@ -1,0 +1,30 @@
+"""Problems that have polynomial algorithms: linear assignment and network flows."""
+
+from swarmlang.arrays import Ints
+from swarmlang.problem.cores import LinearAssignment
+from swarmlang.problem.problem import Problem
+from swarmlang.solving.run import Run
+
+
+def solve(problem: Problem, run: Run) -> bool:
+    """Report the optimum or infeasibility and return True, or return False quickly if the problem is not a flow.
+
+    If the run stops first, nothing is reported and the result is False.
+    """
+    if isinstance(problem.core, LinearAssignment) and not problem.core.extra:
+        from .assignment import assign
+
+        values = assign(problem.core, bool(problem.objective.error), run)
+        if values is not None:
+            _report(values, problem.core.offset + int(problem.core.cost[range(len(values)), values].sum()), run)
+    elif problem.objective.sums.is_linear and all(rows.sums.is_linear for rows in problem.rules):
+        from .network import route
+
+        if (values := route(problem, run)) is not None:
+            _report(values, problem.cost(values), run)
+    return run.findings.proved
+
+
+def _report(values: Ints, cost: int, run: Run) -> None:
+    run.offer(values, cost)
+    run.raise_bound(cost)

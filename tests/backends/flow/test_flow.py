@@ -1,0 +1,79 @@
+"""Assignments and network flows against brute force."""
+
+import numpy as np
+import pytest
+from swarmlang.backends import flow
+
+import swarmlang
+from swarmlang.solving.run import Run
+from tests.backends.exact.cases import assert_proves, instance, optimum
+from tests.generated import SCALE
+
+TABLES = "dim A, B\nparam c[A, B]\nparam ok[A, B]\n"
+ASSIGN = "var x: injection A -> B\nrequire ok[a, x[a]] for a in A\nminimize sum(c[a, x[a]] for a in A)"
+FUNCTION = "var x: A -> B\nrequire ok[a, x[a]] for a in A\nminimize sum(c[a, x[a]] for a in A)\n"
+PAIRS = "(a in A, b in B) if ok[a, b]\nmaximize sum(c[a, b] for (a, b) in x)\n"
+
+
+def compiled(text, seed, shape, scale=1):
+    random = np.random.default_rng(seed)
+    cost = scale * random.integers(-2, 3, shape) + random.integers(-9, 9, shape)
+    return swarmlang.parse(TABLES + text, {"c": cost, "ok": 1 * (random.random(shape) < 0.4 + seed % 4 / 5)})._compiled
+
+
+def solve(problem, run):
+    assert flow.solve(problem, run)
+
+
+@pytest.mark.parametrize("scale", [1, 2**54, 2**58], ids=["doubles", "64 bits", "beyond"])
+def test_linear_assignment(scale):
+    """Rectangular, with forbidden and negative cells, and with differences that doubles would lose."""
+    for seed in range(16 * SCALE):
+        model = compiled(ASSIGN, seed, (1 + seed % 3 + seed % 2, 4), scale)
+        if model.needs_backend:
+            assert model.problem.structure == "linear-assignment"
+            assert_proves(solve, model.problem, optimum(model.problem), seed)
+
+
+@pytest.mark.parametrize("scale", [1, 2**54])
+def test_workers_with_too_few_jobs_between_them(scale):
+    data = {"c": scale * np.arange(9).reshape(3, 3) + np.eye(3, dtype=int), "ok": [[1, 1, 0]] * 3}
+    assert_proves(solve, swarmlang.parse(TABLES + ASSIGN, data).problem, None)
+
+
+@pytest.mark.parametrize(
+    ("text", "shape"),
+    [
+        (FUNCTION + "require 1 <= count(x[a] == b for a in A) <= 2 for b in B", (4, 3)),
+        (FUNCTION + "require sum(3 for a in A if x[a] == b) <= 7 for b in B\nrequire count(x[a] > 1 for a in A) == 3", (4, 3)),
+        (ASSIGN + "\nrequire count(x[a] <= 2 for a in A) <= 1", (3, 4)),
+        ("var x: matching " + PAIRS, (2, 3)),
+        ("var x: subset " + PAIRS + "require count((a, b) in x for a in A) == 1 for b in B\n"
+         "require count((a, b) in x for b in B) <= 2 for a in A\nrequire (1, 1) in x", (2, 3)),
+    ],
+    ids=["counts", "nested sets", "injection", "matching", "reviews"],
+)  # fmt: skip
+def test_counts_over_two_laminar_families(text, shape):
+    for seed in range(12 * SCALE):
+        if (model := compiled(text, seed, shape)).needs_backend:
+            assert_proves(solve, model.problem, optimum(model.problem), seed)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "require sum(a for a in A if x[a] == b) <= 5 for b in B",
+        "require count(x[a] == b for a in A if a != k) <= 2 for b in B for k in A",
+        "require x[1] < x[2]",
+    ],
+    ids=["weighted", "crossing", "pair"],
+)
+def test_near_misses_are_left_alone(rule):
+    run = Run()
+    assert not flow.solve(compiled(FUNCTION + rule, 3, (4, 3)).problem, run)
+    assert run.best is None and run.findings.bound is None
+
+
+def test_reviewers():
+    problem = instance("reviewers").problem
+    assert_proves(solve, problem, 3072 / problem.objective.unit)

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 ROUND_SECONDS = 0.5
 ROUND_SLICES = 20
+_NEIGHBOURS = 8  # an island hears from this many others, so that traffic grows only as fast as their number
 
 
 @dataclass(frozen=True)
@@ -86,19 +87,23 @@ class Crew(Protocol):
         """The numbers of the islands that can work now."""
 
     def work(self, orders: dict[int, Orders]) -> dict[int, Report]:
-        """Run one round. An island that was lost has no report."""
+        """Run one round. A lost island has no report, and a late one's comes with a later round's."""
 
     def close(self) -> None: ...
 
 
 class ThreadCrew:
-    def __init__(self, make: MakeSearcher, run: Run) -> None:
-        self._run = run
-        self._islands = [Island(make, run.seed, number) for number in range(run.threads)]
-        self._pool = ThreadPoolExecutor(run.threads)
+    """An island for each of the run's threads. Raising `run.threads` adds islands from the next round on."""
+
+    def __init__(self, make: MakeSearcher, run: Run, first: int = 0) -> None:
+        self._make, self._run, self._first = make, run, first
+        self._islands: dict[int, Island] = {}
+        self._pool = ThreadPoolExecutor(sys.maxsize)  # it starts a thread only when none is idle
 
     def members(self) -> list[int]:
-        return list(range(len(self._islands)))
+        for number in range(self._first + len(self._islands), self._first + self._run.threads):
+            self._islands[number] = Island(self._make, self._run.seed, number)
+        return list(self._islands)
 
     def work(self, orders: dict[int, Orders]) -> dict[int, Report]:
         rounds = {n: self._pool.submit(self._islands[n].work, order, self._go_on) for n, order in orders.items()}
@@ -109,7 +114,7 @@ class ThreadCrew:
 
     def _go_on(self, searcher: Searcher) -> bool:
         if self._run.iterations is None:
-            _record(self._run, searcher)
+            record(self._run, searcher)
         return not self._run.stopped
 
 
@@ -119,11 +124,13 @@ def search(make: MakeSearcher, run: Run) -> None:
     reports: dict[int, Report] = {}
     try:
         while True:
-            members = [n for n in crew.members() if n not in reports or not reports[n].finished]
+            present = crew.members()
+            reports = {n: reports[n] for n in present if n in reports}
+            members = [n for n in present if n not in reports or not reports[n].finished]
             orders = {n: budget.orders(_immigrants(n, reports, run), k, len(members)) for k, n in enumerate(members)}
             fresh = crew.work({number: order for number, order in orders.items() if order.iterations != 0})
             for report in fresh.values():
-                _record(run, report)
+                record(run, report)
                 run.count(report.iterations)
                 budget.done += report.iterations
             reports.update(fresh)
@@ -151,7 +158,8 @@ class _Budget:
 
 
 def _immigrants(number: int, reports: dict[int, Report], run: Run) -> list[Solution]:
-    solutions = [solution for other, report in reports.items() if other != number for solution in report.emigrants]
+    ring = sorted(reports.keys() - {number}, key=lambda other: (other < number, other))
+    solutions = [solution for other in sorted(ring[:_NEIGHBOURS]) for solution in reports[other].emigrants]
     known = [report.best.cost for report in reports.values() if report.best]
     # The incumbent may come from outside the islands: a start, or an exact solver working beside them.
     if run.best and (number not in reports or run.best.cost < min(known, default=math.inf)):
@@ -159,7 +167,7 @@ def _immigrants(number: int, reports: dict[int, Report], run: Run) -> list[Solut
     return solutions
 
 
-def _record(run: Run, state: Searcher | Report) -> None:
+def record(run: Run, state: Searcher | Report) -> None:
     if state.best is not None:
         run.offer(*state.best)
     elif state.closest is not None:

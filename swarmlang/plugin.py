@@ -1,0 +1,38 @@
+"""All that a backend in another package needs. Only these names are kept stable; docs/backends.md describes them."""
+
+from swarmlang.problem.cores import (
+    AxialAssignment,
+    FactoredPairs,
+    GeneralizedAssignment,
+    LinearAssignment,
+    LinearOrdering,
+    Quadratic3dAssignment,
+    QuadraticAssignment,
+    SetCovering,
+    SetPacking,
+    SetPartitioning,
+)
+from swarmlang.problem.problem import Kind, Problem
+from swarmlang.solving.backend import Backend, setting
+from swarmlang.solving.run import Run
+from swarmlang.solving.searcher import Searcher, Solution
+
+__all__ = [
+    "AxialAssignment",
+    "Backend",
+    "FactoredPairs",
+    "GeneralizedAssignment",
+    "Kind",
+    "LinearAssignment",
+    "LinearOrdering",
+    "Problem",
+    "Quadratic3dAssignment",
+    "QuadraticAssignment",
+    "Run",
+    "Searcher",
+    "SetCovering",
+    "SetPacking",
+    "SetPartitioning",
+    "Solution",
+    "setting",
+]

@@ -160,7 +160,7 @@ class Aligner:
     def _missing(self, table: Table, cells: Ints) -> Exception:
         cell = int(np.argmin(np.append(cells == np.arange(len(cells)), False)))
         items = np.unravel_index(cell, tuple(map(len, self.dims)))
-        labels = ", ".join(printable(dim.labels[item]) for dim, item in zip(self.dims, items, strict=True))
+        labels = ", ".join(printable(dim.labels[int(item)]) for dim, item in zip(self.dims, items, strict=True))
         others = math.prod(map(len, self.dims)) - len(cells) - 1
         more = f" (nor for {others:,} more)" if others else ""
         return table.origin.error(f"there is no entry for {self.request.name}[{labels}]{more}", self._fill_help)

@@ -58,6 +58,7 @@ class Cells:
                 array = array.astype(types.pop())
             except OverflowError:
                 array = self._array
+        values: Array
         if array.dtype.kind == "f":
             values = array.astype(np.float64, order="C").reshape(-1)
             rest = np.flatnonzero(~np.isfinite(values))
@@ -81,12 +82,12 @@ class Cells:
         return [distinct[code] for code in codes.tolist()]
 
     def _distinct(self) -> tuple[Ints, list[object]]:
-        cells = self._array.reshape(-1)
-        cells = list(cells) if cells.dtype.kind in "mM" else cells.tolist()
+        flat = self._array.reshape(-1)
+        cells = list(flat) if flat.dtype.kind in "mM" else flat.tolist()
         try:
             return _number(cells)
         except TypeError:  # a list where a value belongs, which the reader of values reports
-            return _number([cell if type(cell).__hash__ else repr(cell) for cell in cells])
+            return _number([cell if isinstance(cell, str | int | float | None) else str(cell) for cell in cells])
 
 
 def _number(cells: list[Any]) -> tuple[Ints, list[object]]:

@@ -1,5 +1,6 @@
 """A dimension's labels: as declared, as listed in the data, or as the tables over it have them."""
 
+import unicodedata
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -68,7 +69,8 @@ def _warn_of_lookalikes(name: str, labels: list[str], origin: Place) -> None:
     """With no list of labels to check against, a slip of the shift key would silently make a new item."""
     first: dict[str, str] = {}
     for label in labels:
-        if len(label) > 2 and (other := first.setdefault(label.casefold(), label)) != label:
+        folded = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
+        if len(label) > 2 and (other := first.setdefault(folded, label)) != label:
             origin.warn(f"{quoted(other)} and {quoted(label)} are two items of {name}; if they are one, spell it alike")
             return
 

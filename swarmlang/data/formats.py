@@ -75,7 +75,8 @@ class _Stream:
         """
         first, end = self.position, len(self.numbers)
         numbers = self.numbers.data if self.numbers.dtype == np.int64 else list(map(_as_length, self.numbers.tolist()))
-        heads, at, step = [], first + lead, lead + 1
+        heads: list[int] = []
+        at, step = first + lead, lead + 1
         for _ in range(count):
             if at >= end or not 0 <= (length := numbers[at]) < end - at:
                 problem = "this cannot be the length of" if at < end and length < 0 else "the file ends too soon, in"

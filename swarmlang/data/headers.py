@@ -100,7 +100,7 @@ def _footnotes(grid: Grid, first: int, request: Request) -> int:
     for row in reversed(range(1, end.height)):
         if end.filled[row].sum() != 1 or end.filled[0].sum() + grid.filled[first].sum() <= 2:
             break
-        text = next(cell for cell in end.row(row) if cell is not None)
+        text = next((cell for cell in end.row(row) if cell is not None), "")
         if is_number(text) or (known and match(known, text) is not None):
             break
         if end.lines[row] > end.lines[row - 1] + 1 or str(text).startswith("#"):

@@ -9,6 +9,7 @@ import numpy as np
 
 from swarmlang.arrays import Array
 from swarmlang.data.cells import Cells
+from swarmlang.data.dimensions import MAX_ITEMS
 from swarmlang.data.grid import Grid
 from swarmlang.data.headers import naming
 from swarmlang.data.layout import read_grid
@@ -31,7 +32,9 @@ def read_object(value: Any, request: Request, origin: Place) -> Table:
         return _sparse(value, origin)
     if isinstance(value, set | frozenset):
         return read_nested(dict.fromkeys(sorted(value, key=str), 1), request, origin, lambda cell: cell)
-    if hasattr(value, "__array__"):
+    if isinstance(value, range) and value[MAX_ITEMS:]:
+        raise origin.error(f"the range has more than the limit of {MAX_ITEMS:,} items", "use a smaller range")
+    if isinstance(value, range) or hasattr(value, "__array__"):
         return _array(value, request, origin)
     if not is_nested(value):
         return single(value, origin)
@@ -81,9 +84,8 @@ def _rows(rows: Any, request: Request, origin: Place) -> Table | None:
 
 
 def _sparse(value: Any, origin: Place) -> Table:
-    entries = value.tocsr(copy=True) if value.ndim == 2 else value.tocoo(copy=True)
+    entries = value.tocoo(copy=True)
     entries.sum_duplicates()
-    entries = entries.tocoo(copy=False)
     return replace(Table.of_ones(value.shape, entries.coords, origin), values=Cells(entries.data))
 
 

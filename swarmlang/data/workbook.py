@@ -16,7 +16,7 @@ from swarmlang.data.headers import columns_called
 from swarmlang.data.table import Place, listing, quoted
 from swarmlang.errors import Error, nearest
 
-MAX_UNPACKED_BYTES = 100 * 2**20  # about two million cells, which take half a minute to read
+MAX_UNPACKED_BYTES = 100 * 2**20  # about two million cells
 MAX_SCANNED_CELLS = 20_000_000
 MAX_ROWS = 2**20
 

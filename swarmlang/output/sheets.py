@@ -107,7 +107,7 @@ def _stacked(parts: list[_Part]) -> list[Row]:
 
 def _why_not(result: Result) -> list[Row]:
     """In place of a plan, as an empty one would read back as an empty set."""
-    rules = [(rule["name"], rule["line"], ", ".join(map(str, rule["items"]))) for rule in result.conflict]
+    rules: list[Row] = [(rule["name"], rule["line"], ", ".join(map(str, rule["items"]))) for rule in result.conflict]
     return [NO_SOLUTION, *((result.status, *rule) for rule in rules or [(None, None, None)])]
 
 

@@ -191,6 +191,7 @@ def test_a_mistake_in_the_model_is_located(bind, model, line, column, words):
     ("data", "content", "error", "words"),
     [
         ({"costs": 1}, "", UsageError, "did you mean cost"),
+        ({"A": "1..1000000000000"}, "", DataError, "limit of 10,000,000"),
         (42, "", UsageError, "cannot be"),
         ("absent.json", "", DataError, "no such file"),
         (".", "", DataError, "a folder"),

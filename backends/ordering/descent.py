@@ -6,7 +6,7 @@ import numpy as np
 
 from swarmlang.arrays import Array, Ints
 
-from ..jit import helper, kernel
+from ..jit import flat_kernel, helper
 from ..rng import shuffle
 from .landscape import Landscape
 
@@ -28,7 +28,7 @@ def make_scratch(landscape: Landscape) -> Scratch:
     return Scratch(*np.zeros((3, width), landscape.ahead.dtype), *np.zeros((2, n), np.uint32))
 
 
-@kernel
+@flat_kernel
 def descend(landscape: Landscape, scratch: Scratch, orders: Ints, costs: Ints, sweeps: int, random: Array) -> int:
     """Bring each order to a local optimum and note its cost. Returns how many were done when the sweeps ran out."""
     for done in range(len(orders)):

@@ -9,15 +9,12 @@ from swarmlang.arrays import Array, Bools, Ints
 from swarmlang.problem.rows import Rows
 from swarmlang.problem.sums import Factor, Sums
 
-# For each row: its two items, and what its terms add up to at the least and the most, with either item ahead.
-Pairs = tuple[Ints, Ints, Ints]
-
 
 def precedences(extra: Sequence[Rows], n: int) -> Bools | None:
     """Whether a must precede b, directly or through others. None if a row asks anything else, or no order fits."""
     before = np.zeros((n, n), bool)
     for rows in extra:
-        pairs = _linear_pairs(rows.sums, n) if rows.sums.is_linear else _product_pairs(rows.sums)
+        pairs = _pairs(rows.sums)
         if pairs is None:
             return None
         first, second, extremes = pairs
@@ -31,27 +28,9 @@ def precedences(extra: Sequence[Rows], n: int) -> Bools | None:
     return _closure(before)
 
 
-def _linear_pairs(sums: Sums, n: int) -> Pairs | None:
-    """Rows over a multiple of `rank[a] - rank[b]`."""
-    first, second, slope = np.zeros((3, len(sums)), np.int64)
-    starts = sums.linear.indptr
-    for row in range(len(sums)):
-        entries = slice(starts[row], starts[row + 1])
-        items, positions = np.divmod(sums.linear.indices[entries], n)
-        named, which = np.unique(items, return_inverse=True)
-        if len(named) != 2:
-            return None
-        weights = np.zeros((2, n), np.int64)
-        np.add.at(weights, (which, positions), sums.linear.data[entries])
-        first[row], second[row], slope[row] = *named, weights[1, 1] - weights[1, 0]
-        if weights[:, 0].sum() or (np.diff(weights) != [[-slope[row]], [slope[row]]]).any():
-            return None
-    return first, second, np.array([[1, n - 1], [-1, 1 - n]])[:, :, None] * slope
-
-
-def _product_pairs(sums: Sums) -> Pairs | None:
-    """Rows that each hold one entry of a table over two items' positions."""
-    if sums.maxima or sums.tests or sums.linear.count_nonzero():
+def _pairs(sums: Sums) -> tuple[Ints, Ints, Ints] | None:
+    """Where each row holds one term over two items: those, and the term's two extremes with either item ahead."""
+    if not sums.products or sums.maxima or sums.tests or sums.linear.count_nonzero():
         return None
     if (np.bincount(np.concatenate([block.owner for block in sums.products]), minlength=len(sums)) != 1).any():
         return None

@@ -1,0 +1,1 @@
+"""Generalised assignment: a tabu search over ejection chains, and Lagrangian bounds."""

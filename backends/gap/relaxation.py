@@ -1,0 +1,45 @@
+"""The linear relaxation, solved by pricing each agent's capacity."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from swarmlang.arrays import Floats
+from swarmlang.problem.cores import GeneralizedAssignment
+
+from .ascent import ROUNDING, ascend
+
+MOST_STEPS = 1000
+
+
+class Relaxation:
+    """The problem with each job's cheapest cost taken out, so that floats keep the differences between agents."""
+
+    def __init__(self, core: GeneralizedAssignment) -> None:
+        self.fits = core.allowed & (core.use <= core.capacity)
+        self.hopeless = not self.fits.any(axis=1).all() or bool((core.capacity < 0).any())
+        cheapest = np.where(self.fits, core.cost, core.cost.max()).min(axis=1)
+        self.base = core.offset + sum(cheapest.tolist())
+        self.regret = np.where(self.fits, core.cost - cheapest[:, None], np.inf)
+        self.worst = float(self.regret.max(axis=1, where=self.fits, initial=0).sum()) * (1 + ROUNDING)
+        self.use = np.where(self.fits, core.use, 0).astype(np.int64)
+        self.capacity = np.minimum(core.capacity, self.use.sum(axis=0)).astype(np.int64)
+        self.typical_use = np.maximum(self.use.sum(axis=0) / np.maximum(self.fits.sum(axis=0), 1), 1)
+        runners_up = self.regret.min(axis=1, where=self.regret > 0, initial=np.inf)
+        self.typical_regret = float(np.median(runners_up[runners_up < np.inf])) if self.worst else 1.0
+
+    def capacity_prices(self) -> Iterator[tuple[float, Floats]]:
+        """Rising bounds on the total regret, each with its price for a unit of each agent's capacity."""
+        use, capacity = self.use / self.typical_use, self.capacity / self.typical_use  # agents may differ in units
+        jobs = np.arange(len(use))
+
+        def relax(prices: Floats) -> tuple[float, Floats]:
+            priced = self.regret + use * prices
+            agents = priced.argmin(axis=1)
+            paid, refund = priced[jobs, agents].sum(), prices @ capacity
+            loads = np.bincount(agents, use[jobs, agents], len(prices))
+            return paid - refund - ROUNDING * (paid + refund), loads - capacity
+
+        steps = ascend(relax, np.zeros(len(capacity)), self.typical_regret, self.worst, floor=0.0)
+        for _, (value, prices) in zip(range(MOST_STEPS), steps, strict=False):
+            yield value, prices / self.typical_use

@@ -1,0 +1,1 @@
+"""Three-index assignment, axial and quadratic: two permutations of the same items."""

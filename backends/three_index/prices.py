@@ -1,0 +1,69 @@
+"""The linear relaxation of an axial assignment: with a price on each value, every item takes its cheapest pair."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from swarmlang.arrays import Bools, Floats, Ints
+
+from ..gap.ascent import ROUNDING, ascend
+from ..jit import kernel
+
+
+def regrets(cost: Ints, allowed: Bools) -> tuple[Ints, Floats]:
+    """Each item's cheapest cost, and what the others add to it: infinity where forbidden. Floats keep more of these."""
+    cheapest = cost.min(axis=(1, 2), where=allowed, initial=cost.max())
+    return cheapest, np.where(allowed, cost - cheapest[:, None, None], np.inf)
+
+
+def worst_total(regret: Floats) -> float:
+    """No solution's regret is above this."""
+    return float(regret.max(axis=(1, 2), where=regret < np.inf, initial=0).sum()) * (1 + ROUNDING)
+
+
+def value_prices(regret: Floats, patience: float) -> Iterator[tuple[float, Floats]]:
+    """Rising bounds on the total regret, each with its prices for the first decision's values, then the second's."""
+    n, m1, m2 = regret.shape
+    floor = np.repeat([-np.inf if m == n else 0.0 for m in (m1, m2)], (m1, m2))  # spare values make an inequality
+
+    def relax(prices: Floats) -> tuple[float, Floats]:
+        demand = np.full(m1 + m2, -1.0)
+        paid = _choose_pairs(regret, prices, demand)
+        if paid == np.inf:
+            return paid, demand
+        return paid - prices.sum() - ROUNDING * (abs(paid) + n * np.abs(prices).sum()), demand
+
+    runners_up = regret.min(axis=(1, 2), where=regret > 0, initial=np.inf)
+    step = float(np.median(runners_up[runners_up < np.inf])) if (runners_up < np.inf).any() else 1.0
+    return ascend(relax, np.zeros(m1 + m2), step, worst_total(regret), floor, patience)
+
+
+def reduced_costs(regret: Floats, prices: Floats) -> Floats:
+    m1 = regret.shape[1]
+    priced = regret + (prices[:m1, None] + prices[m1:])
+    priced -= priced.min(axis=(1, 2), keepdims=True)
+    return priced
+
+
+@kernel
+def _choose_pairs(regret: Floats, prices: Floats, demand: Floats) -> float:
+    """What the items pay in all. Each value chosen is counted into `demand`."""
+    n, m1, m2 = regret.shape
+    total, second_prices, least = 0.0, prices[m1:], np.empty(m2)
+    for item in range(n):
+        for k in range(m2):
+            least[k] = np.inf
+        for j in range(m1):
+            for k in range(np.uint64(m2)):  # minima by column vectorise, where one running minimum would not
+                least[k] = min(least[k], regret[item, j, k] + prices[j])
+        first = second = 0
+        for k in range(m2):
+            if least[k] + second_prices[k] < least[second] + second_prices[second]:
+                second = k
+        for j in range(m1):
+            if regret[item, j, second] + prices[j] == least[second]:
+                first = j
+        total += least[second] + second_prices[second]
+        demand[first] += 1
+        demand[m1 + second] += 1
+    return total

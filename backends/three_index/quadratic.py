@@ -1,0 +1,68 @@
+"""Iterated tabu search for the quadratic three-index assignment. An iteration is one move."""
+
+import math
+from collections.abc import Generator, Iterator
+
+import numpy as np
+
+from swarmlang.arrays import Ints
+from swarmlang.problem.cores import Quadratic3dAssignment
+
+from ..ordering.pacing import PacedSearcher
+from ..rng import random_state
+from .pairs import Pairs, fold_pairs
+from .tabu import Walk, approach, start_walk, walk_on
+
+CELLS_PER_SLICE = 20_000_000
+STEPS = 10
+BAN = 1
+PATIENCE = 5
+KICK = 0.6
+
+
+class QuadraticSearch(PacedSearcher):
+    def __init__(self, core: Quadratic3dAssignment, seed: int) -> None:
+        super().__init__()
+        self._core, self._n = core, len(core.linear)
+        self._random, self._generator = random_state(seed), np.random.default_rng(seed)
+
+    def work(self) -> Iterator[None]:
+        n, core = self._n, self._core
+        pairs = yield from fold_pairs(core)
+        walk, values = start_walk(core.linear, core.allowed, pairs), np.tile(np.arange(n), (2, 1))
+        while True:
+            merit, idle = (math.inf, math.inf), 0
+            start = self._generator.permuted(values, axis=1)
+            while idle < PATIENCE * n:
+                if self.arrivals:
+                    start = self.arrivals.pop().values.reshape(2, n).astype(np.int64)
+                reached = yield from self._walk(pairs, walk, start)
+                idle = 0 if reached < merit else idle + 1
+                if reached <= merit:
+                    merit, values = reached, walk.best.copy()
+                start = self._kicked(values)
+
+    def _walk(self, pairs: Pairs, walk: Walk, start: Ints) -> Generator[None, None, tuple[int, int]]:
+        n, tally = self._n, walk.tally[0]
+        tally["best_forbidden"] = n + 1
+        walk.target[:] = start
+        while not approach(pairs, walk, 1 + CELLS_PER_SLICE // n**3):
+            yield
+        end = self.done + STEPS * n
+        while self.done < end:
+            steps = min(1 + CELLS_PER_SLICE // n**3, self.limit, end - self.done)
+            walk_on(pairs, walk, steps, 2 + int(BAN * n), self._random)
+            self.done += steps
+            if tally["best_forbidden"]:
+                self.closest = walk.best.flatten()
+            else:
+                self.keep(walk.best.ravel(), self._core.offset + int(tally["best_cost"]))
+            yield
+        return int(tally["best_forbidden"]), int(tally["best_cost"])
+
+    def _kicked(self, values: Ints) -> Ints:
+        kicked = values.copy()
+        items = self._generator.permutation(self._n)[: self._generator.integers(2, 4 + int(KICK * self._n))]
+        for held in kicked:
+            held[items] = held[self._generator.permutation(items)]
+        return kicked

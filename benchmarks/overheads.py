@@ -1,4 +1,4 @@
-"""What surrounds a solve: loading, starting, compiling kernels, refusing, and ending on time. Whole processes are timed.
+"""What surrounds a solve, timed as whole processes: loading, compiling kernels, refusing, and ending on time.
 
     python -m benchmarks.overheads FOLDER MODELS [--part NAME]
 
@@ -25,7 +25,8 @@ RUNAWAYS = {
     "1..10**12": "dim I = 1..10**12\nvar x: subset I",
     "9**9**9": "dim I = 1..2\nvar x: subset I\nminimize 9**9**9",
     "10,000 brackets": "dim I = 1..2\nvar x: subset I\nminimize " + "(" * 10_000 + "1" + ")" * 10_000,
-    "a four-fold sum": "dim I = 1..1000\nvar x: subset I\nminimize sum(a * b + c * d for a in x for b in I for c in I for d in I)",
+    "a four-fold sum": "dim I = 1..1000\nvar x: subset I\n"
+    "minimize sum(a * b + c * d for a in x for b in I for c in I for d in I)",
 }
 
 
@@ -33,12 +34,11 @@ def loading(folder: Path, models: Path) -> Rows:
     """what | seconds | MB"""
     cases = {instance.name: instance.arguments() for instance in listed(folder, ["qap/tai256c", "scp/rail507"])}
     for name, arguments in (cases | {"reviewers": [str(models / "reviewers.swm")]}).items():
-        model, data, format = arguments[0], *(arguments[2::2] or [None, None])
-        finished = python("-c", f"import swarmlang; swarmlang.load({model!r}, {data!r}, {format!r})")
+        finished = python("-c", "import sys, swarmlang; swarmlang.load(*sys.argv[1:])", *arguments[::2])
         yield [f"start Python, load and compile {name}", f"{finished.seconds:.2f}", round(finished.megabytes)]
     for name, command in {
         "import numba and CP-SAT": ["-c", "import numba; from ortools.sat.python import cp_model"],
-        "solve hungarian": [*COMMAND, "solve", models / "hungarian.swm"],
+        "solve hungarian": [*COMMAND, "solve", str(models / "hungarian.swm")],
         "--help": [*COMMAND, "--help"],
     }.items():
         runs = [python(*command) for _ in range(5)]

@@ -2,7 +2,7 @@
 
     python -m benchmarks.rules FOLDER MODELS
 
-FOLDER holds the public instances. MODELS holds seating.swm, layout.swm, makespan.swm and reviewers.swm, with their data.
+FOLDER holds the public instances; MODELS, seating.swm, layout.swm, makespan.swm and reviewers.swm, with their data.
 """
 
 import argparse

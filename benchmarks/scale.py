@@ -11,12 +11,12 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 import numpy as np
 from scipy import optimize, sparse
 
 import swarmlang
-from swarmlang.arrays import Array
 
 from .instances import model_text
 from .processes import python
@@ -31,7 +31,7 @@ model = swarmlang.parse(text, data)
 result = model.solve(backend, time_limit=seconds - (time.perf_counter() - started))
 print(json.dumps([result.objective, result.bound, time.perf_counter() - started - result.seconds["jit"]]))
 """
-Case = tuple[dict[str, Array], str, float]  # the data, the peer's name, and its objective
+Case = tuple[dict[str, Any], str, float]  # the data, the peer's name, and its objective
 
 
 def qap(rng: np.random.Generator) -> Case:

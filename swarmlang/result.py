@@ -79,7 +79,7 @@ class Result:
         return [] if self._plan is None else labelling.entries(unknown, self._plan[unknown.name])
 
     def _shares(self) -> dict[str, list[Number]] | None:
-        """Each entry's share of the objective, with a pair term split evenly. None where they would not add up to it."""
+        """Each entry's share of the objective, a pair term split evenly. None if they would not add up to it."""
         problem, layout = self._compiled.problem, self._compiled.layout
         sums, unit = problem.objective.sums, problem.objective.unit
         if self._plan is None or self.objective is None or sums.maxima or sums.tests or sums.constant[0]:

@@ -7,6 +7,9 @@ import random
 import re
 from fractions import Fraction
 
+from swarmlang import labelling
+from swarmlang.evaluator.scoring import score
+
 # SWARMLANG_MODELS=100 makes the property tests a hundred times as long.
 SCALE = int(os.environ.get("SWARMLANG_MODELS", "1"))
 RELATIONS = ["==", "!=", "<", "<=", ">", ">="]
@@ -240,6 +243,9 @@ class RandomModel:
         def deeper(scope=scope):
             return self.nested(scope, depth - 1)
 
+        def linear():
+            return self.total(scope, linear=True)
+
         extreme, default = rng.choice(["min", "max"]), either(", default=1)", "), default=1)")
         return rng.choice(
             [
@@ -253,11 +259,9 @@ class RandomModel:
                     else f"{extreme}({either('', '(')}{deeper(inner)}{loops}{default}"
                 ),
                 lambda: f"{self.data(scope)} * {self.condition(scope, depth - 1)}",
-                lambda: (
-                    f"({deeper()} if {self.total(scope, linear=True)} + {self.total(scope, linear=True)} > 2 else {self.data(scope)})"
-                ),
-                lambda: f"{self.total(scope, linear=True)} ** 2",
-                lambda: f"{self.total(scope, linear=True)} * {self.total(scope, linear=True)}",
+                lambda: f"({deeper()} if {linear()} + {linear()} > 2 else {self.data(scope)})",
+                lambda: f"{linear()} ** 2",
+                lambda: f"{linear()} * {linear()}",
             ]
         )()
 
@@ -317,9 +321,6 @@ class RandomModel:
 
 def brute_force(random_model, model):
     """The objectives of all feasible solutions, by the evaluator."""
-    from swarmlang import labelling
-    from swarmlang.evaluator.scoring import score
-
     typed = model._compiled.model
     scores = (score(typed, labelling.from_labels(typed.unknowns, s, "test")) for s in random_model.solutions())
     return [scored.objective for scored in scores if not scored.violations]

@@ -1,7 +1,7 @@
 """The models and commands in the docs work as written.
 
-A page is followed in order, in a folder of its own. A block whose lead-in ends with a file name is saved as that file. Any
-other model is added to the last one saved, and solved. A `text` block after a command lists lines of its output.
+A page is followed in order, in a folder of its own. A block whose lead-in ends with a file name is saved as that file.
+Any other model is added to the last one saved, and solved. A `text` block after a command has lines of its output.
 """
 
 import re

@@ -63,7 +63,8 @@ def test_names_may_use_any_script():
 
 
 def test_sizes_follow_parameters_that_a_run_overrides():
-    text = "param n = 2\nparam half = n / 2\ndim I = 1..2 * n\nvar x: subset I\nrequire count(x) <= half\nmaximize sum(i for i in x)"
+    text = "param n = 2\nparam half = n / 2\ndim I = 1..2 * n\nvar x: subset I\n"
+    text += "require count(x) <= half\nmaximize sum(i for i in x)"
     assert swarmlang.parse(text, {"n": 4}).solve("cpsat").objective == 8 + 7
 
 

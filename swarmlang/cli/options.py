@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+import os
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -26,7 +27,7 @@ def _data(_: click.Context, __: click.Parameter, arguments: tuple[str, ...]) -> 
     sources: list[Any] = []
     for argument in arguments:
         name, equals, value = argument.partition("=")
-        is_binding = equals and name.strip().isidentifier() and not Path(argument).exists()
+        is_binding = equals and name.strip().isidentifier() and not os.path.exists(argument)
         sources.append({name.strip(): value} if is_binding else Path(argument))
     return sources
 
@@ -57,12 +58,12 @@ model = _together(
         multiple=True,
         callback=_data,
         metavar="NAME=VALUE|FILE",
-        help="Bind one parameter to a file or a number, or several from a JSON, npz, xlsx or benchmark file. Repeatable.",
+        help="Bind one parameter, or several from a JSON, npz, xlsx or benchmark file. Repeatable.",
     ),
     click.option(
         "--format",
         metavar="NAME",
-        help="The format of a benchmark file: qaplib, lolib, orlib-scp, orlib-rail, orlib-spp, orlib-gap or orlib-assign.",
+        help="A benchmark file's: qaplib, lolib, orlib-scp, orlib-rail, orlib-spp, orlib-gap or orlib-assign.",
     ),
     as_json,
 )

@@ -65,9 +65,10 @@ def demands(lowering: Lowering, condition: Expr, frame: Frame) -> Iterator[Deman
 
 def _comparison(lowering: Lowering, condition: Compare, frame: Frame) -> Demand:
     local = Local.of(negate(condition))
-    if local and (condition.operator == "!=" or any(leaf.type is not None for leaf in local.decided)):
-        if (broken := local.tabulate(frame, lowering.layout, if_small=True)) is not None:
-            return Demand(frame, broken, "<=")
+    # Counting members of sets is linear as it stands; for anything else about two items, a table is the tighter row.
+    counts = local and condition.operator != "!=" and all(leaf.type is None for leaf in local.decided)
+    if local and not counts and (broken := local.tabulate(frame, lowering.layout, if_small=True)) is not None:
+        return Demand(frame, broken, "<=")
     left, right = (lowering.value(side, frame) for side in condition.args)
     if condition.operator == "!=":
         return Demand(frame, (left - right).test("=="), "<=")

@@ -178,7 +178,7 @@ def _compute(expr: Expr, frame: Frame) -> Array:
         with blaming(expr.span):
             return _aggregate(expr, narrow)[group].reshape(frame.shape)
     operands = [_compute(arg, frame) for arg in expr.args]
-    with blaming(expr.span), np.errstate(all="ignore"):
+    with blaming(expr.span):
         return _operate(expr, operands)
 
 

@@ -1,6 +1,5 @@
 """Array operations that refuse to overflow or to exhaust memory."""
 
-import functools
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -20,7 +19,8 @@ class TooLargeError(Exception):
 def blaming(span: Span) -> Iterator[None]:
     """Report an overflow or an oversized expansion as the fault of this part of the model."""
     try:
-        yield
+        with np.errstate(all="ignore"):
+            yield
     except OverflowError:
         hint = "use larger units; for a choice that is not allowed, write `forbidden` instead of a huge cost"
         raise ModelError(f"{span.text} could overflow: whole numbers must stay below 2**62", span, help=hint) from None
@@ -85,12 +85,11 @@ def sum_by(owner: Ints, terms: Array, owners: int) -> Array:
 
 def distinct(columns: list[Array], rows: int) -> tuple[Ints, Ints]:
     """One example of each distinct row of some columns, and the example that each row is like."""
-
-    def refine(groups: tuple[Ints, int], column: Array) -> tuple[Ints, int]:
+    group: Ints = np.zeros(rows, np.int64)
+    count = min(rows, 1)
+    for column in columns:
         ranks, values = _ranks(column)
-        return _ranks(groups[0] * values + ranks) if groups[1] > 1 else (ranks, values)
-
-    group, count = functools.reduce(refine, columns, (np.zeros(rows, np.int64), min(rows, 1)))
+        group, count = _ranks(group * values + ranks) if count > 1 else (ranks, values)
     examples = np.zeros(count, np.int64)
     examples[group] = np.arange(rows)
     return examples, group

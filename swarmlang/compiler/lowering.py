@@ -64,7 +64,7 @@ class Lowering:
 
     def _as_tables(self, expr: Expr, frame: Frame) -> Formula | None:
         local = Local.of(expr)
-        return local and local.tabulate(frame, self.layout, if_small=_can_nest(expr))
+        return local.tabulate(frame, self.layout, if_small=_can_nest(expr)) if local else None
 
     def _as_nested(self, expr: Expr, frame: Frame) -> Formula | None:
         if isinstance(expr, Aggregate):

@@ -19,7 +19,7 @@ from swarmlang.problem.sums import Factor, Maxima, Products, Sums, Tests, runs
 # Two factors over the same two slots become one table while that stays this small.
 _FUSED_CELLS = 4_000_000
 
-_Entries = tuple[Ints, Ints, Array]  # owner, literal, weight
+_Entries = tuple[Array, Array, Array]  # owner, literal, weight
 
 
 class Normaliser:
@@ -158,7 +158,7 @@ def _without_zeros(terms: Terms) -> Terms:
     """Only the terms that can be other than zero, and the tables that they use."""
     counts = terms.weight != 0
     for factor in terms.factors:
-        counts &= factor.tables.reshape(len(factor.tables), -1).any(axis=1)[factor.which]
+        counts &= np.take(factor.tables.reshape(len(factor.tables), -1).any(axis=1), factor.which)
     if not counts.all():
         terms = terms.take(counts, terms.owner[counts])
     factors = []

@@ -80,7 +80,8 @@ def _fraction(value: float) -> Fraction:
 
 
 def _with_whole_tables(products: Products) -> Products:
-    weight, factors = products.weight, []
+    weight: Array = products.weight
+    factors = []
     for factor in products.factors:
         if is_float(factor.tables):
             unit = float(_common_unit([factor.tables], largest(factor.tables) / 2**53))

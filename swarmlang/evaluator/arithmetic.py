@@ -47,7 +47,7 @@ def add(terms: list[Array]) -> Values:
             total = decimals.settle(total + term, np.abs(total) + np.abs(term), 2)
         else:
             total = total + term
-    return _in_range(total, sum(term.astype(float) for term in terms))
+    return _in_range(total, np.sum(terms, axis=0, dtype=float))
 
 
 def apply(function: str, operands: list[Array]) -> Values:

@@ -99,7 +99,8 @@ class Interpreter:
     def _aggregate(self, expr: Aggregate, batch: Batch) -> Values:
         undefined = np.zeros(len(batch), bool)
         totals = Totals(len(batch))
-        owners, collected = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
+        owners: list[Ints] = [np.zeros(0, np.int64)]
+        collected: list[Array] = [np.zeros(0, np.int64)]
         for rows in self.loops.run(filter_early(expr.clauses, _needed_to_count(expr)), batch):
             if rows.undefined:
                 undefined[rows.owner] = True

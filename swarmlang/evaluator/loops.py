@@ -63,7 +63,8 @@ def filter_early(clauses: tuple[Expr, ...], needed: list[Expr]) -> tuple[Expr, .
         return (*clauses, *needed)
     loops = [clause for clause in clauses if isinstance(clause, For)]
     filters = [part for clause in clauses if not isinstance(clause, For) for part in operands_of("and", clause)]
-    steps: list[list[Expr]] = [[], *([loop] for loop in loops)]
+    steps: list[list[Expr]] = [[]]
+    steps += [[loop] for loop in loops]
     for condition in (*filters, *needed):
         last = max((k for k, loop in enumerate(loops, 1) if not condition.free.isdisjoint(loop.variables)), default=0)
         steps[last].append(condition)
@@ -93,6 +94,7 @@ class Loops:
 
     def _bind(self, loop: For, filters: list[Expr], batch: Batch) -> Iterator[Batch]:
         """Row r of the batch gets the entries `first[r] : first[r] + count[r]` of some columns."""
+        first: Ints
         columns: list[Array] | None
         if loop.args:
             (low, no_low), (high, no_high) = (self._interpreter.value(end, batch) for end in loop.args)

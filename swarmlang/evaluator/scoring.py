@@ -102,7 +102,7 @@ def _violations(rule: Rule, interpreter: Interpreter) -> Iterator[Member]:
             if rows.undefined
             else interpreter.value(rule.condition, rows)
         )
-        for row in np.flatnonzero((holds == 0) | undefined):
+        for row in np.flatnonzero((holds == 0) | undefined).tolist():
             yield Member(rule.name, line, _labels(variables, rows, row), bool(undefined[row]))
 
 
@@ -114,12 +114,12 @@ def _own_violations(unknown: Unknown, interpreter: Interpreter) -> Iterator[Memb
     elif unknown.target is not None and unknown.kind != "function":
         used = [(unknown.target, chosen)]
     for dim, items in used:
-        for item in np.flatnonzero(np.bincount(items) > 1):
+        for item in np.flatnonzero(np.bincount(items) > 1).tolist():
             yield Member(unknown.name, line, (dim.labels[item],))
     if unknown.condition and len(chosen):
         members = Batch(np.arange(len(chosen)), dict(zip(unknown.variables, chosen.T, strict=True)))
         holds, undefined = interpreter.value(unknown.condition, members)
-        for row in np.flatnonzero((holds == 0) | undefined):
+        for row in np.flatnonzero((holds == 0) | undefined).tolist():
             yield Member(unknown.name, line, _labels(unknown.variables, members, row))
 
 

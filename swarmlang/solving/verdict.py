@@ -11,7 +11,7 @@ from swarmlang.compiler.pipeline import Compiled
 from swarmlang.errors import InternalError
 from swarmlang.evaluator import scoring
 from swarmlang.evaluator.scoring import Number
-from swarmlang.problem.conflict import Conflict
+from swarmlang.problem.conflict import Conflict, Member
 from swarmlang.problem.problem import Objective
 from swarmlang.result import Result, Status, listed
 from swarmlang.solving.options import Options
@@ -34,7 +34,8 @@ def verdict(
 ) -> Result:
     model, goal, findings = compiled.model, compiled.problem.objective, run.findings
     history, best, bound = list(findings.history), findings.best, findings.bound
-    plan, objective, violations = None, None, ()
+    plan, objective = None, None
+    violations: tuple[Member, ...] = ()
     status: Status = "infeasible" if findings.infeasible else "unknown"
     if best is not None:
         plan, objective = _checked(compiled, best, options.backend)

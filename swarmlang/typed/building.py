@@ -53,11 +53,7 @@ def negate(expr: Expr) -> Expr:
 
 def within_limits(expr: Expr) -> Expr:
     if expr.depth > limits.NESTING:
-        raise ModelError(
-            f"this is nested more than {limits.NESTING} levels deep, with its `let`s written out",
-            expr.span,
-            help="put long chains in a table, and sum over it",
-        )
+        raise too_deep(expr.span)
     if expr.size > limits.EXPRESSION_PARTS:
         raise ModelError(
             f"this has more than {limits.EXPRESSION_PARTS:,} parts, with its `let`s written out",
@@ -65,3 +61,8 @@ def within_limits(expr: Expr) -> Expr:
             help="use each `let` fewer times in the next, or put the values in a table",
         )
     return expr
+
+
+def too_deep(span: Span) -> ModelError:
+    message = f"this is nested more than {limits.NESTING} levels deep, with its `let`s written out"
+    return ModelError(message, span, help="put long chains in a table, and sum over it")

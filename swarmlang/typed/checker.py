@@ -5,8 +5,8 @@ from typing import Protocol
 from swarmlang.data.values import Dimension, Parameter
 from swarmlang.errors import ModelError, Span, nearest
 from swarmlang.syntax import tree
-from swarmlang.typed.conversions import as_number
-from swarmlang.typed.expressions import Aggregate, Definition, Expr, For, Loose, Unknown, Variable
+from swarmlang.typed.building import too_deep
+from swarmlang.typed.expressions import Aggregate, Definition, Expr, Loose, Unknown, Variable
 from swarmlang.typed.model import Goal, Rule, TypedModel
 from swarmlang.typed.scope import Entity, Scope
 
@@ -97,7 +97,10 @@ class Checker:
         if name.text in self._resolving:
             raise ModelError(f"{name.text} is defined in terms of itself", name.span, help="break the circle")
         self._resolving.add(name.text)
-        return self._unknown(node) if isinstance(node, tree.Var) else self._definition(node)
+        try:
+            return self._unknown(node) if isinstance(node, tree.Var) else self._definition(node)
+        except RecursionError:  # a long chain of names, each used above its definition
+            raise too_deep(name.span) from None
 
     def _expect_dimension(self, name: tree.Name, hint: str | None = None) -> None:
         dims = [text for text, node in self.declarations.items() if isinstance(node, tree.Dim)]
@@ -130,7 +133,7 @@ class Checker:
         variables = self._variables(node.over)
         domain = tuple(self._dimension(binder.dim) for binder in node.over)
         if kind in ("subset", "matching"):
-            condition = node.condition and Scope(self).including(variables).condition(node.condition)
+            condition = Scope(self).including(variables).condition(node.condition) if node.condition else None
             if condition and condition.decides:
                 hint = "state the part about decisions as a `require`"
                 raise ModelError("this condition may depend only on data", condition.span, help=hint)
@@ -139,8 +142,9 @@ class Checker:
         unknown = Unknown(name, node.span, kind, domain, target, variables)
         if kind == "permutation" and node.kind and unknown.count != len(target):
             sources = " x ".join(dim.name for dim in domain)
+            sizes = f"{sources} has {unknown.count} items and {target.name} {len(target)}"
             raise ModelError(
-                f"a permutation needs equal sizes, but {sources} has {unknown.count} items and {target.name} {len(target)}",
+                f"a permutation needs equal sizes, but {sizes}",
                 node.kind.span,
                 help=f"use `injection` to leave some of {target.name} unused, or `matching` to leave out some of both",
             )

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -83,7 +84,8 @@ def test_backends_lists_settings_with_defaults(swarmlang_command):
 
 @pytest.mark.parametrize("command", ["--help", "backends"])
 def test_listing_imports_no_solver(command):
-    code = f"import sys; from swarmlang.cli import run; run([{command!r}]); assert not {{'numba', 'ortools'}} & set(sys.modules)"
+    code = f"from swarmlang.cli import run, sys; run([{command!r}])\n"
+    code += "assert not {'numba', 'ortools'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)
 
 
@@ -93,7 +95,7 @@ def test_a_stopped_run_leaves_its_best_so_far(tmp_path, stop, status):
     np.savez(tmp_path / "d.npz", flow=rng.integers(0, 99, (40, 40)), far=rng.integers(0, 99, (40, 40)))
     (tmp_path / "m.swm").write_text("""dim F, S  param flow[F, F]  param far[S, S]  var p: permutation F -> S
         minimize sum(flow[i, j] * far[p[i], p[j]] for i in F for j in F)""")
-    arguments = "solve m.swm --data d.npz --backend tabu --threads 1 --time-limit 200 --json --output r.json".split()
+    arguments = shlex.split("solve m.swm --data d.npz --backend tabu --time-limit 200 --json --output r.json")
     with subprocess.Popen(
         [sys.executable, "-m", "swarmlang", *arguments], cwd=tmp_path, stdout=subprocess.PIPE
     ) as process:

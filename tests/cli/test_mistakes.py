@@ -138,6 +138,7 @@ DOUBLING = "".join(f"let a{k + 1} = a{k} + a{k}\n" for k in range(40))
         (HEAD + f"let a0 = {TOTAL}\n{DOUBLING}minimize a40", "parts"),
         (HEAD + "minimize sum(t for t in 1..10**12)", "too large"),
         (HEAD + f"minimize 2**61 * {TOTAL}", "could overflow"),
+        (HEAD + "".join(f"let a{k} = 1 + a{k + 1}\n" for k in range(900)) + "let a900 = 1", "nested more than"),
         (FOUR_FOLD, "too large"),
         ("dim I = 1..100000\nvar x: ordering I", "too large"),
     ],

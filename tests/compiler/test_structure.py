@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import swarmlang
+from swarmlang.evaluator.scoring import score
 from swarmlang.problem import cores
 
 N = 5
@@ -32,7 +33,8 @@ SPELLINGS = {
     "both directions": PERMUTATION
     + f"minimize sum(flow[i, j] * distance[p[i], p[j]] + flow[j, i] * distance[p[j], p[i]] {PAIRS} if i < j)",
     "lets": PERMUTATION
-    + f"let far[a in F, b in F] = distance[p[a], p[b]]\nlet total = sum(flow[i, j] * far[i, j] {PAIRS})\nminimize total",
+    + "let far[a in F, b in F] = distance[p[a], p[b]]\n"
+    + f"let total = sum(flow[i, j] * far[i, j] {PAIRS})\nminimize total",
     "negated": PERMUTATION + f"maximize 100 - 2 * {QAP}",
     "halved": PERMUTATION + f"minimize {QAP} / 2 + 0.1",
     "linear term": PERMUTATION + f"minimize {QAP} + sum(rent[i, p[i]] for i in F)",
@@ -73,8 +75,6 @@ def brute_force(model):
     shares = unknown.kind == "function" and model.structure == "general"
     images = itertools.product(items, repeat=N) if shares else itertools.permutations(items)
     plans = (list(zip(items, image, strict=True)) for image in images)
-    from swarmlang.evaluator.scoring import score
-
     scores = (score(model._compiled.model, model._plan({name: dict(p) if unknown.target else p})) for p in plans)
     pick = max if model._compiled.model.goal.maximize else min
     return pick(scored.objective for scored in scores if not scored.violations)

@@ -20,7 +20,8 @@ def layers_of(blocks: tuple[Products, ...], items: int) -> list[Layer] | None:
         order = np.argsort(factor.which, kind="stable")
         starts = np.searchsorted(factor.which[order], np.arange(len(factor.tables) + 1))
         for table, start, end in zip(factor.tables, starts, starts[1:], strict=False):
-            terms, flow, distance = order[start:end], np.zeros((items, items), np.int64), table.astype(np.int64)
+            flow: Ints = np.zeros((items, items), np.int64)
+            terms, distance = order[start:end], table.astype(np.int64)
             first, second = products.slots[terms].T
             np.add.at(flow.reshape(-1), first * np.int64(items) + second, products.weight[terms])
             np.fill_diagonal(distance, 0)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from swarmlang.arrays import Bools, Ints
+from swarmlang.arrays import Array, Bools, Ints
 from swarmlang.compiler.linear_rows import without
 from swarmlang.compiler.structure.layers import primitive
 from swarmlang.problem.cores import AxialAssignment, Core, FactoredPairs, Quadratic3dAssignment
@@ -19,7 +19,7 @@ def two_injections(problem: Problem) -> Core | None:
     if first.items.dims != second.items.dims or count * first.size * second.size > _MOST_CELLS:
         return None
 
-    def by_triple(literals: Ints) -> tuple[Ints, Ints]:
+    def by_triple(literals: Array) -> tuple[Array, Array]:
         head, tail = np.split(literals, [count * first.size])
         return head.reshape(count, -1, 1), tail.reshape(count, 1, -1)
 
@@ -29,7 +29,7 @@ def two_injections(problem: Problem) -> Core | None:
     pairs = []
     for products in objective.products:
         own = _of_one_item(products, count)
-        for term in np.flatnonzero(own):
+        for term in np.flatnonzero(own).tolist():
             linear[products.slots[term, 0] % count] += _spread(products, term, shape[1:], products.slots[term] // count)
         if not own.all():
             pairs.append(products.select(np.flatnonzero(~own)))
@@ -61,7 +61,7 @@ def _forbid_triples(rows: Rows, allowed: Bools) -> list[Rows]:
         return [rows]
     (products,) = sums.products
     terms = np.flatnonzero(_of_one_item(products, count) & (np.bincount(products.owner)[products.owner] == 1))
-    for term, row in zip(terms, products.owner[terms], strict=True):
+    for term, row in zip(terms.tolist(), products.owner[terms], strict=True):
         values = _spread(products, term, allowed.shape[1:], products.slots[term] // count)
         allowed[products.slots[term, 0] % count] &= (rows.lower[row] <= values) & (values <= rows.upper[row])
     return without(rows, products.owner[terms])

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import partial
 
-from swarmlang.problem.cores import QuadraticAssignment
+from swarmlang.problem.cores import LinearAssignment, QuadraticAssignment
 from swarmlang.problem.problem import Problem
 from swarmlang.solving.backend import Backend, setting
 from swarmlang.solving.run import Run
@@ -12,7 +12,7 @@ from swarmlang.solving.run import Run
 @dataclass(frozen=True)
 class TabuSettings:
     tenure: float = setting(
-        0.5, "mean iterations for which a facility may not return to a site, as a multiple of n", low=0, high=1000
+        0.25, "mean iterations for which a facility may not return to a site, as a multiple of n", low=0, high=1000
     )
     aspiration: float = setting(
         5.0, "iterations, as a multiple of n * n, after which an untried placement is forced; 0 is never", low=0, high=1e6
@@ -25,7 +25,7 @@ class Tabu(Backend):
     Settings = TabuSettings
 
     def refusal(self, problem: Problem) -> str | None:
-        if not isinstance(problem.core, QuadraticAssignment):
+        if not isinstance(problem.core, QuadraticAssignment | LinearAssignment):
             return f"it takes only quadratic assignment, and this model is {problem.structure}"
         if problem.core.extra:
             rows = problem.core.extra[0]
@@ -34,10 +34,10 @@ class Tabu(Backend):
 
     def solve(self, problem: Problem, settings: TabuSettings, run: Run) -> None:
         from .matching import has_assignment
-        from .tabu import RobustTabu
+        from .tabu import RobustTabu, as_quadratic
 
-        assert isinstance(problem.core, QuadraticAssignment)
-        if has_assignment(problem.core.allowed):
-            run.search(partial(RobustTabu, problem.core, settings.tenure, settings.aspiration))
+        core = as_quadratic(problem.core)
+        if has_assignment(core.allowed):
+            run.search(partial(RobustTabu, core, settings.tenure, settings.aspiration))
         else:
             run.prove_infeasible()

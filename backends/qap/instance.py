@@ -126,7 +126,7 @@ def _matrices(flow: Ints, distance: Ints, mirror: Ints, linear: Ints, allowed: B
         padded[..., :size] = array
         return padded
 
-    blocks, pairs = whole_lanes(busy) // LANES, (busy + 1) // 2
+    blocks, pairs = whole_lanes(busy) // LANES, (busy + 3) // 4 * 2
     corner = _padded(flow[:, :busy, :busy], blocks * LANES)[:, :, : 2 * pairs]
     paired = aligned((layers, blocks, 2 * LANES * pairs), np.int16 if short else wide)
     paired[:] = corner.reshape(layers, blocks, LANES, pairs, 2).swapaxes(2, 3).reshape(paired.shape)

@@ -1,4 +1,4 @@
-"""Sixteen integers at a time, for kernels.
+"""Sixteen integers or float32s at a time, for kernels.
 
 Rows of a swap table are too short for automatic vectorisation, whose checks and remainder loops would cost more than
 the work. These are LLVM's generic vectors, which it maps to whatever the processor has. Lanes take `+`, `-` and `*`,
@@ -7,24 +7,18 @@ with lanes or a number on the right, keep their array's type, and wrap on overfl
 
 import operator
 from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_jitable, register_model, type_callable
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from swarmlang.arrays import Array
 
-from ..jit import Function
-
 LANES = 16
-
-
-def inlined(function: Function) -> Function:
-    """A helper that allocates nothing, so that it can skip the reference counting of every array that it is passed."""
-    return cast(Function, register_jitable(error_model="numpy", forceinline=True, _nrt=False)(function))
+ALL_LANES = 2**LANES - 1
 
 
 def aligned(shape: tuple[int, ...], dtype: Any) -> Array:
@@ -52,7 +46,7 @@ class _LanesModel(models.PrimitiveModel):
 
 
 def _vector(dtype: Any, count: int = LANES) -> Any:
-    return ir.VectorType(ir.IntType(dtype.bitwidth), count)
+    return ir.VectorType(ir.FloatType() if dtype == types.float32 else ir.IntType(dtype.bitwidth), count)
 
 
 def _pick(builder: Any, vector: Any, positions: list[int]) -> Any:
@@ -108,21 +102,46 @@ def lesser(_: Any, kept: Any, offered: Any, bits: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         mask = builder.bitcast(context.cast(builder, values[2], bits, types.uint16), ir.VectorType(ir.IntType(1), LANES))
-        smaller = builder.select(builder.icmp_signed("<", values[1], values[0]), values[1], values[0])
-        return builder.select(mask, smaller, values[0])
+        return builder.select(mask, _smaller(builder, values[1], values[0]), values[0])
 
     return kept(kept, offered, bits), build
 
 
 @intrinsic
-def smallest(_: Any, lanes: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector = values[0]
-        name = f"llvm.vector.reduce.smin.v{LANES}i{lanes.dtype.bitwidth}"
-        reduce = cgutils.get_or_insert_function(builder.module, ir.FunctionType(vector.type.element, [vector.type]), name)
-        return builder.call(reduce, [vector])
+def greater(_: Any, lanes: Any, floor: Any) -> Any:
+    """The larger float in each lane."""
 
-    return lanes.dtype(lanes), build
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _larger(builder, values[0], _spread(context, builder, values[1], floor, lanes.dtype))
+
+    return lanes(lanes, floor), build
+
+
+def _larger(builder: Any, left: Any, right: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", left, right), left, right)
+
+
+def _smaller(builder: Any, left: Any, right: Any) -> Any:
+    return builder.select(builder.icmp_signed("<", left, right), left, right)
+
+
+def _reduction(combine: Callable[[Any, Any, Any], Any]) -> Any:
+    @intrinsic
+    def reduce(_: Any, lanes: Any) -> Any:
+        def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            vector = values[0]
+            for half in (8, 4, 2, 1):
+                vector = combine(builder, vector, _pick(builder, vector, [lane ^ half for lane in range(LANES)]))
+            return builder.extract_element(vector, ir.IntType(32)(0))
+
+        return lanes.dtype(lanes), build
+
+    return reduce
+
+
+smallest = _reduction(_smaller)  # of integers
+greatest = _reduction(_larger)  # of floats
+total = _reduction(ir.IRBuilder.fadd)  # of floats
 
 
 @intrinsic
@@ -162,10 +181,13 @@ def _define(symbol: Callable[..., Any], instruction: str) -> None:
         return lambda left, right: left if isinstance(left, Lanes) else None
 
     @lower_builtin(symbol, Lanes, Lanes)
-    @lower_builtin(symbol, Lanes, types.Integer)
+    @lower_builtin(symbol, Lanes, types.Number)
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         left, right = signature.args
-        return getattr(builder, instruction)(values[0], _spread(context, builder, values[1], right, left.dtype))
+        operands = values[0], _spread(context, builder, values[1], right, left.dtype)
+        if left.dtype == types.float32:
+            return getattr(builder, "f" + instruction)(*operands, flags=["contract"])
+        return getattr(builder, instruction)(*operands)
 
 
 _define(operator.add, "add")

@@ -6,10 +6,12 @@ Few swaps are tabu at a time, so they are listed and closed in the table, and a 
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from swarmlang.arrays import Array
 
-from .lanes import inlined
+from ..jit import helper
+from .lanes import ALL_LANES, LANES, aligned, at_most, load, whole_lanes
 from .swaps import Table, entry, is_open, toggle
 
 _BAN = np.dtype([("r", np.int32), ("s", np.int32), ("entry", np.int64), ("until", np.int64)])
@@ -22,10 +24,10 @@ class Memory(NamedTuple):
 
 
 def new_memory(size: int) -> Memory:
-    return Memory(np.zeros((size, size), np.int64), np.zeros(16 * size, _BAN), np.zeros(1, np.int64))
+    return Memory(aligned((size, whole_lanes(size)), np.int64), np.zeros(16 * size, _BAN), np.zeros(1, np.int64))
 
 
-@inlined
+@helper
 def remember(memory: Memory, table: Table, r: int, s: int, now: int, tenures: tuple[int, int]) -> None:
     """Bring the bans up to date for a swap of r and s that is about to be made."""
     sites, until = table.sites, memory.until
@@ -33,12 +35,16 @@ def remember(memory: Memory, table: Table, r: int, s: int, now: int, tenures: tu
     lift_bans(memory, table, r, s, now)
     _ban(memory, table, r, s, now + min(tenures))
     for mover, site in ((r, sites[s]), (s, sites[r])):
-        for k in range(len(sites)):
-            if until[site, k] > now and until[sites[k], mover] > now and k != r and k != s:
-                _ban(memory, table, mover, k, min(until[site, k], until[sites[k], mover]))
+        for first in range(0, until.shape[1], LANES):
+            lately_there = ALL_LANES ^ at_most(load(until, (site, first)), now)
+            while lately_there:
+                k = first + trailing_zeros(lately_there)
+                lately_there &= lately_there - 1
+                if until[sites[k], mover] > now and k != r and k != s:
+                    _ban(memory, table, mover, k, min(until[site, k], until[sites[k], mover]))
 
 
-@inlined
+@helper
 def lift_bans(memory: Memory, table: Table, r: int, s: int, now: int) -> None:
     """Open the swaps of r and s, and those whose time is up."""
     bans = memory.bans
@@ -50,7 +56,7 @@ def lift_bans(memory: Memory, table: Table, r: int, s: int, now: int) -> None:
             bans[k] = bans[memory.count[0]]
 
 
-@inlined
+@helper
 def _ban(memory: Memory, table: Table, r: int, s: int, until: int) -> None:
     at = entry(table, r, s)
     if min(r, s) < len(table.least) and is_open(table, at) and memory.count[0] < len(memory.bans):

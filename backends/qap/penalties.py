@@ -11,7 +11,8 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from swarmlang.arrays import Array
 
-from .lanes import LANES, at_most, inlined, load
+from ..jit import helper
+from .lanes import LANES, at_most, load
 from .rules import Rules
 from .swaps import Table, chunk_of
 
@@ -21,7 +22,7 @@ FALL_PERIOD = 16
 CHEAPEST, DEAREST = 0.01, 1e6  # as multiples of the usual price
 
 
-@inlined
+@helper
 def best_priced_swap(rules: Rules, table: Table, r: int, s: int, change: int) -> tuple[int, int, float]:
     """The open swap with the least change in cost and penalties, given the one with the least change in cost."""
     size, paid = len(table.sites), _find_relief(rules)
@@ -47,7 +48,7 @@ def best_priced_swap(rules: Rules, table: Table, r: int, s: int, change: int) ->
     return r, s, best
 
 
-@inlined
+@helper
 def penalty_change(rules: Rules, sites: Array, r: int, s: int) -> float:
     _find_shifts(rules, sites, r, s)
     change = 0.0
@@ -57,7 +58,7 @@ def penalty_change(rules: Rules, sites: Array, r: int, s: int) -> float:
     return change
 
 
-@inlined
+@helper
 def broken_after(rules: Rules, sites: Array, r: int, s: int) -> int:
     _find_shifts(rules, sites, r, s)
     broken = rules.tally[0].broken
@@ -67,7 +68,7 @@ def broken_after(rules: Rules, sites: Array, r: int, s: int) -> int:
     return broken
 
 
-@inlined
+@helper
 def shift_rows(rules: Rules, sites: Array, r: int, s: int) -> None:
     """Bring the rows up to date for a swap that is about to be made."""
     tally = rules.tally[0]
@@ -80,7 +81,7 @@ def shift_rows(rules: Rules, sites: Array, r: int, s: int) -> None:
             tally.listed += 1
 
 
-@inlined
+@helper
 def adapt_prices(rules: Rules, now: int) -> None:
     """Keep the walk near the edge of what is feasible."""
     tally = rules.tally[0]
@@ -99,12 +100,12 @@ def adapt_prices(rules: Rules, now: int) -> None:
             row.price = max(row.price * FALL, CHEAPEST * row.usual_price)
 
 
-@inlined
+@helper
 def _excess(row: Any, total: int) -> int:
     return max(row.lower - total, total - row.upper, 0)
 
 
-@inlined
+@helper
 def _find_relief(rules: Rules) -> float:
     """Fill `relief`, and return the sum of all penalties."""
     paid = 0.0
@@ -120,7 +121,7 @@ def _find_relief(rules: Rules) -> float:
     return paid
 
 
-@inlined
+@helper
 def _find_shifts(rules: Rules, sites: Array, r: int, s: int) -> None:
     """List the rows that the swap touches, each with the shift in its total."""
     for k in range(rules.tally[0].touched):
@@ -146,7 +147,7 @@ def _find_shifts(rules: Rules, sites: Array, r: int, s: int) -> None:
                 _shift(rules, term.row, term.weight * step)
 
 
-@inlined
+@helper
 def _shift(rules: Rules, number: int, amount: int) -> None:
     row = rules.rows[np.uint64(number)]
     row.shift += amount

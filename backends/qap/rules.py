@@ -53,6 +53,7 @@ def new_rules(problem: Problem, extra: tuple[Rows, ...], values: Ints, swap_cost
     """The rows' state at `values`. A row's price starts where a typical term of it costs `swap_cost`."""
     size = problem.decisions[0].size
     linear = csr_array(vstack([rows.sums.linear for rows in extra])).tocoo()
+    linear.eliminate_zeros()
     placements = np.zeros(linear.nnz, _TERM)
     placements["row"], placements["weight"] = linear.row, linear.data
     pairs, owners, tables = _pair_terms(extra, size)

@@ -14,12 +14,10 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from swarmlang.arrays import Array, Ints
 
-from ..jit import kernel
+from ..jit import flat_kernel, helper
 from ..rng import below
 from .instance import Instance, Matrices
-from .lanes import LANES, add_pairs, aligned, at_most, inlined, lesser, load, smallest, store
-
-ALL_LANES = 2**LANES - 1
+from .lanes import ALL_LANES, LANES, add_pairs, aligned, at_most, lesser, load, smallest, store
 
 
 class Table(NamedTuple):
@@ -58,7 +56,7 @@ def new_table(instance: Instance, sites: Ints) -> Table:
     )
 
 
-@kernel
+@flat_kernel
 def fill(table: Table, first: int, last: int) -> None:
     """Add these facilities' shares to a new table, and after the last one find the minima."""
     data, sites = table.data, table.sites
@@ -80,30 +78,30 @@ def fill(table: Table, first: int, last: int) -> None:
         _sweep(table, 0)  # u is still zero
 
 
-@inlined
+@helper
 def chunk_of(size: int, block: int, row: int) -> int:
     return block * (size - LANES // 2 * (block + 1)) + row
 
 
-@inlined
+@helper
 def entry(table: Table, r: int, s: int) -> int:
     """Where the swap of r and s is stored: in chunk `entry // LANES` and lane `entry % LANES`."""
     column = min(r, s)
     return chunk_of(len(table.sites), column // LANES, max(r, s)) * LANES + column % LANES
 
 
-@inlined
+@helper
 def is_open(table: Table, at: int) -> bool:
     return table.open[np.uint64(at // LANES)] >> (at % LANES) & 1 != 0
 
 
-@inlined
+@helper
 def toggle(table: Table, at: int) -> None:
     """Open or close a swap. The minima take notice at the next swap."""
     table.open[np.uint64(at // LANES)] ^= 1 << (at % LANES)
 
 
-@inlined
+@helper
 def best_open_swap(table: Table, random: Array) -> tuple[int, int, int]:
     """Two facilities and their change in cost, or -1 twice where no swap is open."""
     least, size = table.least, len(table.sites)
@@ -124,15 +122,11 @@ def best_open_swap(table: Table, random: Array) -> tuple[int, int, int]:
     return -1, -1, change
 
 
-@inlined
+@helper
 def swap(table: Table, r: int, s: int) -> int:
-    """Make the swap, and return its change in cost."""
+    """Make a swap that the table holds, and return its change in cost."""
     data, sites, gains, flows, distances = table.data, table.sites, table.gains, table.flows, table.distances
     here, there = sites[r], sites[s]
-    if min(r, s) >= len(table.least):  # neither costs anything
-        sites[r], sites[s] = there, here
-        return 0
-
     for at in range(0, len(gains), LANES):
         store(gains, at, load(data.linear, (there, at)) - load(data.linear, (here, at)))
     for layer in range(len(data.flow)):
@@ -157,17 +151,20 @@ def swap(table: Table, r: int, s: int) -> int:
     return change
 
 
-@inlined
+@helper
 def _add_flow_times_factors(table: Table, layer: int) -> None:
     paired = table.data.paired
     for block in range(paired.shape[1]):
         sums = load(table.gains, block * LANES)
-        for pair in range(paired.shape[2] // (2 * LANES)):
-            sums = add_pairs(sums, paired, (layer, block, 2 * LANES * pair), table.factors, 2 * pair)
-        store(table.gains, block * LANES, sums)
+        others = sums * 0  # two sums, so that neither waits for its last addition
+        for four in range(paired.shape[2] // (4 * LANES)):
+            k = 4 * four
+            sums = add_pairs(sums, paired, (layer, block, LANES * k), table.factors, k)
+            others = add_pairs(others, paired, (layer, block, LANES * (k + 2)), table.factors, k + 2)
+        store(table.gains, block * LANES, sums + others)
 
 
-@inlined
+@helper
 def _move_row(table: Table, r: int, sign: int) -> None:
     """Correct r's swaps for its own move, along `gains` and `distances` or against them."""
     data = table.data
@@ -180,7 +177,7 @@ def _move_row(table: Table, r: int, sign: int) -> None:
     _add_row(table, r)
 
 
-@inlined
+@helper
 def _add_row(table: Table, r: int) -> None:
     size = len(table.sites)
     for block in range(min(r // LANES + 1, len(table.least) // LANES)):
@@ -188,11 +185,12 @@ def _add_row(table: Table, r: int) -> None:
         store(table.change, at, load(table.change, at) + load(table.row, block * LANES))
     if r < len(table.least):
         top = chunk_of(size, r // LANES, 0) * LANES + r % LANES
+        stride = len(table.change) // len(table.open)  # LANES, hidden from LLVM, whose scatters are slower than this
         for k in range(r + 1, size):
-            table.change[np.uint64(top + k * LANES)] += table.row[np.uint64(k)]
+            table.change[np.uint64(top + k * stride)] += table.row[np.uint64(k)]
 
 
-@inlined
+@helper
 def _sweep(table: Table, layer: int) -> None:
     """Apply one layer's u and v to every swap, and find each column's least."""
     size, u, v = len(table.sites), table.flows, table.distances[layer]

@@ -1,11 +1,9 @@
-"""Robust tabu search (Taillard 1991): one endless walk."""
+"""Robust tabu search (Taillard 1991): one endless walk on each thread."""
 
-from collections.abc import Sequence
+import numpy as np
 
-from swarmlang.problem.cores import QuadraticAssignment
-from swarmlang.solving.searcher import Solution
+from swarmlang.problem.cores import Core, LinearAssignment, QuadraticAssignment
 
-from .matching import random_assignment
 from .walk import NEVER, Style, new_batch
 from .walker import Slices, WalkingSearcher
 
@@ -15,14 +13,19 @@ class RobustTabu(WalkingSearcher):
         super().__init__(core, seed)
         size = self.instance.size
         self._style = Style(float(tenure * size), int(aspiration * size**2) or NEVER, patience=NEVER)
-        self._start = random_assignment(self.instance.allowed, self.random)
-
-    def welcome(self, solutions: Sequence[Solution]) -> None:
-        """Only a start is of use: walks on other threads stay independent."""
-        self._start = self.instance.sites_of(min(solutions, key=lambda solution: solution.cost).values)
 
     def plan(self) -> Slices:
-        start = self._start
-        self.consider(start, 0, self.instance.cost(start))
+        start = self.first_sites()
         yield from self.begin(start)
-        yield from self.improve(new_batch(start[None]), self._style)
+        if self.can_move:
+            yield from self.improve(new_batch(start[None]), self._style)
+
+
+def as_quadratic(core: Core | None) -> QuadraticAssignment:
+    """A quadratic model whose flows are all zero, or that has one facility, is recognised as linear."""
+    if isinstance(core, LinearAssignment):
+        n, m = core.cost.shape
+        no_flow, no_distance = np.zeros((0, n, n), np.int64), np.zeros((0, m, m), np.int64)
+        return QuadraticAssignment(no_flow, no_distance, core.cost, core.allowed, offset=core.offset)
+    assert isinstance(core, QuadraticAssignment)
+    return core

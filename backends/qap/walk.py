@@ -9,9 +9,8 @@ import numpy as np
 
 from swarmlang.arrays import Array, Ints
 
-from ..jit import kernel
+from ..jit import flat_kernel, helper
 from ..rng import uniform
-from .lanes import inlined
 from .memory import Memory, lift_bans, remember
 from .penalties import adapt_prices, best_priced_swap, broken_after, penalty_change, shift_rows
 from .rules import Rules
@@ -56,7 +55,7 @@ def new_batch(starts: Ints) -> Batch:
     return Batch(np.array(starts, np.uint32, order="C"), np.full(len(starts), NEVER), np.zeros(len(starts), np.int64))
 
 
-@kernel
+@flat_kernel
 def walk(walker: Walker, rules: Rules | None, style: Style, batch: Batch, limit: int) -> int:
     """Make `limit` swaps, or fewer if the batch ends, and return their number."""
     table, state = walker.table, walker.state[0]
@@ -82,18 +81,19 @@ def walk(walker: Walker, rules: Rules | None, style: Style, batch: Batch, limit:
     return done
 
 
-@inlined
+@helper
 def _toward_start(walker: Walker, start: Array) -> tuple[int, int]:
     """A swap that puts one more facility where the start has it, or -1 twice once all have been there."""
     sites, state = walker.table.sites, walker.state[0]
     while state.placed < len(sites):
-        if sites[state.placed] != start[state.placed]:
+        # Facilities beyond the table's columns cost nothing, wherever they are.
+        if sites[state.placed] != start[state.placed] and state.placed < len(walker.table.least):
             return state.placed, _holder(sites, start[state.placed])
         state.placed += 1
     return -1, -1
 
 
-@inlined
+@helper
 def _next_lap(walker: Walker, style: Style) -> None:
     state = walker.state[0]
     state.lap, state.placed = state.lap + 1, 0
@@ -101,7 +101,7 @@ def _next_lap(walker: Walker, style: Style) -> None:
     lift_bans(walker.memory, walker.table, -1, -1, NEVER)
 
 
-@inlined
+@helper
 def _keep_if_best(walker: Walker, rules: Rules | None, batch: Batch) -> None:
     state, sites = walker.state[0], walker.table.sites
     lap, faults = state.lap, state.misplaced
@@ -113,7 +113,7 @@ def _keep_if_best(walker: Walker, rules: Rules | None, batch: Batch) -> None:
             batch.sites[lap, facility] = sites[facility]
 
 
-@inlined
+@helper
 def _choose(walker: Walker, rules: Rules | None, style: Style, batch: Batch) -> tuple[int, int]:
     """The best swap that is not tabu or that beats the lap's best, unless a placement is overdue."""
     table, memory, state = walker.table, walker.memory, walker.state[0]
@@ -139,7 +139,7 @@ def _choose(walker: Walker, rules: Rules | None, style: Style, batch: Batch) -> 
     return r, s
 
 
-@inlined
+@helper
 def _overdue(walker: Walker, style: Style, r: int, s: int) -> tuple[int, int]:
     """Each iteration looks at one placement in turn. The swap that makes it, if it is overdue, and else r and s."""
     table, now = walker.table, walker.state[0].now
@@ -152,14 +152,14 @@ def _overdue(walker: Walker, style: Style, r: int, s: int) -> tuple[int, int]:
     return r, s
 
 
-@inlined
+@helper
 def _tenure(walker: Walker, style: Style) -> int:
     """Mostly short and now and then long."""
     draw = uniform(walker.random)
     return 1 + int(4 * style.tenure * draw * draw * draw)
 
 
-@inlined
+@helper
 def _holder(sites: Array, site: int) -> int:
     facility = 0
     while sites[facility] != site:
@@ -167,7 +167,7 @@ def _holder(sites: Array, site: int) -> int:
     return facility
 
 
-@inlined
+@helper
 def _misplaced_change(table: Table, r: int, s: int) -> int:
     forbidden, here, there = table.data.forbidden, table.sites[r], table.sites[s]
     return forbidden[there, r] + forbidden[here, s] - forbidden[here, r] - forbidden[there, s]

@@ -22,7 +22,7 @@ def main() -> int:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--paper", action="append", choices=PAPERS, help="by first author; repeatable (default: all)")
     parser.add_argument("--runs", type=int, default=5, help="seeds for each instance (default: 5)")
-    parser.add_argument("--seconds", type=float, default=10, help="length of a timed run (default: 10)")
+    parser.add_argument("--seconds", type=float, default=5, help="length of a timed run (default: 5)")
     parser.add_argument("--plots", type=Path, default=Path(), help="where plots go (default: here)")
     options = parser.parse_args()
     if not options.folder.is_dir():

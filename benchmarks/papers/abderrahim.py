@@ -5,7 +5,8 @@ from statistics import mean
 
 from swarmlang.result import Result
 
-from .bench import Bench, objectives, print_table
+from ..tables import print_table
+from .bench import Bench, objectives
 
 MODEL = """
 dim Symbol, Point

@@ -2,7 +2,8 @@
 
 import swarmlang
 
-from .bench import Bench, print_table
+from ..tables import print_table
+from .bench import Bench
 
 MODEL = """
 dim Worker, Job

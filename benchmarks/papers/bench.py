@@ -1,6 +1,6 @@
-"""Loading, running and printing, for every paper."""
+"""Loading and running, for every paper."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -27,16 +27,3 @@ class Bench:
 def objectives(results: Iterable[Result]) -> list[float]:
     """Those of the runs that found a solution."""
     return [result.objective for result in results if result.objective is not None]
-
-
-def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Rows appear as they are computed, since a table can take minutes."""
-    print(f"\n{title}\n")
-    _print_row(header)
-    _print_row(["---"] * len(header))
-    for row in rows:
-        _print_row(row)
-
-
-def _print_row(cells: Sequence[object]) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)

@@ -3,7 +3,8 @@
 from functools import cache
 from statistics import mean
 
-from .bench import Bench, objectives, print_table
+from ..tables import print_table
+from .bench import Bench, objectives
 
 MODEL = """
 dim Row, Column

@@ -8,7 +8,8 @@ import numpy as np
 import swarmlang
 from swarmlang.model import Model
 
-from .bench import Bench, objectives, print_table
+from ..tables import print_table
+from .bench import Bench, objectives
 
 MODEL = """
 dim Boy, Girl, Pet
@@ -21,7 +22,7 @@ maximize count(teams)
 INSTANCES = 10  # the paper averages ten measurements
 USUAL = {"n": 50, "lc": 100, "lm": 30, "r": 0.998, "q": 0.07}
 # What each table varies, its values, and the published means of Ant3Dmatching and Apx3Dmatching-F.
-TABLES = [
+TABLES: list[tuple[str, list[float], list[float], list[float]]] = [
     ("n", [10, 20, 30, 40, 50], [0.5, 3.3, 6.7, 12.1, 29.9], [0.5, 3.3, 6.5, 11.4, 17.7]),
     ("lc", [50, 100, 150, 200, 250], [18.3, 19.9, 18.8, 19.2, 21.1], [17.3, 17.7, 17.3, 17.4, 19.5]),
     ("lm", [10, 20, 30, 40, 50], [19.8, 20.8, 19.9, 20.3, 20.2], [17.6, 19.4, 17.7, 18.4, 18.4]),

@@ -12,10 +12,10 @@ from ..method import SLICE_WORK
 
 
 def construct(remainder: Remainder, run: Run) -> None:
-    """Cover by the most new rows for the cost, or pack by the most gain for the rows used."""
+    """Cover by the most new rows for the cost, or pack by the most gain. Ties go to the earlier column."""
     packing = remainder.disjoint
     if packing:
-        walk = make_walk(remainder, -remainder.cost / remainder.sizes, beta=0, seed=0)
+        walk = make_walk(remainder, -remainder.cost.astype(float), beta=0, seed=0)
     else:
         walk = make_walk(remainder, 1 / remainder.prices(), beta=1, seed=0)
     offered, finished = np.ones(len(remainder.cost), bool), False

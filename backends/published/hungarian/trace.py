@@ -44,7 +44,8 @@ class Trace:
             return
         table = self._table
         rows = np.setdiff1d(np.arange(len(table.cost)), table.marked_rows[: table.now.marked])
-        crossed = {"rows": [self._row(row) for row in rows], "columns": map(self._column, np.flatnonzero(table.marked))}
+        columns = np.flatnonzero(table.marked)
+        crossed = {"rows": map(self._row, rows.tolist()), "columns": map(self._column, columns.tolist())}
         listed = "; ".join(f"{kind} {names}" for kind, labels in crossed.items() if (names := ", ".join(labels)))
         self._say(f"Cover lines: {(table.column_of != NONE).sum()} of the {len(table.cost)} needed ({listed})")
 

@@ -68,8 +68,8 @@ def test_greedy_covers_by_cost_for_each_new_row(solve_core):
     assert solve_core("greedy", core).best.values.tolist() == [1, 0, 1, 0]
 
 
-def test_greedy_packs_by_gain_for_each_row_and_then_in_order(solve_core):
-    core = system(SetPacking, [-3, -2, -2, -1], [{0, 1}, {1}, {1}, {0}])
+def test_greedy_packs_by_gain_and_then_in_order(solve_core):
+    core = system(SetPacking, [-1, -2, -2, -1], [{0}, {0, 1}, {1}, {2}])
     assert solve_core("greedy", core).best.values.tolist() == [0, 1, 0, 1]
 
 

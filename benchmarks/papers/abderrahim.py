@@ -5,19 +5,11 @@ from statistics import mean
 
 from swarmlang.result import Result
 
+from ..instances import model_text
 from ..tables import print_table
 from .bench import Bench, objectives
 
-MODEL = """
-dim Symbol, Point
-param flow[Symbol, Symbol]
-param distance[Point, Point]
-var first: permutation Symbol -> Point
-var second: permutation Symbol -> Point
-minimize sum(
-    flow[i, k] ** 2 * distance[first[i], first[k]] * distance[second[i], second[k]] for i in Symbol for k in Symbol
-)
-"""
+MODEL = model_text("q3ap")
 BEST_KNOWN = {"nug8": 134, "nug12": 580}
 COLOURS = {"pso": "tab:orange", "pso-ts": "tab:blue"}
 

@@ -2,15 +2,11 @@
 
 import swarmlang
 
+from ..instances import model_text
 from ..tables import print_table
 from .bench import Bench
 
-MODEL = """
-dim Worker, Job
-param cost[Worker, Job]
-var job: injection Worker -> Job
-minimize sum(cost[w, job[w]] for w in Worker)
-"""
+MODEL = model_text("lap")
 EXAMPLE = [[1, 2, 3, 4, 7], [7, 4, 2, 6, 5], [2, 4, 3, 1, 4], [2, 3, 1, 2, 3], [5, 4, 3, 2, 4]]
 OPTIMA = {"assign100": 305, "assign800": 1552}
 

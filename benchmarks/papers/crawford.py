@@ -3,17 +3,10 @@
 from functools import cache
 from statistics import mean
 
+from ..instances import model_text
 from ..tables import print_table
 from .bench import Bench, objectives
 
-MODEL = """
-dim Row, Column
-param cost[Column]
-param covers[Row, Column] default 0
-var chosen: subset Column
-require {rule}(chosen, covers)
-minimize sum(cost[c] for c in chosen)
-"""
 ITERATIONS = 160
 BACKENDS = ["as", "acs", "as-fc", "acs-fc", "aco-ac"]
 # The optimum, and the published costs of AS, ACS, AS + FC and ACS + FC.
@@ -67,8 +60,8 @@ def _readings(bench: Bench, name: str) -> list[object]:
 @cache
 def _runs(bench: Bench, name: str, backend: str, update: str | None = None) -> tuple[str, float]:
     """The costs, as a cell, and the share of feasible ants."""
-    family, rule = ("spp", "partition") if name in PARTITIONS else ("scp", "cover")
-    model = bench.load(MODEL.format(rule=rule), f"{family}/{name}.txt", f"orlib-{family}")
+    family = name[:3]
+    model = bench.load(model_text(family), f"{family}/{name}.txt", f"orlib-{family}")
     results = bench.repeat(model, backend, iterations=ITERATIONS, settings={"update": update} if update else {})
     costs = objectives(results)
     cell = f"{min(costs)} ({mean(costs):.0f})" if costs else "none"

@@ -3,15 +3,11 @@
 from functools import cache
 from statistics import mean
 
+from ..instances import model_text
 from ..tables import print_table
 from .bench import Bench, objectives
 
-MODEL = """
-dim Item
-param weight[Item, Item]
-var rank: ordering Item
-maximize sum(weight[a, b] for a in Item for b in Item if rank[a] < rank[b])
-"""
+MODEL = model_text("lop")
 ITERATIONS = 200
 # The optimum, and the published deviations of ACS-IM and SB-SAM in percent.
 TABLE_1 = {

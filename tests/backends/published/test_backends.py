@@ -6,25 +6,19 @@ from swarmlang.backends.published.ordering import OrderingSettings
 from swarmlang.backends.published.ordering.searcher import OrderingAnts
 
 import swarmlang
-from benchmarks.papers import abderrahim, alkallak, crawford, pintea, schiff
+from benchmarks.instances import model_text
+from benchmarks.papers import schiff
 from swarmlang.problem.cores import LinearOrdering
 
-QAP = """
-dim Symbol, Point
-param flow[Symbol, Symbol]
-param distance[Point, Point]
-var site: injection Symbol -> Point
-minimize sum(flow[i, k] * distance[site[i], site[k]] for i in Symbol for k in Symbol)
-"""
 ANTS = ["as", "acs", "as-fc", "acs-fc", "aco-ac"]
 FAMILIES = {
     "matching": (schiff.MODEL, ["greedy", "ant-matching"]),
-    "assignment": (alkallak.MODEL, ["aco-hungarian"]),
-    "ordering": (pintea.MODEL, ["acs-im", "sb-sam"]),
-    "q3ap": (abderrahim.MODEL, ["pso", "pso-ts"]),
-    "qap": (QAP, ["pso", "pso-ts"]),
-    "cover": (crawford.MODEL.format(rule="cover"), ["greedy", *ANTS]),
-    "partition": (crawford.MODEL.format(rule="partition"), ANTS),
+    "assignment": (model_text("lap"), ["aco-hungarian"]),
+    "ordering": (model_text("lop"), ["acs-im", "sb-sam"]),
+    "q3ap": (model_text("q3ap"), ["pso", "pso-ts"]),
+    "qap": (model_text("qap"), ["pso", "pso-ts"]),
+    "cover": (model_text("scp"), ["greedy", *ANTS]),
+    "partition": (model_text("spp"), ANTS),
 }
 CASES = [(family, name) for family, (_, names) in FAMILIES.items() for name in names]
 
@@ -79,17 +73,17 @@ def test_pins_and_forbidden_pairs_are_kept(family, rule):
 @pytest.mark.parametrize(
     ("family", "rule", "reason"),
     [
-        ("matching", "require count(teams) <= 2", "cannot keep the rule on line 8"),
-        ("assignment", "require job[1] + job[2] + job[3] <= 9", "cannot keep the rule on line 6"),
+        ("matching", "require count(teams) <= 2", "cannot keep the rule on line {line}"),
+        ("assignment", "require job[1] + job[2] + job[3] <= 9", "cannot keep the rule on line {line}"),
         ("ordering", "require rank[1] <= 3", "pinned or forbidden positions"),
-        ("qap", "require site[1] < site[2]", "cannot keep the rule on line 7"),
-        ("cover", "require count(chosen) <= 3", "cannot keep the rule on line 8"),
+        ("qap", "require site[1] < site[2]", "cannot keep the rule on line {line}"),
+        ("cover", "require count(chosen) <= 3", "cannot keep the rule on line {line}"),
     ],
 )
 def test_a_rule_is_refused_rather_than_dropped(family, rule, reason):
     model = model_of(family, rule=rule)
     for name in FAMILIES[family][1]:
-        with pytest.raises(swarmlang.Error, match=reason):
+        with pytest.raises(swarmlang.Error, match=reason.format(line=FAMILIES[family][0].count("\n") + 1)):
             model.solve(name, iterations=1)
 
 

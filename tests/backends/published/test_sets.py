@@ -13,6 +13,7 @@ from swarmlang.backends.published.matching import MatchingSettings
 from swarmlang.backends.published.matching.colony import MatchingAnts
 
 import swarmlang
+from benchmarks.papers.schiff import instances
 from swarmlang.problem.cores import SetCovering, SetPacking, SetPartitioning
 from tests.shared import shared
 
@@ -160,8 +161,6 @@ def test_schiff_evaporates_every_triple_and_rewards_the_best_so_far(deposit, aft
 
 
 def test_ant_matching_beats_greedy_and_nears_the_optimum():
-    from benchmarks.papers.schiff import instances
-
     models = instances(50, 0.07)[:4]
     greedy, ants, optimum = (
         sum(model.solve(name, iterations=iterations, threads=1).objective for model in models)

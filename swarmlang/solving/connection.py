@@ -134,17 +134,22 @@ def connect(cluster: object) -> Iterator[Connection]:
 
 @contextmanager
 def _own_client(address: str) -> Iterator[Client]:
-    with _without_dask_logs():
+    # Made in two steps, so that one that fails to connect is closed too: when the garbage collector closes it
+    # instead, that can deadlock the next client as it starts.
+    client = Client.__new__(Client)
+    with _without_dask_logs(), ExitStack() as stack:
+        stack.callback(_close, client)
         try:
-            client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            Client.__init__(client, address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, OverflowError, TypeError, ImportError) as error:
             cause = "" if isinstance(error, OSError) else f": {error}"
             raise UsageError(f"cannot reach a Dask scheduler at {address}{cause}", help=_HOW_TO_START) from None
-        try:
-            yield client
-        finally:
-            with suppress(OSError):
-                client.close(timeout=0.5)
+        yield client
+
+
+def _close(client: Client) -> None:
+    with suppress(OSError, AttributeError):  # the scheduler is silent, or the client never started
+        client.close(timeout=0.5)
 
 
 @contextmanager

@@ -15,7 +15,10 @@ class TabuSettings:
         0.25, "mean iterations for which a facility may not return to a site, as a multiple of n", low=0, high=1000
     )
     aspiration: float = setting(
-        5.0, "iterations, as a multiple of n * n, after which an untried placement is forced; 0 is never", low=0, high=1e6
+        5.0,
+        "iterations, as a multiple of n * n, after which an untried placement is forced; 0 is never",
+        low=0,
+        high=1e6,
     )
 
 

@@ -33,7 +33,7 @@ class Instance:
     def __init__(self, core: QuadraticAssignment) -> None:
         self._core = core
         self.facilities, self.size = core.linear.shape
-        flow, distance, mirror = _both_directions(core)
+        flow, distance, mirror = both_directions(core)
         flow, linear = _padded(flow, self.size), _padded(core.linear, self.size)
         allowed = usable(~_padded(~core.allowed, self.size))
         linear = np.where(allowed, linear - linear.min(axis=1, where=allowed, initial=2**62, keepdims=True), 0)
@@ -48,6 +48,7 @@ class Instance:
             flow, distance, linear, allowed, kinds = distance, flow, linear.T, allowed.T, site_kinds
         self.kinds: Ints = kinds
         self.allowed: Bools = allowed
+        self.linear_spread = float(linear.std())
 
         matters = flow.any(axis=(0, 2)) | linear.any(axis=1) | ~allowed.all(axis=1)
         busy = max(np.flatnonzero(matters).max(initial=0) + 1, self.facilities if core.extra else 1)
@@ -62,15 +63,12 @@ class Instance:
         return (np.argsort(sites) if self._inverted else sites)[: self.facilities].astype(np.int32)
 
     def cost(self, sites: Ints) -> int:
-        return cost_of(self._core, self.values_of(sites))
+        core, values = self._core, self.values_of(sites)
+        pairs = (core.flow * core.distance[:, values[:, None], values]).sum()
+        return int(pairs) + int(core.linear[np.arange(len(values)), values].sum()) + core.offset
 
 
-def cost_of(core: QuadraticAssignment, values: Ints) -> int:
-    pairs = (core.flow * core.distance[:, values[:, None], values]).sum()
-    return int(pairs) + int(core.linear[np.arange(len(values)), values].sum()) + core.offset
-
-
-def _both_directions(core: QuadraticAssignment) -> tuple[Ints, Ints, Ints]:
+def both_directions(core: QuadraticAssignment) -> tuple[Ints, Ints, Ints]:
     """Flows, distances and mirrors. One symmetric matrix of the two is enough to do with a single layer."""
     layers: list[tuple[Ints, Ints, int]] = []
     for flow, distance in zip(core.flow, core.distance, strict=True):

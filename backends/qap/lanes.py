@@ -101,7 +101,9 @@ def lesser(_: Any, kept: Any, offered: Any, bits: Any) -> Any:
     """The smaller of the two in each lane whose bit is set, and `kept` in the others."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        mask = builder.bitcast(context.cast(builder, values[2], bits, types.uint16), ir.VectorType(ir.IntType(1), LANES))
+        mask = builder.bitcast(
+            context.cast(builder, values[2], bits, types.uint16), ir.VectorType(ir.IntType(1), LANES)
+        )
         return builder.select(mask, _smaller(builder, values[1], values[0]), values[0])
 
     return kept(kept, offered, bits), build

@@ -19,7 +19,7 @@ from .swaps import Table, chunk_of
 RISE = 1.02  # of a row's price, in each iteration that breaks it
 FALL = 0.95  # of all prices, once in FALL_PERIOD iterations that break nothing
 FALL_PERIOD = 16
-CHEAPEST, DEAREST = 0.01, 1e6  # as multiples of the usual price
+CHEAPEST, DEAREST = 1e-3, 1e6  # as multiples of the usual price
 
 
 @helper
@@ -40,6 +40,7 @@ def best_priced_swap(rules: Rules, table: Table, r: int, s: int, change: int) ->
                 lane = trailing_zeros(found)
                 found &= found - 1
                 j, plain = block * LANES + lane, table.change[(first + i) * LANES + lane]
+                rules.tally[0].effort += 1
                 if plain - min(paid, rules.relief[i] + rules.relief[j]) < best:
                     priced = plain + penalty_change(rules, table.sites, i, j)
                     if priced < best:
@@ -116,6 +117,7 @@ def _find_relief(rules: Rules) -> float:
         row = rules.rows[number]
         penalty = row.price * _excess(row, row.total)
         paid += penalty
+        rules.tally[0].effort += rules.members.starts[number + 1] - rules.members.starts[number]
         for member in range(rules.members.starts[number], rules.members.starts[number + 1]):
             rules.relief[rules.members.items[member]] += penalty
     return paid
@@ -151,6 +153,7 @@ def _find_shifts(rules: Rules, sites: Array, r: int, s: int) -> None:
 def _shift(rules: Rules, number: int, amount: int) -> None:
     row = rules.rows[np.uint64(number)]
     row.shift += amount
+    rules.tally[0].effort += 1
     if amount and not row.touched:
         row.touched, rules.touched[rules.tally[0].touched] = 1, number
         rules.tally[0].touched += 1

@@ -15,6 +15,10 @@ from ..jit import flat_kernel, helper
 from .instance import Instance
 from .lanes import LANES, aligned, greater, greatest, load, store, total
 
+FIRST_SHARPNESS = 0.6
+INERTIA = 0.25  # the share of the appeal that a step keeps; with none, the shares swing to and fro
+REACTION = 0.3  # takes back the pull that a facility has on itself by drawing the others near
+BIAS = 0.05
 BALANCING_ROUNDS = 3
 
 
@@ -37,10 +41,7 @@ class Relaxation(NamedTuple):
 
 class Schedule(NamedTuple):
     steps: int
-    first: float
-    last: float
-    alpha: float
-    gamma: float
+    sharpness: float  # at the end, in standard deviations of the appeal
 
 
 def new_relaxation(instance: Instance) -> Relaxation:
@@ -63,9 +64,9 @@ def new_relaxation(instance: Instance) -> Relaxation:
     return Relaxation(flow, distance, linear, barrier, bias, shares, costs, appeal, *scratch, size)
 
 
-def restart(relaxation: Relaxation, bias: Array) -> None:
+def restart(relaxation: Relaxation, random: np.random.Generator) -> None:
     size = relaxation.size
-    relaxation.bias[:size, :size] = bias
+    relaxation.bias[:size, :size] = BIAS * random.standard_normal((size, size), np.float32)
     relaxation.shares[:size, :size] = 1 / size
     relaxation.appeal[:] = relaxation.prices[:] = 0
 
@@ -89,8 +90,8 @@ def anneal(relaxation: Relaxation, schedule: Schedule, first: int, last: int) ->
         _find_costs(relaxation, tick % blocks * LANES)
         if (tick + 1) % blocks == 0:
             done = tick // blocks / schedule.steps
-            spread = _blend(relaxation, 1 - done, schedule)
-            _exponentiate(relaxation, schedule.first * (schedule.last / schedule.first) ** done / spread)
+            spread = _blend(relaxation, _centre(relaxation), 1 - done)
+            _exponentiate(relaxation, FIRST_SHARPNESS * (schedule.sharpness / FIRST_SHARPNESS) ** done / spread)
             _balance(relaxation)
 
 
@@ -104,12 +105,13 @@ def _find_costs(relaxation: Relaxation, site: int) -> None:
         for k in range(size):
             store(panels, (0, k, 0), load(relaxation.distance, (layer, k, site)))
             store(panels, (1, k, 0), 0)
-        _add_product(relaxation.shares, panels[0], panels[1], site * 0, size)
+        _add_product(relaxation.shares, panels[0], panels[1], np.int64(0), size)
         _add_product(relaxation.flow[layer], panels[1], costs, site, size)
 
 
 @helper
 def _add_product(left: Array, panel: Array, out: Array, column: int, size: int) -> None:
+    """Four rows at a time share each load of the panel."""
     for four in range((size + 3) // 4):
         i = 4 * four
         a, b = load(out, (i, column)), load(out, (i + 1, column))
@@ -123,9 +125,9 @@ def _add_product(left: Array, panel: Array, out: Array, column: int, size: int) 
 
 
 @helper
-def _blend(relaxation: Relaxation, fading: float, schedule: Schedule) -> float:
-    """Mix the new costs into `appeal`, and return its standard deviation."""
-    size, costs, appeal, means = relaxation.size, relaxation.costs, relaxation.appeal, relaxation.columns[0]
+def _centre(relaxation: Relaxation) -> float:
+    """Take from the costs what all of a row or a column share, and return their standard deviation."""
+    size, costs, means = relaxation.size, relaxation.costs, relaxation.columns[0]
     for site in range(size):
         means[site] = 0
     for i in range(size):
@@ -137,12 +139,18 @@ def _blend(relaxation: Relaxation, fading: float, schedule: Schedule) -> float:
         for site in range(size):
             costs[i, site] -= mean + means[site]
         squares += _dot(costs[i], costs[i])
-    kept, weight = np.float32(1 - schedule.alpha), np.float32(size / np.sqrt(squares))
-    squares = 1e-30
+    return np.sqrt(squares) / size
+
+
+@helper
+def _blend(relaxation: Relaxation, spread: float, fading: float) -> float:
+    """Mix the new costs into `appeal`, and return its standard deviation."""
+    size, appeal, squares = relaxation.size, relaxation.appeal, 1e-30
     for i in range(size):
-        for at in range(0, len(means), LANES):
-            pull = load(relaxation.bias, (i, at)) * fading - load(costs, (i, at)) * weight - load(relaxation.shares, (i, at)) * schedule.gamma
-            store(appeal, (i, at), load(appeal, (i, at)) * kept + pull)
+        for at in range(0, len(relaxation.prices), LANES):
+            push = load(relaxation.costs, (i, at)) * (1 / spread) + load(relaxation.shares, (i, at)) * REACTION
+            pull = load(appeal, (i, at)) * INERTIA + load(relaxation.bias, (i, at)) * fading
+            store(appeal, (i, at), pull - push)
         squares += _dot(appeal[i], appeal[i])
     return np.sqrt(squares) / size
 

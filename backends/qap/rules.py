@@ -17,7 +17,7 @@ _ROW = np.dtype(
     + [("price", np.float64), ("usual_price", np.float64)]
 )
 _TERM = np.dtype([(name, np.int64) for name in ("row", "weight", "other", "table", "first")])
-_TALLY = np.dtype([("touched", np.int64), ("listed", np.int64), ("broken", np.int64)])
+_TALLY = np.dtype([(name, np.int64) for name in ("touched", "listed", "broken", "effort")])
 
 
 class Lists(NamedTuple):
@@ -36,7 +36,7 @@ class Rules(NamedTuple):
     touched: Array  # the rows that the swap in question shifts
     listed: Array  # every broken row, and perhaps some that were lately mended
     relief: Array  # by facility, the penalties of the broken rows that read it
-    tally: Array
+    tally: Array  # how many rows are touched, listed and broken, and how many terms this slice has read
 
 
 def can_price(extra: tuple[Rows, ...], size: int) -> bool:
@@ -80,7 +80,7 @@ def new_rules(problem: Problem, extra: tuple[Rows, ...], values: Ints, swap_cost
         touched=np.zeros(len(rows), np.int64),
         listed=np.resize(broken, len(rows)).astype(np.int64),
         relief=np.zeros(size),
-        tally=np.array([(0, len(broken), len(broken))], _TALLY),
+        tally=np.array([(0, len(broken), len(broken), 0)], _TALLY),
     )
 
 

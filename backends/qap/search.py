@@ -17,7 +17,7 @@ from .population import breed, join, new_breeding, survivors
 from .relaxation import Relaxation, Schedule, anneal, new_relaxation, restart, rounded
 from .rules import can_price, new_rules
 from .strategy import Shape, choose_strategy
-from .walk import NEVER, Batch, Style, new_batch
+from .walk import NEVER, Style, new_batch
 from .walker import Slices, WalkingSearcher
 
 LARGEST_POPULATION = 300
@@ -55,6 +55,8 @@ class Memetic(WalkingSearcher):
         self._flow_is_geometric = flow.rank < distance.rank and 2 * len(set(instance.kinds)) > instance.size
         self._breeding = new_breeding(instance.kinds, instance.allowed, random_state(int(self.random.integers(2**32))))
         self._far = instance.size - (np.bincount(instance.kinds) ** 2).sum() / instance.size  # of random solutions
+        spreads = flow.spread * distance.spread * math.sqrt(instance.size)
+        self._typical_change = max(spreads + instance.linear_spread, 1.0)  # of a swap
         self._relaxation: Relaxation | None = None
         self._population = new_batch(np.zeros((0, instance.size), int))
         self._laps = self._annealed = 0
@@ -63,12 +65,8 @@ class Memetic(WalkingSearcher):
     def plan(self) -> Slices:
         start = self.first_sites()
         if self._extra:
-            self.rules = new_rules(self._problem, self._extra, self.instance.values_of(start), 1.0)
+            self.rules = new_rules(self._problem, self._extra, self.instance.values_of(start), self._typical_change)
         yield from self.begin(start)
-        if self.rules:
-            swaps = np.abs(self.walker.table.change.astype(float))
-            for price in ("price", "usual_price"):
-                self.rules.rows[price] *= max(0.2 * np.median(swaps), 1)
         self._set_up = self.progress
         starts = start[None]
         while self.can_move:
@@ -76,12 +74,6 @@ class Memetic(WalkingSearcher):
             wanted = self._population_size() - len(self._population.sites)
             if 4 * wanted > len(self._population.sites):
                 starts = yield from self._newcomers(min(wanted, len(self._population.sites)))
-            elif self._strategy.pull:
-                P = self._population.sites; n = self.instance.size
-                bias = self._strategy.noise * self.random.standard_normal((n, n))
-                for k in self.random.integers(len(P), size=(2,2)).min(axis=0):
-                    bias[np.arange(n), P[k]] += self._strategy.pull
-                starts = (yield from self._anneal(self._steps(), bias))[None]
             else:
                 starts = self._children()
 
@@ -91,6 +83,7 @@ class Memetic(WalkingSearcher):
         return [*super().emigrants(), *(Solution(self.instance.values_of(sites[k]), int(costs[k])) for k in picks)]
 
     def _generation(self, starts: Ints) -> Slices:
+        """Walk from each start, and keep the best of the results, the immigrants and the old population."""
         strategy, size = self._strategy, self.instance.size
         batch = new_batch(starts)
         tenure = max(strategy.tenure * size, 4) * self.random.uniform(0.7, 1.4)
@@ -126,21 +119,21 @@ class Memetic(WalkingSearcher):
         return steps if steps >= FEWEST_STEPS and self.instance.size >= SMALLEST_ANNEALED else 0
 
     def _newcomers(self, count: int) -> Generator[int, None, Ints]:
-        starts, size = [], self.instance.size
+        starts = []
         for _ in range(count):
             if steps := self._steps():
-                starts.append((yield from self._anneal(steps, self._strategy.noise * self.random.standard_normal((size, size)))))
+                starts.append((yield from self._anneal(Schedule(steps, self._strategy.sharpness))))
             else:
                 starts.append(random_assignment(self.instance.allowed, self.random))
         return np.array(starts)
 
-    def _anneal(self, steps: int, bias) -> Generator[int, None, Ints]:
+    def _anneal(self, schedule: Schedule) -> Generator[int, None, Ints]:
         relaxation = self._relaxation = self._relaxation or new_relaxation(self.instance)
-        restart(relaxation, bias)
-        tick, ticks = 0, steps * self._step_work() // TICK_WORK
+        restart(relaxation, self.random)
+        tick, ticks = 0, schedule.steps * self._step_work() // TICK_WORK
         while tick < ticks:
             count = min(ticks - tick, self.limit, self.slice_length() // TICK_WORK + 1)
-            anneal(relaxation, Schedule(steps, .6, float(self._strategy.last), .75, .3), tick, tick + count)
+            anneal(relaxation, schedule, tick, tick + count)
             tick += count
             self.work += count * TICK_WORK
             yield count
@@ -153,7 +146,9 @@ class Memetic(WalkingSearcher):
         fathers = (mothers + self.random.integers(1, max(count, 2), count)) % count
         kicks = self.random.uniform(-1, 1, count).clip(0) * (self._strategy.kicks * self._far + 3)
         children = np.empty_like(sites)
-        breed(self._breeding, sites[mothers], sites[fathers], self._regions(sites[mothers]), kicks.astype(int), children)
+        breed(
+            self._breeding, sites[mothers], sites[fathers], self._regions(sites[mothers]), kicks.astype(int), children
+        )
         return children
 
     def _regions(self, mothers: Ints) -> Bools:

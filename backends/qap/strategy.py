@@ -17,10 +17,8 @@ class Strategy:
     spacing: float  # between survivors at first, as a share of the distance between random solutions
     kicks: float  # the most random swaps that a child gets, as a share of the same
     annealing: float  # the share of the budget that may go to annealed starts
-    steps: int = 150
-    last: float = 8
-    noise: float = 0.05
-    pull: float = 0
+    steps: int = 150  # of one annealing
+    sharpness: float = 8.0  # at its end
 
 
 # Distances in a plane give deep, wide basins: many short walks, and crossover does the work.
@@ -28,27 +26,30 @@ GEOMETRIC = Strategy(tenure=0.5, patience=0.2, population=0.7, spacing=0.55, kic
 # A few heavy flows, or many twins, give plateaus that take longer walks and tenures to cross.
 SPARSE = Strategy(tenure=0.6, patience=3, population=0.5, spacing=0.5, kicks=0.05, annealing=0)
 # Good solutions of uniformly random data have little in common, so the walks do the work.
-UNIFORM = Strategy(tenure=0.17, patience=100, population=1, spacing=0.3, kicks=0.1, annealing=0.5, steps=400, last=5)
+UNIFORM = Strategy(
+    tenure=0.17, patience=100, population=1, spacing=0.3, kicks=0.1, annealing=0.5, steps=400, sharpness=5.0
+)
 
 
 @dataclass(frozen=True)
 class Shape:
     """Of a matrix."""
 
-    dominance: float  # the standard deviation of its entries over their mean distance from the least
+    spread: float  # the standard deviation of its entries
+    dominance: float  # that over their mean magnitude
     rank: float  # its effective rank over its size: near 0.5 where it is random, and near 0 for distances in a plane
 
     @staticmethod
     def of(matrix: Array) -> "Shape":
         every = -(-len(matrix) // 64)  # a sample tells as much, and its product needs no threads
         sample = matrix[::every, : len(matrix) : every].astype(float)
-        entries = np.abs(sample[~np.eye(len(sample), dtype=bool)])
+        entries = sample[~np.eye(len(sample), dtype=bool)]
         if not entries.any():
-            return Shape(0.0, 1.0)
+            return Shape(0.0, 0.0, 1.0)
         centred = sample - sample.mean(axis=0) - sample.mean(axis=1, keepdims=True) + sample.mean()
         gram = centred @ centred.T
         rank = np.trace(gram) ** 2 / max((gram**2).sum(), 1e-9) / len(sample)
-        return Shape(entries.std() / entries.mean(), rank)
+        return Shape(entries.std(), entries.std() / np.abs(entries).mean(), rank)
 
 
 def choose_strategy(instance: Instance, flow: Shape, distance: Shape) -> Strategy:

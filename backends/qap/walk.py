@@ -17,6 +17,7 @@ from .rules import Rules
 from .swaps import Table, best_open_swap, entry, is_open, swap
 
 NEVER = 2**60
+SLICE_TERMS = 4_000_000  # how many terms of extra rules one call may read
 
 STATE = np.dtype(
     [
@@ -44,7 +45,7 @@ class Style(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """Each row of `sites` is a start, until its lap replaces it by the best solution found: fewest faults, then cost."""
+    """Each row of `sites` is a start, until its lap replaces it by the best it finds: fewest faults, then cost."""
 
     sites: Array
     faults: Array  # misplaced facilities and broken rows
@@ -57,9 +58,11 @@ def new_batch(starts: Ints) -> Batch:
 
 @flat_kernel
 def walk(walker: Walker, rules: Rules | None, style: Style, batch: Batch, limit: int) -> int:
-    """Make `limit` swaps, or fewer if the batch ends, and return their number."""
+    """Make `limit` swaps, or fewer if the batch ends or the rules take long, and return their number."""
     table, state = walker.table, walker.state[0]
     done = 0
+    if rules is not None:
+        rules.tally[0].effort = 0
     while done < limit and state.lap < len(batch.sites):
         r, s = _toward_start(walker, batch.sites[state.lap])
         if r < 0:
@@ -76,6 +79,8 @@ def walk(walker: Walker, rules: Rules | None, style: Style, batch: Batch, limit:
         state.misplaced += _misplaced_change(table, r, s)
         state.cost += swap(table, r, s)
         done += 1
+        if rules is not None and rules.tally[0].effort > SLICE_TERMS:
+            break
     if state.placed == len(table.sites):
         _keep_if_best(walker, rules, batch)
     return done

@@ -94,5 +94,4 @@ class WalkingSearcher(Searcher):
     def slice_length(self) -> int:
         change = self.walker.table.change
         entries = (len(change) + 40 * self.instance.size) * len(self.instance.matrices.flow) * change.itemsize // 4
-        # With rules, an iteration may at worst price every swap.
-        return max(1, SLICE_ENTRIES // (entries * (1 if self.rules is None else 20)))
+        return max(1, SLICE_ENTRIES // entries)

@@ -53,6 +53,10 @@ class Error(Exception):
         super().__init__(message)
         self.message, self.place, self.help = message, place, help
 
+    def __reduce__(self) -> tuple[object, ...]:
+        # By default an exception is rebuilt from its message alone, which the subclasses' constructors refuse.
+        return Exception.__new__, (type(self), self.message), vars(self)
+
     def _detail(self) -> list[str]:
         return []
 

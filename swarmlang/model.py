@@ -19,6 +19,7 @@ from swarmlang.evaluator import scoring
 from swarmlang.problem.problem import Problem
 from swarmlang.result import Check, Result, listed
 from swarmlang.solving import registry
+from swarmlang.solving.clock import Clock
 from swarmlang.solving.driver import Driver, Progress
 from swarmlang.solving.islands import ThreadCrew
 from swarmlang.solving.options import Options
@@ -83,9 +84,12 @@ class Model:
     ) -> Result:
         """Solve, with the options of `swarmlang solve`. Ctrl-C returns the best so far, marked `interrupted`."""
         options = Options(backend, settings or {}, time_limit, iterations, target, seed, threads)
+        clock = Clock()
         values = None if start is None else self._start(start)
         with _crew(cluster) as crew:
-            return Driver(self._compiled, options, load=self._load, crew=crew, progress=progress).solve(values)
+            return Driver(self._compiled, options, load=self._load, clock=clock, crew=crew, progress=progress).solve(
+                values
+            )
 
     def check(self, solution: Result | Mapping[str, Any] | File | None = None) -> Check:
         """What the compiler found and, given a solution, its objective and every rule that it breaks."""

@@ -17,6 +17,7 @@ from swarmlang.evaluator.scoring import Number
 from swarmlang.problem.conflict import Conflict, Member
 from swarmlang.result import Result
 from swarmlang.solving import registry
+from swarmlang.solving.clock import Clock
 from swarmlang.solving.islands import Crew, ThreadCrew
 from swarmlang.solving.options import DEFAULT_SECONDS, Options
 from swarmlang.solving.run import Run
@@ -44,10 +45,11 @@ class Driver:
         options: Options,
         *,
         load: float = 0.0,
+        clock: Clock | None = None,
         crew: Callable[[MakeSearcher, Run], Crew] = ThreadCrew,
         progress: Callable[[Progress], None] | None = None,
     ) -> None:
-        """`load` is the time that reading and compiling the model took."""
+        """`load` is the time that reading and compiling the model took, and `clock` one that is already running."""
         self._compiled, self._options, self._load, self._progress = compiled, options, load, progress
         self._interrupted = False
         self._run = Run(
@@ -57,6 +59,7 @@ class Driver:
             target=None if options.target is None else cost_at_most(compiled.problem.objective, options.target),
             seed=int(options.seed),
             threads=options.thread_count,
+            clock=clock,
             crew=crew,
             say=lambda text: print(text, file=sys.stderr),
         )

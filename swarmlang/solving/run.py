@@ -44,6 +44,7 @@ class Run:
         target: int | None = None,
         seed: int = 0,
         threads: int = 1,
+        clock: Clock | None = None,
         crew: Callable[[MakeSearcher, Run], Crew] = ThreadCrew,
         say: Callable[[str], None] = lambda text: None,
     ) -> None:
@@ -54,7 +55,7 @@ class Run:
         self.threads = threads
         self.crew = crew
         self.say = say  # shows the user a line of text, on standard error
-        self.clock = Clock()
+        self.clock = clock or Clock()
         self.findings = Findings()
         self._lock = threading.Lock()
         self._halts = [threading.Event()]

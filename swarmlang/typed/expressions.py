@@ -5,7 +5,6 @@ A value is a number, where `type` is None, or an item: its position in the dimen
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -78,9 +77,9 @@ class Constant(Expr):
 @dataclass(frozen=True, kw_only=True)
 class Variable(Expr):
     name: str
-    serial: int = field(default_factory=itertools.count().__next__)
+    identity: object = field(default_factory=object)
 
-    @cached_property
+    @property  # not cached: a variable that held itself would not unpickle
     def free(self) -> frozenset[Variable]:
         return frozenset([self])
 

@@ -1,5 +1,6 @@
 """What holds whatever the backend does."""
 
+import pickle
 from pathlib import Path
 
 import pytest
@@ -74,3 +75,8 @@ def test_the_same_seed_threads_and_iterations_give_the_same_answer(example):
     first, second = (model.solve("search", iterations=301, seed=5, threads=3) for _ in range(2))
     assert first.solution is not None
     assert (first.solution, first.iterations) == (second.solution, second.iterations)
+
+
+def test_models_and_results_can_go_to_another_process():
+    model = pickle.loads(pickle.dumps(swarmlang.parse(TEXT)))
+    assert model.check(pickle.loads(pickle.dumps(model.solve()))).objective == 10

@@ -3,11 +3,9 @@
 import math
 from typing import NamedTuple
 
-import numba
-
 from swarmlang.arrays import Array, Ints
 
-from ..jit import helper
+from ..jit import flat_kernel, helper
 from ..rng import below, uniform
 from .chains import shortlist, stage_trial, worsened_row
 from .ledger import price, settle, touch
@@ -17,9 +15,8 @@ from .reference import by_reference
 from .state import State, size
 from .steps import apply, commit, permitted, quote, stage, undo
 
-flat_kernel = numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
-
 ITERATION = 2**14  # units of work
+BATCH = ITERATION // 4  # moves of one kind come in runs, which the processor can predict
 RELIEF = 0.5  # how fast prices fall while nothing is broken, against how fast they rise
 HOPELESS = 20.0  # temperatures: no rise this large is worth drawing a number for
 
@@ -42,14 +39,18 @@ def _total_penalty(state: State) -> None:
 @helper
 def _reprice(state: State) -> None:
     now, nodes, highest = state.draft.now, state.ledger.nodes, 0.0
+    # Many rows take turns to be mended; at the full rate their prices would be mostly noise.
+    growth = now.growth * min(1.0, now.few / size(state.broken))
     for row in state.broken.items[: size(state.broken)]:
-        raised = price(now, nodes[row]) * (1 + now.growth)
+        raised = price(now, nodes[row]) * (1 + growth)
         nodes[row].price, highest = raised / now.factor, max(highest, raised)
-    if not highest:
-        now.factor /= 1 + RELIEF * now.growth
-    elif highest > now.ceiling:  # a row that stays broken must still gain on the others
+    if highest > now.ceiling:  # a row that stays broken must still gain on the others
         now.factor *= now.ceiling / highest
-    if now.factor < 1e-100:
+    elif size(state.broken) <= now.tolerated:
+        now.factor /= 1 + now.relief * now.growth
+    elif size(state.broken) > now.crowd:
+        now.factor *= 1 + now.press * now.growth
+    if not 1e-100 < now.factor < 1e100:
         for node in nodes:
             node.price *= now.factor
         now.factor = 1.0
@@ -71,7 +72,7 @@ def _attempt(graph: Graph, state: State, move: Record, menu: Menu) -> None:
             stage(draft, slot, menu.script[now.visited, column] + 0)
         now.visited += 1
         leeway = math.inf
-    elif move.kind == REPAIR and size(state.broken):
+    elif move.kind == REPAIR:
         row = state.broken.items[below(draft.random, size(state.broken))]
     else:
         propose(graph, state, move, menu.free)
@@ -116,6 +117,14 @@ def _attempt(graph: Graph, state: State, move: Record, menu: Menu) -> None:
 
 
 @inlined
+def _drawn(state: State, menu: Menu) -> Record:
+    draw, index = uniform(state.draft.random), 0
+    while index + 1 < len(menu.moves) and menu.moves[index].share <= draw:
+        index += 1
+    return menu.moves[index]
+
+
+@inlined
 def _refresh(graph: Graph, state: State) -> None:
     """Bring everything up to date after a jump, or a change to the smoothing."""
     now, work = state.draft.now, state.draft.now.work
@@ -128,27 +137,23 @@ def _refresh(graph: Graph, state: State) -> None:
 
 @flat_kernel
 def anneal(whole_graph: Graph, whole_state: State, whole_menu: Menu, iterations: int) -> int:
-    """An iteration spends a fixed amount of work on one kind of move and then adjusts the prices."""
+    """An iteration spends a fixed amount of work on moves and then adjusts the prices."""
     graph, state, menu = by_reference(whole_graph), by_reference(whole_state), by_reference(whole_menu)
     now = state.draft.now
     if now.stale:
         _refresh(graph, state)
     for iteration in range(iterations):
-        draw, index = uniform(state.draft.random), 0
-        while index + 1 < len(menu.moves) and menu.moves[index].share <= draw:
-            index += 1
-        move = menu.moves[index]
-        if now.work >= ITERATION:  # a very long move is paid off over several iterations
-            now.work -= ITERATION
-            continue
         _total_penalty(state)
-        while now.work < ITERATION:
-            if move.kind == VISIT and now.visited == len(menu.script):
-                return iteration + 1
+        while now.work < ITERATION:  # a very long move is paid off over several iterations
+            move, start = _drawn(state, menu), now.work
             now.work += 12
-            now.attempts += 1
-            _attempt(graph, state, move, menu)
-        move.runs += now.work / ITERATION
+            while now.work < start + BATCH and (move.kind != REPAIR or size(state.broken)):
+                if move.kind == VISIT and now.visited == len(menu.script):
+                    return iteration + 1
+                now.work += 12
+                now.attempts += 1
+                _attempt(graph, state, move, menu)
+            move.runs += (now.work - start) / ITERATION
         now.work -= ITERATION
         _reprice(state)
     return iterations

@@ -32,13 +32,15 @@ def shortlist(graph: Graph, state: State, row: int) -> int:
     if not len(support):
         return 0
     need = 1 if node.total < node.lower else -1
-    sample, found = MOST_TRIALS << below(draft.random, 8), 0
-    index = below(draft.random, len(support))
+    reach, found = 8 << below(draft.random, 7), 0
+    index = below(draft.random, min(len(support), 1 << below(draft.random, 24)))
     # Where a slot has many values to go to, a short row is read more than once.
     least = MOST_TRIALS if draft.slots[support[index].slot].member else 4 * MOST_TRIALS
-    for _ in range(min(max(len(support), least), LONGEST_SCAN)):
-        index = index + 1 if index + 1 < len(support) else 0
+    for scanned in range(min(max(len(support), least), LONGEST_SCAN)):
+        if found and scanned >= reach:
+            break
         entry = support[index]
+        index = index + 1 if index + 1 < len(support) else 0
         slot, value = entry.slot + 0, entry.value + 0
         held = draft.values[slot]
         draft.now.work += 2
@@ -57,8 +59,6 @@ def shortlist(graph: Graph, state: State, row: int) -> int:
             trial.slot, trial.value, trial.score = slot, value, score
         found += 1
         draft.now.work += 6
-        if found == sample:
-            break
     return _drop_repeats(state, min(found, MOST_TRIALS))
 
 

@@ -82,7 +82,11 @@ class Network:
             np.add.at(self._costs, literal, weight)
         if roots[0]:
             sign = np.sign(weight) * (nodes["kind"][0] == ROW)
-            self._support.add(roots[owner], slot=self._slot_of[literal], value=self._value_of[literal], sign=sign)
+            order = np.argsort(self._costs[literal])  # repairs look at the start of a row most
+            ranked = literal[order]
+            self._support.add(
+                roots[owner[order]], slot=self._slot_of[ranked], value=self._value_of[ranked], sign=sign[order]
+            )
         owners, sizes = [owner], [np.abs(weight).astype(float)]
         for products in sums.products:
             self._terms.add(replace(products, owner=start + products.owner.astype(np.int64)))

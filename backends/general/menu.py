@@ -13,6 +13,8 @@ from .graph import Network
 from .records import records
 
 LEAST_SHARE = 0.03  # against the most rewarding move's
+MANY, CHEAP = 500, 0.03  # among many candidates for a subset, this share of the cheapest gets moves of its own
+POWER = 0.5
 MEMORY = 2000  # iterations
 
 
@@ -20,20 +22,29 @@ def free_slots(network: Network) -> Ints:
     return np.flatnonzero(network.slots["choice_count"] > 1)
 
 
-def suitable_moves(network: Network) -> Array:
+def suitable_moves(network: Network) -> tuple[Array, Ints]:
+    """The moves, and the slots that they draw from."""
     free, entries = free_slots(network), []
+    pools = [free]
     for decision in network.decisions:
         first, last = np.searchsorted(free, [decision.start, decision.slots.stop])
         place = {"first": first, "count": last - first, "start": decision.start, "stop": decision.slots.stop}
         entries += [{"partner": -1, **place, **move} for move in _moves(network, decision) if last > first]
-    if network.row_count:
+        if decision.kind is Kind.SUBSET and last - first > MANY:
+            costs = network.graph.costs[network.slots["literal"][free[first:last]] + 1]
+            cheapest = free[first:last][costs <= np.quantile(costs, CHEAP, method="lower")]
+            place |= {"first": sum(map(len, pools)), "count": len(cheapest)}
+            entries += [{"kind": moves.SHIFT, "chained": chained, **place} for chained in (False, True)]
+            pools.append(cheapest)
+    if network.row_count and len(free):
         entries.append({"kind": moves.REPAIR, "count": len(free), "chained": True})
-    return np.concatenate([records(moves.MOVE, 1, **entry) for entry in entries], dtype=moves.MOVE)
+    menu = [records(moves.MOVE, 0), *(records(moves.MOVE, 1, **entry) for entry in entries)]
+    return np.concatenate(menu, dtype=moves.MOVE), np.concatenate(pools)
 
 
 def reweigh(menu: Array) -> None:
     """Favour the moves that have lately changed the energy most often for the work they took."""
-    rates = np.sqrt((menu["reward"] + 0.1) / (menu["runs"] + 0.1))
+    rates = ((menu["reward"] + 0.1) / (menu["runs"] + 0.1)) ** POWER
     shares = np.cumsum(rates + LEAST_SHARE * rates.max())
     menu["share"] = shares / shares[-1]
     fading = min(1.0, MEMORY / (menu["runs"].sum() + 1))

@@ -12,7 +12,9 @@ import numpy as np
 from .graph import Network
 
 RUNG = 1.3  # the ratio between neighbouring temperatures
-MOLTEN, FROZEN = 0.4, 0.003  # rates of climbing, against the highest at any hotter rung
+MOLTEN, FROZEN = 0.3, 0.015  # rates of climbing, against the highest at any hotter rung
+TAPER = 1.5
+TOL, TOLSHARE, STRICT, CROWD = 40, 0.6, 0.8, 20
 QUENCH = 0.02  # the share of a cycle spent at the bottom
 SMOOTHING = (0.4, 0.03)  # at a cycle's start and end
 FIRMNESS = (3.0, 12.0)  # the least price, in temperatures, while only feasibility matters
@@ -23,10 +25,13 @@ class Climate(NamedTuple):
     smoothing: float
     floor: float
     ceiling: float
+    tolerated: float = 0.0  # with no more broken rows than this, all prices fall
+    crowd: float = math.inf  # with more than this, all rise
 
 
 class Ladder:
     def __init__(self, network: Network) -> None:
+        self._rows = network.row_count
         self._top = max(network.span, 1.0)
         # Costs are whole numbers, but slopes across plateaus are not.
         bottom = max(0.1 if network.graph.screened else 0.002, self._top * 1e-14)
@@ -42,13 +47,15 @@ class Ladder:
     def cooling(self) -> "Cooling":
         rates = np.convolve(self._climbs, [1, 2, 1])[1:-1] / np.convolve(self._attempts + 1, [1, 2, 1])[1:-1]
         for rung in self._rungs[1:]:  # a short cycle sees no rare events, but freezing is never that sudden
-            rates[rung] = max(rates[rung], 0.4 * rates[rung - 1])
+            rates[rung] = max(rates[rung], 0.3 * rates[rung - 1])
         shares = np.ones(len(rates))
         if rates.any():
             relative = rates / np.maximum.accumulate(rates).clip(1e-30)
-            shares = np.where(relative > MOLTEN, 0.15 * rates / rates.max(), (relative / FROZEN).clip(0, 1)) + 0.002
+            shares = (
+                np.where(relative > MOLTEN, 0.15 * rates / rates.max(), (relative / FROZEN).clip(0, 1) ** TAPER) + 0.002
+            )
         ends = np.cumsum(shares)
-        return Cooling(self._top, (ends - shares / 2) / ends[-1] * (1 - QUENCH))
+        return Cooling(self._top, min(TOL, self._rows * TOLSHARE), (ends - shares / 2) / ends[-1] * (1 - QUENCH))
 
     def firming(self, fraction: float) -> Climate:
         """So hot that the objective is lost in the noise, while the rules set hard."""
@@ -58,12 +65,15 @@ class Ladder:
 
 class Cooling(NamedTuple):
     top: float
+    tolerated: float
     arrivals: np.ndarray  # the fraction of a cycle at which each rung is reached
 
     def at(self, fraction: float) -> Climate:
-        temperature = self.top / RUNG ** float(np.interp(fraction, self.arrivals, np.arange(len(self.arrivals))))
+        temperature = self.top / RUNG ** float(np.interp(fraction + 0.01, self.arrivals, np.arange(len(self.arrivals))))
         smoothing = _between(SMOOTHING, fraction) if fraction < 1 - QUENCH else 1e-3
-        return Climate(temperature, smoothing, temperature, 1000 * self.top)
+        tolerated = self.tolerated * max(1 - fraction / STRICT, 0.0)
+        crowd = tolerated + CROWD if fraction < 0.95 else 0
+        return Climate(temperature, smoothing, temperature, 1000 * self.top, tolerated, crowd)
 
 
 def _between(ends: tuple[float, float], fraction: float) -> float:

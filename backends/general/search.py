@@ -15,13 +15,13 @@ from swarmlang.solving.searcher import Searcher, Solution
 from .graph import Network
 from .menu import free_slots
 from .schedule import Climate, Ladder
-from .starts import enumerated, relaxed
+from .starts import enumerated, is_small, relaxed
 from .walk import Walk
 
 SLICE = 600  # iterations
 STAGES = 100  # changes of climate in a cycle, at least
 LENGTHENING = 4
-GROWTH = 3.0
+GROWTH = 1.5
 VISITS = 16  # an enumeration's iteration is this much longer, so that a small limit suffices for a proof
 
 
@@ -31,7 +31,7 @@ class Groundwork:
     def __init__(self, problem: Problem) -> None:
         self.network = Network(problem)
         self.start, self.bound = relaxed(problem, self.network.graph.costs)
-        self.solutions = enumerated(problem)
+        self.solutions = enumerated(problem) if is_small(problem) else None
         if self.solutions is not None:
             self.script = np.ascontiguousarray(self.solutions[:, free_slots(self.network)])
 
@@ -54,12 +54,13 @@ class Cycle:
 
 class Annealer(Searcher):
     def __init__(self, groundwork: Groundwork, seed: int) -> None:
-        self._groundwork, self._network = groundwork, groundwork.network
+        self._groundwork, self.network = groundwork, groundwork.network
         self._random = np.random.default_rng(seed)
-        self._ladder = Ladder(self._network)
-        self._walk = Walk(self._network, seed, groundwork.start)
+        self._ladder = Ladder(self.network)
+        self._walk = Walk(self.network, seed, groundwork.start)
         self._mender: Walk | None = None
-        self._shortest = 100 + len(self._network.graph.costs) // 500
+        self._shortest = 100 + len(self.network.graph.costs) // 500
+        self._slice = SLICE // (1 + min(len(self.network.graph.costs) // 10**5, 4))  # cache misses slow a large model
         self._done, self._progress = 0, 0.0
         self._began: float | None = None
         self._fewest_broken = math.inf
@@ -79,9 +80,11 @@ class Annealer(Searcher):
 
     def mend(self, values: Ints, length: int) -> None:
         """Spend the next iterations on repairing and polishing these values, and then resume."""
-        self._mender = self._mender or Walk(self._network, int(self._random.integers(2**32)), values)
+        self._mender = self._mender or Walk(self.network, int(self._random.integers(2**32)), values)
         self._mender.jump(values)
-        self._detour = Cycle(self._mender, self._ladder.cooling().at, length, self._random.uniform(0.6, 0.9))
+        cooling = self._ladder.cooling()
+        self._mender.guard_prices(cooling.at(0).floor)
+        self._detour = Cycle(self._mender, cooling.at, length, self._random.uniform(0.8, 0.95))
 
     def welcome(self, solutions: Sequence[Solution]) -> None:
         for solution in solutions:
@@ -90,7 +93,7 @@ class Annealer(Searcher):
 
     def advance(self, limit: int, progress: float) -> int:
         self._began = progress if self._began is None else self._began
-        self._progress, limit, done = progress, min(limit, SLICE), 0
+        self._progress, limit, done = progress, min(limit, self._slice), 0
         while done < limit and not self.finished:
             count = self._enumerate(limit - done) if self._enumerating else self._anneal(limit - done)
             done += count
@@ -119,7 +122,8 @@ class Annealer(Searcher):
 
     def _cycles(self) -> Iterator[Cycle | None]:
         walk, ladder, length = self._walk, self._ladder, self._shortest
-        longest = max(2000, 100 * len(self._network.graph.costs))
+        longest = max(2000, 100 * len(self.network.graph.costs))
+        walk.level_prices(ladder.cooling().at(0))
         yield self._polishing(length, 0.9)
         if self._groundwork.solutions is not None:
             self._begin_enumeration()
@@ -127,12 +131,13 @@ class Annealer(Searcher):
         fruitful = True
         while True:
             if self.best is None:
-                walk.forget_prices()
+                walk.level_prices(ladder.firming(0))
                 yield self._fitted(Cycle(walk, ladder.firming, length, until_feasible=True), 0.6, longest)
             before = self.best
-            if self._network.span:
-                walk.forget_prices()
-                yield self._fitted(Cycle(walk, ladder.cooling().at, length), 0.92 if fruitful else 0.7, longest)
+            if self.network.span:
+                cooling = ladder.cooling()
+                walk.level_prices(cooling.at(0))
+                yield self._fitted(Cycle(walk, cooling.at, length), 0.92 if fruitful else 0.7, longest)
                 fruitful = self.best is not before
                 for _ in range(1 if fruitful else 3):
                     polishing = self._polishing(max(length // 8, self._shortest), self._random.uniform(0.4, 0.8))

@@ -8,7 +8,7 @@ from swarmlang.arrays import Bools, Ints
 from swarmlang.problem.problem import Decision, Problem
 
 MOST_CELLS = 10**6  # in an assignment that is solved exactly, which takes cubic time
-MOST_SOLUTIONS = 400_000
+MOST_LISTED = 8 * 10**6  # values, over all the solutions of an enumeration
 
 
 def relaxed(problem: Problem, costs: Ints) -> tuple[Ints, int | None]:
@@ -31,15 +31,18 @@ def relaxed(problem: Problem, costs: Ints) -> tuple[Ints, int | None]:
     return values, problem.cost(values) if exact and problem.objective.sums.is_linear else None
 
 
-def enumerated(problem: Problem) -> Ints | None:
-    """Every valid value for every slot, a solution a row, unless there are too many."""
-    options = [_table(problem, decision, problem.allowed) for decision in problem.decisions]
+def is_small(problem: Problem) -> bool:
+    """Whether all its solutions can be listed."""
     widest = max(problem.slot_count, *(d.size for d in problem.decisions if d.distinct), 20)
-    if sum(map(_log_size, problem.decisions, options)) > math.log(20 * MOST_SOLUTIONS / widest):
-        return None
+    log_size = sum(_log_size(d, _table(problem, d, problem.allowed)) for d in problem.decisions)
+    return log_size <= max(math.log(MOST_LISTED / widest), 0.0)
+
+
+def enumerated(problem: Problem) -> Ints:
+    """All valid values for the slots, a solution a row."""
     solutions = np.zeros((1, 0), np.int32)
-    for decision, allowed in zip(problem.decisions, options, strict=True):
-        own = _assignments(allowed, decision.distinct)
+    for decision in problem.decisions:
+        own = _assignments(_table(problem, decision, problem.allowed), decision.distinct)
         solutions = np.hstack([np.repeat(solutions, len(own), axis=0), np.tile(own, (len(solutions), 1))])
     return solutions
 

@@ -12,6 +12,10 @@ from .records import records
 from .schedule import Climate
 from .state import new_state, place, size
 
+FEW = 4
+PRESS = 0.1
+RELIEF = 0.5
+
 
 class Walk:
     def __init__(self, network: Network, seed: int, start: Ints) -> None:
@@ -19,23 +23,29 @@ class Walk:
         self.state = new_state(network, seed)
         self.now = self.state.draft.now
         self.now.temperature = self.now.smoothing = 1.0
-        free = free_slots(network)
-        self.menu = Menu(suitable_moves(network) if len(free) else records(MOVE, 0), free, np.zeros((0, 0), np.int32))
+        self.menu = Menu(*suitable_moves(network), np.zeros((0, 0), np.int32))
         self.jump(start)
 
     def jump(self, values: Ints) -> None:
         place(self._network, self.state, values)
         anneal(self._network.graph, self.state, self.menu, 0)
 
-    def forget_prices(self) -> None:
-        self.state.ledger.nodes["price"] = 0.0
+    def level_prices(self, climate: Climate) -> None:
+        self.state.ledger.nodes["price"] = climate.floor
+        self.now.factor, self.now.temperature = 1.0, climate.temperature
+
+    def guard_prices(self, price: float) -> None:
+        """Rows that hold get this price. Broken ones start from nothing, so that the cheapest cure is found first."""
+        nodes = self.state.ledger.nodes
+        nodes["price"], self.now.factor, self.now.temperature = price * (nodes["violation"] == 0), 1.0, 1e-9
 
     def anneal(self, climate: Climate, growth: float, iterations: int) -> None:
         now = self.now
         now.stale = climate.smoothing != now.smoothing and self._network.depth > 1
-        if not size(self.state.broken):  # prices that are high enough may fall with the temperature
+        now.few, now.relief, now.press = FEW, RELIEF, PRESS
+        if size(self.state.broken) <= climate.crowd:  # prices that are high enough may fall with the temperature
             now.factor *= min(1.0, climate.temperature / now.temperature)
-        now.temperature, now.smoothing, now.floor, now.ceiling = climate
+        now.temperature, now.smoothing, now.floor, now.ceiling, now.tolerated, now.crowd = climate
         now.growth, now.attempts, now.climbs = growth, 0, 0
         reweigh(self.menu.moves)
         anneal(self._network.graph, self.state, self.menu, iterations)
@@ -43,5 +53,8 @@ class Walk:
     def visit(self, script: Array, iterations: int) -> int:
         """Go on through these solutions, which agree with the present one in every slot that has no choice."""
         return anneal(
-            self._network.graph, self.state, Menu(records(MOVE, 1, kind=VISIT), self.menu.free, script), iterations
+            self._network.graph,
+            self.state,
+            Menu(records(MOVE, 1, kind=VISIT), free_slots(self._network), script),
+            iterations,
         )

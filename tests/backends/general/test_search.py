@@ -46,7 +46,7 @@ def test_tiny_problems_are_solved_with_and_without_enumeration(seed, monkeypatch
     proved = advanced(search.searcher(problem, seed), 1000)
     assert proved.finished
     assert proved.bound == optimum
-    monkeypatch.setattr(search, "enumerated", lambda problem: None)
+    monkeypatch.setattr(search, "is_small", lambda problem: False)
     annealed = advanced(search.searcher(random_problem(seed, 3), seed), 500)
     for searcher in (proved, annealed):
         if optimum is None:

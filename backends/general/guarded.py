@@ -1,0 +1,142 @@
+"""A known core with extra rules: the core's own fast search, kept to the rules by the general one.
+
+While the core's best solution happens to keep the rules it has all the time, so a loose rule costs nothing. Otherwise
+they take turns: the general search mends the core's answer and anneals, and the core tries again with steering.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from swarmlang.problem.problem import Problem
+from swarmlang.solving.searcher import Searcher, Solution
+
+from .search import Annealer, searcher
+from .starts import is_small
+from .steering import Steering, bare
+
+MakeCore = Callable[[Problem, int], Searcher]
+
+# Turns are shares of the budget. In case it is endless, they also end after that share of `SLICES`.
+SLICES = 1500
+PATIENCE = 0.08  # before rules that the core's best breaks are taken to bind
+FIRST_TURN, LENGTHENING = 0.025, 1.2
+BEHIND, AHEAD = 0.2, 2.0  # the general search's turn against the core's, by which of them last gained more
+MENDING = 600  # iterations
+
+
+def guarded(make_core: MakeCore, problem: Problem, seed: int) -> Searcher:
+    return searcher(problem, seed) if is_small(problem) else Guarded(make_core, problem, seed)
+
+
+class Guarded(Searcher):
+    def __init__(self, make_core: MakeCore, problem: Problem, seed: int) -> None:
+        self._make_core, self._problem, self._seed = make_core, problem, seed
+        self._free: Searcher | None = make_core(bare(problem), seed)  # the core's search, until the rules bind
+        self._general: Annealer | None = None  # a loose rule never needs it built, or its kernel compiled
+        self._seen: Solution | None = None
+        self._keeps_rules = False
+        self._limit, self._progress = 0, 0.0
+        self._slices = self._search(self._free)
+
+    def advance(self, limit: int, progress: float) -> int:
+        self._limit, self._progress = limit, progress
+        return next(self._slices)
+
+    def welcome(self, solutions: Sequence[Solution]) -> None:
+        if self._free:
+            self._free.welcome(solutions)
+        for solution in solutions:
+            self._keep(solution)
+
+    def _search(self, core: Searcher) -> Iterator[int]:
+        patience, attempt = self._turn(PATIENCE), None
+        while not core.finished and (self._keeps_rules or next(patience, None) is not None):
+            yield self._advance_core(core, self._progress)
+            if core.best and not self.best and not attempt:  # some answer should come early, whatever follows
+                attempt = core.best
+                yield from self._mend(attempt)
+        self._note(core)
+        if self.finished:
+            yield 0
+        self._free, attempt, share, favour = None, self._seen, FIRST_TURN, BEHIND
+        random = np.random.default_rng(self._seed)
+        steering = Steering(self._problem, self._annealer().network, self._seed)
+        yield from self._anneal(share)
+        yield from self._mend(attempt)
+        while True:
+            first = self.best
+            if attempt:
+                steering.learn(attempt, self.best)
+            steered, starts = steering.steered(self.best)
+            core = self._make_core(steered, int(random.integers(2**32)))
+            if starts:
+                core.welcome(starts)
+            for progress in self._turn(share):
+                if not core.finished:
+                    yield self._advance_core(core, progress)
+            attempt = self._seen if core.best else None
+            yield from self._mend(attempt)
+            second = self.best
+            yield from self._anneal(share * favour)
+            if not (first and second and self.best):
+                favour = BEHIND if second else AHEAD
+            elif self.best is not first:
+                favour = AHEAD if second.cost - self.best.cost > first.cost - second.cost else BEHIND
+            share *= LENGTHENING
+
+    def _turn(self, share: float) -> Iterator[float]:
+        """How far the turn has got, before each of its slices. It leaves some of the budget for what follows it."""
+        start, slices = self._progress, int(min(share * SLICES, 1e5)) + 1
+        length = min(share, 0.6 * (1 - start)) + 1e-9
+        for done in range(slices):
+            if (fraction := max(done / slices, (self._progress - start) / length)) >= 1:
+                return
+            yield fraction
+
+    def _advance_core(self, core: Searcher, progress: float) -> int:
+        count = core.advance(self._limit // 32 + 1, progress)  # one slice must not use up a limit on iterations
+        self._note(core)
+        return count
+
+    def _note(self, core: Searcher) -> None:
+        if core.best and (self._seen is None or core.best.values is not self._seen.values):
+            self._seen = Solution(core.best.values, self._problem.cost(core.best.values))
+            self._keeps_rules = self._problem.is_feasible(core.best.values)
+            if self._keeps_rules:
+                self._keep(self._seen)
+        if core is self._free:  # unsteered, the core is a relaxation
+            self.bound, self.infeasible = core.bound, core.infeasible
+            self.closest = self.closest if self._general else core.best.values if core.best else core.closest
+            self._keep(None)
+
+    def _annealer(self) -> Annealer:
+        self._general = self._general or searcher(self._problem, self._seed)
+        self._general.welcome([self.best] if self.best else [])
+        return self._general
+
+    def _anneal(self, share: float) -> Iterator[int]:
+        for _ in self._turn(share):
+            yield self._advance_general()
+
+    def _mend(self, attempt: Solution | None) -> Iterator[int]:
+        if attempt and not self._annealer().finished:
+            self._annealer().mend(attempt.values, MENDING)
+            while self._annealer().mending:
+                yield self._advance_general()
+
+    def _advance_general(self) -> int:
+        general = self._annealer()
+        count = general.advance(self._limit, self._progress)
+        self.closest = general.closest
+        if general.finished:
+            self.bound = general.bound
+        self._keep(general.best)
+        return count
+
+    def _keep(self, solution: Solution | None) -> None:
+        if solution and (self.best is None or solution.cost < self.best.cost):
+            self.best = solution
+        self.finished = self.infeasible or (
+            self.best is not None and self.bound is not None and self.best.cost <= self.bound
+        )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from swarmlang.arrays import Bools, Ints
+from swarmlang.arrays import Bools, Floats, Ints
 
 from ..jit import flat_kernel
 from .instance import Incumbent
@@ -15,8 +15,13 @@ PER_ROW = 4  # the columns that every core has for each row, however dear
 
 class Guide:
     def __init__(self, system: System, relaxation: Relaxation) -> None:
-        self._relaxation = relaxation
-        self.shares = relaxation.shares
+        self._system, self._relaxation = system, relaxation
+        self.shares, self.reduced = relaxation.shares, relaxation.reduced
+        self.rank()
+
+    def rank(self) -> None:
+        """Order the columns from the likeliest, by the relaxation as it now stands."""
+        system, relaxation = self._system, self._relaxation
         self.ranking = np.argsort(np.where(self.shares > 0, -self.shares, np.maximum(relaxation.reduced, 0)))
         self._staples = np.zeros(len(system.cost), bool)
         _mark_first_of_each_row(system.rows, self.ranking, np.zeros(system.row_count, np.int64), self._staples)
@@ -29,13 +34,42 @@ class Guide:
 
     def core(self, size: int, best: Incumbent) -> Ints:
         """The likeliest columns, bar those too dear to be in a solution as good as `best`; and its own."""
-        inside = self.likeliest(size) & (self._relaxation.reduced <= self._relaxation.spare(best.cost + 1))
+        inside = self.likeliest(size) & (self.reduced <= self._relaxation.spare(best.cost + 1))
         if best.chosen is not None:
             inside[best.chosen] = True
         return np.flatnonzero(inside)
 
     def node(self, free: Ints, taken: Ints) -> Node:
         return Node(self._relaxation.bound, free, taken, self.shares[free], self._relaxation.prices)
+
+
+def rivals(system: System, chosen: Ints, size: int) -> Ints:
+    """The columns that look best where each chosen column's cost is charged to the rows that only it covers.
+
+    Among very many columns the relaxation's favourites are arbitrary, and these are the ones that suit the solution.
+    """
+    if size >= len(system.cost):
+        return np.arange(len(system.cost))
+    reduced = system.cost.astype(float)
+    _charge(system, chosen, np.zeros(system.row_count, np.int64), np.zeros(system.row_count), reduced)
+    return np.argpartition(reduced, size)[:size]
+
+
+@flat_kernel
+def _charge(system: System, chosen: Ints, counts: Ints, prices: Floats, reduced: Floats) -> None:
+    rows = system.rows
+    for column in chosen:
+        for entry in span(rows, column):
+            counts[rows.items[entry]] += 1
+    for column in chosen:
+        own = 0
+        for entry in span(rows, column):
+            own += counts[rows.items[entry]] == 1
+        for entry in span(rows, column):
+            prices[rows.items[entry]] = system.cost[column] / own if counts[rows.items[entry]] == 1 else 0.0
+    for column in range(len(reduced)):
+        for entry in span(rows, column):
+            reduced[column] -= prices[rows.items[entry]]
 
 
 @flat_kernel

@@ -1,15 +1,18 @@
-"""Runs of local search, ever longer, each from the best solution and on a core of columns of another size."""
+"""Runs of local search, ever longer, each from the best solution and on a core of likely columns."""
+
+from __future__ import annotations
 
 import itertools
 from collections.abc import Generator, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from swarmlang.arrays import Ints
 
 from ..rng import random_state
-from . import annealing, weighting
-from .guide import Guide
+from . import annealing, displacing, weighting
+from .guide import Guide, rivals
 from .instance import Incumbent
 from .narrowing import Part, narrow
 from .prices import cold_relaxation
@@ -20,9 +23,25 @@ from .tolls import Tolls
 RUN_WORK = 40_000_000
 RUN_PASSES = 200  # over the core, on top of that
 TOLLED_ROUNDS = 10
+HASTE = 1000  # how much more urgent uncovered rows are while there is no partition
 COOLING = 2.5  # the first temperature over the last
-CORE_RANGE = (5, 50)  # columns of a core, for each column of a solution
-HEAT_RANGE = (0.05, 0.5)  # the first temperature, as a share of a typical column's cost
+
+
+class _Style(NamedTuple):
+    """No one style suits all data, so each run draws its own, unless the last one's paid off."""
+
+    breadth: float  # columns of the core, for each column of a solution
+    heat: float  # annealing's first temperature, as a share of a typical column's cost
+    inertia: float  # a row's first weight in a cover, as a share of the number of rows
+    urgency: float  # what a row left out of a partition gains in a step, as a share of a typical column's cost
+    bold: bool  # whether row weighting must keep the column that it has just added
+
+    @staticmethod
+    def draw(random: np.random.Generator) -> _Style:
+        def between(low: float, high: float) -> float:
+            return low * (high / low) ** random.random()
+
+        return _Style(between(4, 30), between(0.05, 0.5), between(0.003, 1), between(3e-4, 0.1), random.random() < 0.5)
 
 
 class LocalSearch:
@@ -33,20 +52,25 @@ class LocalSearch:
         self._rounded = take_in_order(self._system, guide.ranking)
         self._typical_cost = np.abs(self._system.cost[self._rounded]).sum() / (len(self._rounded) + 1) + 0.5
         self._tolls = Tolls(self._system, self._typical_cost)
+        self._style = _Style.draw(random)
 
     def run(self) -> Iterator[int]:
+        system, best = self._system, self._best
+        best.offer(self._rounded)
+        method = self._anneal if not system.needed else self._displace if system.exclusive else self._weigh
         for run in itertools.count():
-            start = self._rounded if self._best.chosen is None else self._best.chosen
-            core = yield from self._core(int((len(start) + 10) * self._draw(*CORE_RANGE) * (1 + run / 20)))
-            part = narrow(self._system, core, core[:0])
-            yield 10 * STEP_WORK + 4 * len(self._system.cost)
+            start, before = self._rounded if best.chosen is None else best.chosen, best.cost
+            # While there is no solution the likely columns may hold none, so every other run looks much further.
+            growth = 8 ** min(run, 9) if best.chosen is None and run % 2 else 1 + run / 20
+            size = int((len(start) + 10) * self._style.breadth * growth)
+            core = np.union1d((yield from self._core(size)), rivals(system, start, size))
+            part = narrow(system, core, core[:0])
+            yield 10 * STEP_WORK + 4 * system.size
             if part and len(part.columns):
-                method = self._weigh if self._system.needed else self._anneal
-                work = int((1 + run / 2) * (RUN_WORK + RUN_PASSES * part.system.size))
+                work = int((1 + run / 4) * (RUN_WORK + RUN_PASSES * part.system.size))
                 yield from method(part, np.flatnonzero(np.isin(part.columns, start)), work)
-
-    def _draw(self, low: float, high: float) -> float:
-        return low * (high / low) ** self._random.random()
+            if best.cost == before:
+                self._style = _Style.draw(self._random)
 
     def _core(self, size: int) -> Generator[int, None, Ints]:
         """Where tolls are charged, other columns are likely than the guide's, so they are priced anew."""
@@ -61,9 +85,11 @@ class LocalSearch:
 
     def _weigh(self, part: Part, start: Ints, work: int) -> Iterator[int]:
         limits = part.lines[part.system.row_count :] - self._system.row_count
-        state = weighting.new_state(part.system, self._tolls.is_budget[limits], start, self._rng)
+        weight = 1 + int(self._style.inertia * part.system.row_count)
+        state = weighting.new_state(part.system, self._tolls.is_budget[limits], weight, self._rng)
+        weighting.flip_all(state, start)
         while work > 0:
-            done = STEP_WORK + len(start) + weighting.search(state, self._best.cost - part.spent)
+            done = STEP_WORK + len(start) + weighting.search(state, self._best.cost - part.spent, self._style.bold)
             if not state.broken.size[0]:
                 self._best.offer(part.whole(state.chosen.items[: state.chosen.size[0]]))
             if state.is_budget.any():
@@ -74,9 +100,21 @@ class LocalSearch:
             work -= done
             yield done
 
+    def _displace(self, part: Part, start: Ints, work: int) -> Iterator[int]:
+        if not np.diff(part.system.rows.start).all():
+            return  # it knows a chosen column only by the rows that it owns
+        gain = self._typical_cost * self._style.urgency * (HASTE if self._best.chosen is None else 1)
+        state = displacing.new_state(part.system, self._guide.reduced[part.columns] / gain, start, self._rng)
+        while work > 0:
+            done = STEP_WORK + displacing.search(state, self._best.cost - part.spent - 1)
+            if not state.uncovered.size[0]:
+                self._best.offer(part.whole(np.unique(state.owner)))
+            work -= done
+            yield done
+
     def _anneal(self, part: Part, start: Ints, work: int) -> Iterator[int]:
         state, done = annealing.new_state(part.system, start, self._rng), 0
-        heat = self._typical_cost * self._draw(*HEAT_RANGE)
+        heat = self._typical_cost * self._style.heat
         while done < work:
             temperature = heat * COOLING ** (-done / work)
             spent = STEP_WORK + annealing.search(state, temperature, self._best.cost - part.spent, CALL_WORK)

@@ -44,9 +44,10 @@ def narrow(system: System, free: Ints, taken: Ints) -> Part | None:
     It may rule out solutions, but never all the cheapest ones.
     """
     free = free.astype(np.int64)
-    by_row, by_limit = np.zeros((3, system.row_count), np.int64), np.zeros((2, len(system.room)), np.int64)
+    covered, degree, last = np.zeros((3, system.row_count), np.int64)
+    slack, demand = np.zeros((2, len(system.room)), np.int64)
     all_taken = np.empty(len(taken) + len(free), np.int64)
-    tally = _Tally(all_taken, np.zeros(1, np.int64), *by_row, system.room.copy(), *by_limit)
+    tally = _Tally(all_taken, np.zeros(1, np.int64), covered, degree, last, system.room.copy(), slack, demand)
     count = _propagate(system, tally, free, taken.astype(np.int64))
     if count < 0:
         return None

@@ -18,6 +18,7 @@ from .system import CALL_WORK, System, span
 
 SWEEPS = 20  # over the core, between two pricings of every column
 CORE_PER_LINE = 3
+SHUFFLED = 4096  # a larger core is shuffled in blocks, to stay within the processor's cache
 STIFFNESS = 0.5  # the penalty on a broken line, as a share of the mean price
 ROUNDING = 2.0**-51  # four times the relative error of one floating-point operation
 
@@ -30,7 +31,9 @@ class _State(NamedTuple):
     trial_reduced: Floats
     reduced: Floats  # by column, at the prices that proved `bound`, and never above the true value
     bound: Floats  # one number
+    penalty: Floats  # one number
     core: Ints
+    core_size: Ints  # one number
     rng: Array
 
 
@@ -40,8 +43,8 @@ class Relaxation:
         self._system = system
         self.shares, self.prices, self.reduced = shares, prices, np.empty(len(shares))
         scratch = (np.empty(len(prices)), prices.copy(), np.empty(len(shares)))
-        core = np.empty(len(shares), np.int64)
-        self._state = _State(shares, prices, *scratch, self.reduced, np.array([-np.inf]), core, rng)
+        core = (np.empty(len(shares), np.int64), np.zeros(1, np.int64))
+        self._state = _State(shares, prices, *scratch, self.reduced, np.array([-np.inf]), np.ones(1), *core, rng)
 
     @property
     def value(self) -> float:
@@ -54,8 +57,9 @@ class Relaxation:
 
     def improve(self, cutoff: int, rounds: int, tolerance: float) -> Iterator[int]:
         """Work, and yield how much, until the bound reaches `cutoff` or is within `tolerance` of all it can gain."""
-        while rounds > 0:
-            rounds, work = _improve(self._system, self._state, float(cutoff - 1), rounds, tolerance)
+        sweeps = rounds * SWEEPS
+        while sweeps > 0:
+            sweeps, work = _improve(self._system, self._state, float(cutoff - 1), sweeps, tolerance)
             yield work
 
     def spare(self, cutoff: int) -> float:
@@ -85,24 +89,27 @@ def _first_prices(system: System, prices: Floats) -> None:
 
 
 @flat_kernel
-def _improve(system: System, state: _State, goal: float, rounds: int, tolerance: float) -> tuple[int, int]:
-    """Return the rounds that are left and the work done."""
+def _improve(system: System, state: _State, goal: float, sweeps: int, tolerance: float) -> tuple[int, int]:
+    """Return the sweeps that are left and the work done. A large system's round is spread over several calls."""
     work, size = 0, len(system.rows.items) + len(system.use) + 3 * len(system.cost)
     if state.bound[0] == -np.inf:
         _price(system, state)
-    while rounds > 0 and work < CALL_WORK:
-        core = state.core[: _choose_core(state, CORE_PER_LINE * len(state.prices) + 32)]
-        penalty = _penalty(system, state, core)
-        _pull(system, state, core, penalty)
-        for _ in range(SWEEPS):
-            _sweep(system, state, core, penalty)
-            _move_prices(system, state)
-        _price(system, state)
-        work += size + 2 * SWEEPS * (size * len(core) // (len(system.cost) + 1) + len(state.prices))
-        rounds -= 1
-        if state.bound[0] > goal or _settled(system, state, core, penalty, goal, tolerance):
-            rounds = 0
-    return rounds, work
+    while sweeps > 0 and work < CALL_WORK:
+        if sweeps % SWEEPS == 0:
+            state.core_size[0] = _choose_core(state, CORE_PER_LINE * len(state.prices) + 32)
+            state.penalty[0] = _penalty(system, state, state.core[: state.core_size[0]])
+            _pull(system, state, state.core[: state.core_size[0]], state.penalty[0])
+        core, penalty = state.core[: state.core_size[0]], state.penalty[0]
+        _sweep(system, state, core, penalty)
+        _move_prices(system, state)
+        work += 2 * (size * len(core) // (len(system.cost) + 1) + len(state.prices))
+        sweeps -= 1
+        if sweeps % SWEEPS == 0:
+            _price(system, state)
+            work += size
+            if state.bound[0] > goal or _settled(system, state, core, penalty, goal, tolerance):
+                sweeps = 0
+    return sweeps, work
 
 
 @helper
@@ -153,7 +160,8 @@ def _choose_core(state: _State, wanted: int) -> int:
         if cheap or state.shares[column] > 0:
             state.core[count] = column
             count += 1
-    shuffle(state.rng, state.core[:count])
+    for start in range(0, count, SHUFFLED):
+        shuffle(state.rng, state.core[start : min(start + SHUFFLED, count)])
     return count
 
 

@@ -12,7 +12,7 @@ from ..rng import below, random_state
 from .guide import Guide
 from .instance import Incumbent
 from .rounding import take_in_order
-from .system import STEP_WORK, Lists, transposed
+from .system import STEP_WORK, Lists, signed, transposed
 from .tree import Tree, visit
 
 TREE_NODES = 30
@@ -121,4 +121,4 @@ def _any(lists: Lists, k: int, rng: Array) -> int:
     """A random item of list k, or -1 if it is empty or k is -1."""
     if k < 0 or lists.start[k] == lists.start[k + 1]:
         return -1
-    return np.int64(lists.items[lists.start[k] + below(rng, np.int64(lists.start[k + 1] - lists.start[k]))])
+    return signed(lists.items[lists.start[k] + below(rng, signed(lists.start[k + 1] - lists.start[k]))])

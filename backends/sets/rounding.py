@@ -1,17 +1,37 @@
 """Solutions built in one pass over the columns, and the check that every solution must pass."""
 
+from collections.abc import Generator
+
 import numpy as np
 
-from swarmlang.arrays import Ints
+from swarmlang.arrays import Bools, Floats, Ints
 
 from ..jit import flat_kernel, helper
-from .system import System, span
+from .system import System, signed, span
+
+GREEDY_STEP = 1.03
 
 
 def take_in_order(system: System, order: Ints) -> Ints:
     """Take each column that fits and helps, then drop those that a cover can spare. Rules may be left broken."""
     order = order.astype(np.int64)
     return order[: _take_in_order(system, order, np.zeros(system.row_count, np.int64), system.room.copy())].copy()
+
+
+def cost_per_row(system: System) -> Floats:
+    return system.cost / np.maximum(np.diff(system.rows.start), 1)
+
+
+def greedy_order(system: System) -> Generator[int, None, Ints]:
+    """All the columns, led by those that the classic greedy cover takes.
+
+    Passes with a rising threshold stand in for a heap, which would miss the cache at every step.
+    """
+    each, covered, threshold = cost_per_row(system), np.zeros(system.row_count, bool), 0.0
+    while threshold < np.inf:
+        threshold = max(_greedy_pass(system, each, covered, threshold), threshold * GREEDY_STEP)
+        yield len(each)
+    return np.argsort(each)
 
 
 def is_solution(system: System, chosen: Ints) -> bool:
@@ -30,7 +50,7 @@ def _count(system: System, column: int, sign: int, counts: Ints, room: Ints) -> 
 @flat_kernel
 def _is_solution(system: System, chosen: Ints, counts: Ints, room: Ints) -> bool:
     for column in chosen:
-        _count(system, column, np.int64(1), counts, room)  # type: ignore[arg-type]
+        _count(system, column, signed(1), counts, room)
     broken = 0
     for count in counts:
         broken += (system.needed and count < 1) or (system.exclusive and count > 1)
@@ -52,7 +72,7 @@ def _take_in_order(system: System, order: Ints, counts: Ints, room: Ints) -> int
             use, left = system.use[entry], room[system.limits.items[entry]]
             fits, helps = fits and use <= max(left, 0), helps or (use < 0 and left < 0)
         if fits and helps:
-            _count(system, column, np.int64(1), counts, room)  # type: ignore[arg-type]
+            _count(system, column, signed(1), counts, room)
             order[size] = column
             size += 1
     for place in range(size - 1, -1, -1):
@@ -63,7 +83,29 @@ def _take_in_order(system: System, order: Ints, counts: Ints, room: Ints) -> int
         for entry in span(system.limits, column):
             spare = spare and -system.use[entry] <= max(room[system.limits.items[entry]], 0)
         if spare:
-            _count(system, column, np.int64(-1), counts, room)  # type: ignore[arg-type]
+            _count(system, column, signed(-1), counts, room)
             size -= 1
             order[place] = order[size]
     return size
+
+
+@flat_kernel
+def _greedy_pass(system: System, each: Floats, covered: Bools, threshold: float) -> float:
+    """Take the columns whose cost per new row is within the threshold, and return a bound on the least of the rest.
+
+    `each` holds that cost as last seen, and for a taken column a negative key that grows with the threshold.
+    """
+    least = np.inf
+    for column in range(len(each)):
+        if 0 <= each[column] <= threshold:
+            new = 0
+            for entry in span(system.rows, column):
+                new += not covered[system.rows.items[entry]]
+            each[column] = system.cost[column] / new if new else np.inf
+            if each[column] <= threshold:
+                each[column] = -1 / (1 + threshold)
+                for entry in span(system.rows, column):
+                    covered[system.rows.items[entry]] = True
+        if each[column] >= 0:
+            least = min(least, each[column])
+    return least

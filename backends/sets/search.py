@@ -1,6 +1,6 @@
 """The search for covers, partitions and packings: prices first, then a tree, dives and a local search by turns."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 
 import numpy as np
 
@@ -12,9 +12,9 @@ from ..rng import random_state
 from .guide import Guide
 from .instance import Incumbent, Instance, instance_of
 from .local import LocalSearch
-from .prices import cold_relaxation
+from .prices import Relaxation, cold_relaxation
 from .refining import Refiner
-from .rounding import take_in_order
+from .rounding import cost_per_row, greedy_order, take_in_order
 from .system import STEP_WORK
 from .tree import Tree
 
@@ -22,6 +22,7 @@ ITERATION_WORK = 100_000
 SLICE_WORK = 8_000_000
 ROOT_ROUNDS = 60
 ROOT_TOLERANCE = 0.01
+PRICING_WORK = 800_000_000  # before the other methods start, and between rankings
 TREE_SIZE = 2_000_000  # in a larger system the tree would never get far from its root
 FAVOUR = 3  # how many turns the method that found the best solution gets, to another's one
 
@@ -80,22 +81,26 @@ class SetSearcher(Searcher):
 
     def _search(self) -> Iterator[int]:
         system, best = self._system, self._incumbent
-        first = take_in_order(system, np.argsort(system.cost / np.maximum(np.diff(system.rows.start), 1)))
+        first = take_in_order(system, np.argsort(cost_per_row(system)))
         best.offer(first)
         self.closest = self._instance.solution(first).values
         yield STEP_WORK + 4 * system.size
+        if not system.exclusive:
+            best.offer(take_in_order(system, (yield from greedy_order(system))))
+            yield STEP_WORK + 4 * system.size
         relaxation = cold_relaxation(system, self._rng)
-        for work in relaxation.improve(best.cost, ROOT_ROUNDS, ROOT_TOLERANCE):
-            self._bound = max(self._bound, relaxation.bound)
-            yield work
+        pricing = self._price(relaxation)
+        yield from _some(pricing)
         guide = Guide(system, relaxation)
         yield STEP_WORK + 4 * system.size
-        best.offer(take_in_order(system, guide.ranking))
-        yield STEP_WORK + 4 * system.size
-        methods = [self._prove(guide), Refiner(guide, best, self._instance.ceiling, self._random).run()]
-        if not (system.needed and system.exclusive):
-            methods.append(LocalSearch(guide, best, self._random).run())
-        yield from self._take_turns(methods)
+        refiner = Refiner(guide, best, self._instance.ceiling, self._random)
+        local = LocalSearch(guide, best, self._random)
+        yield from self._take_turns([self._prove(pricing, guide), refiner.run(), local.run()])
+
+    def _price(self, relaxation: Relaxation) -> Iterator[int]:
+        for work in relaxation.improve(self._incumbent.cost, ROOT_ROUNDS, ROOT_TOLERANCE):
+            self._bound = max(self._bound, relaxation.bound)
+            yield work
 
     def _take_turns(self, methods: list[Iterator[int]]) -> Iterator[int]:
         spent, leader = [0] * len(methods), -1
@@ -107,9 +112,11 @@ class SetSearcher(Searcher):
             spent[turn] += work * (1 if turn == leader else FAVOUR)
             yield work
 
-    def _prove(self, guide: Guide) -> Iterator[int]:
-        """Search every column that prices cannot rule out. A tree that ran out of memory is followed by another."""
+    def _prove(self, pricing: Iterator[int], guide: Guide) -> Iterator[int]:
+        """Finish the pricing, then search every column that it cannot rule out; again if a tree runs out of memory."""
         system, best = self._system, self._incumbent
+        while (yield from _some(pricing)):
+            guide.rank()
         while True:
             free = guide.core(len(system.cost), best)
             yield STEP_WORK + 4 * len(system.cost)
@@ -123,3 +130,14 @@ class SetSearcher(Searcher):
                 self._bound = max(self._bound, tree.bound)
                 yield work
             self._bound = max(self._bound, tree.bound)
+
+
+def _some(pricing: Iterator[int]) -> Generator[int, None, int]:
+    """A stretch of the pricing, which on a large system would keep the other methods waiting. Return its work."""
+    done = 0
+    for work in pricing:
+        yield work
+        done += work
+        if done > PRICING_WORK:
+            break
+    return done

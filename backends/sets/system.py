@@ -1,6 +1,7 @@
 """A set system as kernels see it: sparse lists by column, and the linear limits that extra rules add."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -14,6 +15,9 @@ from ..jit import flat_kernel, helper
 # Searches read no clock. They measure *work*, in about the time that a kernel takes to visit an entry of a list.
 CALL_WORK = 2_000_000  # after which a kernel returns
 STEP_WORK = 50_000  # what the interpreter spends around a few calls
+
+# Widens an item of a list (or a constant), so that a helper is compiled for one type of integer only.
+signed = cast(Callable[[Any], int], np.int64)
 
 
 class Lists(NamedTuple):

@@ -29,7 +29,7 @@ class Tolls:
         """Costs with tolls, in a system that has only these of the limits."""
         tolls = (self.levels * self._per_use)[limits][system.limits.items] * system.use
         totals = np.concatenate(([0], np.cumsum(tolls)))[system.limits.start]
-        return system.cost + np.diff(totals)
+        return system.cost.astype(float) + np.diff(totals)
 
     def revise(self, limits: Ints, overruns: Ints) -> None:
         """`overruns` counts those of each of these limits, and last those of the cost."""

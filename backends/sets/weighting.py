@@ -13,7 +13,7 @@ from swarmlang.arrays import Array, Bools, Floats, Ints
 from ..jit import flat_kernel, helper
 from ..rng import below
 from .bags import NONE, Bag, bag_of, toggle
-from .system import CALL_WORK, Lists, System, span, transposed
+from .system import CALL_WORK, Lists, System, signed, span, transposed
 
 WINDOW = 512  # the most chosen columns that one removal compares
 TENURE = 3
@@ -31,7 +31,7 @@ class State(NamedTuple):
     overspent: Bag  # budgets
     overruns: Ints  # by limit, and last for the cost: how many steps have gone over it
     weight: Floats  # by line
-    count: Ints  # by row: the chosen columns that cover it
+    cover: Ints  # by row: the chosen columns that cover it
     owner: Ints  # by row: the xor of those columns, so the column itself where there is one
     room: Ints
     loss: Floats  # by chosen column: the weight of the rows that only it covers
@@ -42,10 +42,10 @@ class State(NamedTuple):
     rng: Array
 
 
-def new_state(system: System, is_budget: Bools, start: Ints, rng: Array) -> State:
+def new_state(system: System, is_budget: Bools, weight: int, rng: Array) -> State:
     columns, rows, limits = len(system.cost), system.row_count, len(system.room)
     everyone = np.arange(columns)
-    state = State(
+    return State(
         system,
         transposed(system.rows, everyone, rows),
         transposed(system.limits, everyone, limits),
@@ -56,8 +56,8 @@ def new_state(system: System, is_budget: Bools, start: Ints, rng: Array) -> Stat
         broken=bag_of(np.concatenate((np.ones(rows, bool), system.room < 0))),
         overspent=bag_of(np.zeros(limits, bool)),
         overruns=np.zeros(limits + 1, np.int64),
-        weight=np.concatenate((np.ones(rows), ~is_budget)),
-        count=np.zeros(rows, np.int32),
+        weight=np.concatenate((np.full(rows, float(weight)), np.where(is_budget, 0.0, weight))),
+        cover=np.zeros(rows, np.int32),
         owner=np.zeros(rows, np.uint32),
         room=system.room.copy(),
         loss=np.zeros(columns),
@@ -67,25 +67,26 @@ def new_state(system: System, is_budget: Bools, start: Ints, rng: Array) -> Stat
         cost=np.zeros(1, np.int64),
         rng=rng,
     )
-    _flip_all(state, start)
-    return state
 
 
 @flat_kernel
-def _flip_all(state: State, columns: Ints) -> None:
+def flip_all(state: State, columns: Ints) -> None:
     for column in columns:
         _flip(state, column)
 
 
 @flat_kernel
-def search(state: State, cutoff: int) -> int:
-    """Take steps until the choice is a solution that costs less than `cutoff`, or for long enough. Return the work."""
-    system, newest, work = state.system, NONE, 0
+def search(state: State, cutoff: int, bold: bool) -> int:
+    """Take steps until the choice is a solution that costs less than `cutoff`, or for long enough. Return the work.
+
+    A `bold` search may not undo the flip that it has just made, so it roams further but descends less surely.
+    """
+    system, newest, work = state.system, signed(NONE), 0
     flip_work = 40 + 8 * len(system.rows.items) // len(system.cost)
     while work < CALL_WORK:
         if state.overspent.size[0] or state.cost[0] >= cutoff:
-            budget = np.int64(state.overspent.items[0]) if state.overspent.size[0] else NONE
-            column, effort = _cheapest_saving(state, budget, newest)
+            budget = signed(state.overspent.items[0]) if state.overspent.size[0] else NONE
+            column, effort = _cheapest_saving(state, budget, newest if bold else NONE)
             if column == NONE and budget != NONE:
                 column, effort = _best_relief(state, budget)
             if column == NONE:
@@ -105,7 +106,7 @@ def search(state: State, cutoff: int) -> int:
 @helper
 def _repair(state: State) -> tuple[int, int]:
     """Flip the best column for a random broken line. Return it, and the work done."""
-    line, rows = np.int64(state.broken.items[below(state.rng, state.broken.size[0])]), state.system.row_count
+    line, rows = signed(state.broken.items[below(state.rng, state.broken.size[0])]), state.system.row_count
     state.step[0] += 1
     column, work = _best_cover(state, line) if line < rows else _best_relief(state, line - rows)
     for broken in state.broken.items[: state.broken.size[0]]:
@@ -124,11 +125,11 @@ def _flip(state: State, column: int) -> None:
     loss = 0.0
     for entry in span(system.rows, column):
         row = system.rows.items[entry]
-        others, owner = state.count[row] - (sign < 0), state.owner[row] ^ (column if sign < 0 else 0)
-        state.count[row] += sign
+        others, owner = state.cover[row] - (sign < 0), state.owner[row] ^ (column if sign < 0 else 0)
+        state.cover[row] += sign
         state.owner[row] ^= column
         if others == 0:
-            toggle(state.broken, np.int64(row))
+            toggle(state.broken, signed(row))
             loss += state.weight[row]
         elif others == 1:
             state.loss[owner] -= sign * state.weight[row]
@@ -140,7 +141,7 @@ def _flip(state: State, column: int) -> None:
         if was_broken == (state.room[limit] < 0):
             continue
         if state.is_budget[limit]:
-            toggle(state.overspent, np.int64(limit))
+            toggle(state.overspent, signed(limit))
         else:
             toggle(state.broken, system.row_count + limit)
 
@@ -173,7 +174,7 @@ def _cheapest_saving(state: State, budget: int, newest: int) -> tuple[int, int]:
     first = max(0, min(below(state.rng, size + WINDOW) - WINDOW, size - WINDOW))
     best, least = NONE, np.inf
     for item in state.chosen.items[first : min(first + WINDOW, size)]:
-        column = np.int64(item)
+        column = signed(item)
         harm = (state.loss[item] + (_strain(state, column) if limited else 0.0)) * state.worth[item]
         if harm > least or column == newest:
             continue
@@ -206,15 +207,15 @@ def _best_cover(state: State, row: int) -> tuple[int, int]:
     best, most, limited = NONE, -np.inf, len(state.room) > 0
     recent = state.step[0] - 1 - below(state.rng, TENURE)
     for entry in span(holders, row):
-        column = np.int64(holders.items[entry])
+        column = signed(holders.items[entry])
         merit = (gain[column] - (_strain(state, column) if limited else 0.0)) * state.worth[column]
         if merit < most or state.flipped[column] >= recent:
             continue
         if merit > most or state.flipped[column] < state.flipped[best]:
             best, most = column, merit
-    degree = np.int64(holders.start[row + 1] - holders.start[row])
+    degree = signed(holders.start[row + 1] - holders.start[row])
     if best == NONE:
-        best = np.int64(holders.items[holders.start[row] + below(state.rng, degree)])
+        best = signed(holders.items[holders.start[row] + below(state.rng, degree)])
     return best, work + degree * (8 if limited else 3)
 
 
@@ -224,7 +225,7 @@ def _best_relief(state: State, limit: int) -> tuple[int, int]:
     system, best, least, work = state.system, NONE, np.inf, 0
     recent = state.step[0] - 1 - below(state.rng, TENURE)
     for place in span(state.users, limit):
-        column = np.int64(state.users.items[place])
+        column = signed(state.users.items[place])
         use, chosen = _use(system, column, limit), state.chosen.place[column] != NONE
         work += 6
         if chosen == (use > 0):

@@ -3,14 +3,16 @@ from functools import partial
 import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
+
+import swarmlang
 from swarmlang.backends.sets import search, tree
 from swarmlang.backends.sets.bound import bound
-
 from swarmlang.problem.cores import SetCovering, SetPartitioning
 from swarmlang.problem.rows import UNBOUNDED
 from swarmlang.solving.run import Run
 from swarmlang.solving.searcher import Solution
-from tests.backends.sets.systems import KINDS, medium_problem, optimum, problem_of, tiny_problem
+from tests.backends.sets.systems import KINDS, medium_problem, optimum, problem_of, rows, tiny_problem
+from tests.shared import shared
 
 
 def finish(problem, seed=0):
@@ -42,12 +44,12 @@ def test_tiny_problems_end_with_the_enumerated_answer(kind):
         least, (searcher, bounds), run = optimum(problem), finish(problem), Run()
         bound(problem, run)
         if least is None:
-            assert searcher.best is None, seed
+            assert searcher.best is None and searcher.infeasible, seed
             infeasible += 1
             continue
         assert problem.is_feasible(searcher.best.values), seed
         assert searcher.best.cost == problem.cost(searcher.best.values) == max(bounds) == least, seed
-        assert not run.findings.infeasible and run.findings.bound <= least, seed
+        assert not searcher.infeasible and not run.findings.infeasible and run.findings.bound <= least, seed
     assert 0 < infeasible < 200
 
 
@@ -83,7 +85,7 @@ def test_a_row_that_nothing_covers_is_proved_infeasible():
 def test_an_odd_cycle_has_no_partition():
     """Its relaxation is feasible, so only the tree can tell."""
     searcher, _ = finish(problem_of(SetPartitioning, [1, 1, 1], [[1, 1, 0], [0, 1, 1], [1, 0, 1]]))
-    assert searcher.best is None
+    assert searcher.infeasible
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -103,3 +105,22 @@ def test_the_same_seed_and_iterations_give_the_same_answer(kind):
         run.search(partial(search.searcher, medium_problem(kind, 3)))
     assert runs[0].findings.iterations == runs[1].findings.iterations <= 2000
     assert np.array_equal(runs[0].best.values, runs[1].best.values)
+
+
+@pytest.mark.parametrize(
+    ("name", "format", "published"), [("scp/scpa1", "orlib-scp", 253), ("spp/sppkl01", "orlib-spp", 1086)]
+)
+def test_published_optima_are_proved(name, format, published):
+    model = swarmlang.load(shared(f"models/{name[:3]}.swm"), data=shared(f"instances/{name}.txt"), format=format)
+    result = model.solve(backend="search", threads=1, iterations=100_000)
+    assert (result.status, result.objective) == ("optimal", published)
+
+
+def test_a_tight_count_limit_is_met():
+    """The relaxation fits the limit with cheap columns, of which no whole cover does, so prices alone find nothing."""
+    model = swarmlang.load(shared("models/scp.swm"), data=shared("instances/scp/scpnrg1.txt"), format="orlib-scp")
+    cost, covers = model.problem.core.cost, model.problem.core.covers.toarray()
+    problem = problem_of(SetCovering, cost, covers, extra=(rows(np.ones((1, len(cost))), -UNBOUNDED, 85),))
+    run = Run(iterations=40_000, target=400)
+    run.search(partial(search.searcher, problem))
+    assert problem.is_feasible(run.best.values) and run.best.cost <= 400

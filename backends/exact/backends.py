@@ -3,6 +3,7 @@
 from typing import Any, Literal
 from weakref import WeakKeyDictionary
 
+from swarmlang.arrays import Ints
 from swarmlang.problem.conflict import Conflict
 from swarmlang.problem.problem import Problem
 from swarmlang.solving.backend import Backend
@@ -10,8 +11,10 @@ from swarmlang.solving.run import Run
 
 from .builder import Unsuitable
 from .linearise import Encoding, linearise
-from .optimise import optimise
+from .optimise import offer, optimise
 from .solver import Solver
+
+LARGE = 50_000  # coefficients; a solver is given a smaller program just as it is
 
 # Only building the linear form tells for certain whether it fits, so `refusal` keeps it for `solve`.
 _encodings: WeakKeyDictionary[Problem, Encoding | str] = WeakKeyDictionary()
@@ -31,11 +34,13 @@ class _Exact(Backend):
 
     def _solve(self, problem: Problem, solver: Solver, run: Run) -> None:
         encoding = _take_encoding(problem)
-        if encoding.needs_cuts:
-            from .lp import relax
+        if encoding.program.rows.matrix.nnz < LARGE and not encoding.needs_cuts:
+            optimise(problem, encoding, solver, run)
+            return
+        from .widening import optimise_with_lp
 
-            encoding = relax(problem, encoding, run).encoding
-        optimise(problem, encoding, solver, run)
+        offer(problem, _in_listed_order(problem, encoding.defaults), run)
+        optimise_with_lp(problem, encoding, solver, run)
 
 
 class CpSat(_Exact):
@@ -70,3 +75,12 @@ class Mip(_Exact):
 def _take_encoding(problem: Problem) -> Encoding:
     found = _encodings.pop(problem, None)
     return found if isinstance(found, Encoding) else linearise(problem)
+
+
+def _in_listed_order(problem: Problem, defaults: Ints) -> Ints:
+    """A guess that is feasible for a plain assignment, where a solver may need minutes to find its first solution."""
+    values = defaults.copy()
+    for decision in problem.decisions:
+        if decision.distinct:
+            values[decision.slots] = range(decision.count)
+    return values

@@ -1,5 +1,6 @@
-"""Why a problem is infeasible: members are dropped, in growing chunks, for as long as it stays so."""
+"""Why a problem is infeasible: members are dropped, in ever smaller chunks, for as long as it stays so."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +13,7 @@ from swarmlang.solving.run import Run
 
 from .feasibility import satisfy
 from .members import Members
+from .program import number_tuples
 
 MOST_MOVES = 2_000  # that are tried from one near miss
 
@@ -26,10 +28,14 @@ def find_conflict(problem: Problem, run: Run) -> Conflict:
     for _, members in blocks:
         if not search.members.is_own[members].any():
             search.drop(members)
-    chunk = len(search.members)
-    while len(untried := np.flatnonzero(search.kept & ~search.needed & ~search.unsure)) and not run.stopped:
-        chunk = min(chunk, (len(untried) + 1) // 2)
-        chunk = 2 * chunk if search.drop(untried[-chunk:]) else max(1, chunk // 2)
+    size = len(search.members)
+    while search.untried.any() and not run.stopped:
+        untried = np.flatnonzero(search.untried)[::-1]
+        size = (min(size, len(untried)) + 1) // 2
+        search.drop(untried[-1:])  # one near miss often settles a whole pigeonhole
+        for start in range(0, len(untried), size):
+            chunk = untried[start : start + size]
+            search.drop(chunk[search.untried[chunk]])
     return Conflict(search.members.named(search.kept), minimal=bool((search.kept == search.needed).all()))
 
 
@@ -40,13 +46,17 @@ class _Search:
         self.members = members
         self.kept = np.ones(len(members), bool)
         self.needed = np.zeros(len(members), bool)
-        self.unsure = np.zeros(len(members), bool)  # without it, the rest was too hard to settle
+        self._unsure = np.zeros(len(members), bool)  # without it, the rest was too hard to settle
         self._run = run
 
-    def drop(self, chunk: Ints) -> bool:
+    @property
+    def untried(self) -> Bools:
+        return self.kept & ~self.needed & ~self._unsure
+
+    def drop(self, chunk: Ints) -> None:
         """Drop these members if the others still cannot hold."""
-        if self._run.stopped:
-            return False
+        if self._run.stopped or not self.untried[chunk].any():
+            return
         rest = self.kept.copy()
         rest[chunk] = False
         # One hard question must not use up the time for all of the others.
@@ -58,21 +68,24 @@ class _Search:
         elif trial.best:
             self._learn_from(trial.best.values)
         elif len(chunk) == 1:
-            self.unsure[chunk] = True
-        return trial.findings.infeasible
+            self._unsure[chunk] = True
 
     def _learn_from(self, values: Ints) -> None:
         """A near miss, which breaks just one member, shows that member to be needed. So do those one move from it."""
         problem, owners = self.members.only(self.kept)
         attempts = _Attempts(problem, np.concatenate(owners))
-        misses = [values]
+        misses, aimed_at = [values], self.needed.copy()
+        nearest: dict[int, int] = {}  # by how little each member has been missed
         while misses and not self._run.stopped:
             totals = attempts.totals(values := misses.pop())
-            broken = np.flatnonzero(attempts.breaks(totals))
-            culprits = np.unique(attempts.owners[broken])
-            if len(culprits) == 1 and not self.needed[culprits[0]]:
-                self.needed[culprits] = True
-                misses += attempts.moves(values, totals, broken, self.needed)
+            broken = np.flatnonzero(excess := attempts.excess(totals))
+            culprit, *others = np.unique(attempts.owners[broken]).tolist()
+            if not others and excess.max() < nearest.get(culprit, math.inf):
+                nearest[culprit] = excess.max()
+                self.needed[culprit] = aimed_at[culprit] = True
+                for member, moved in attempts.moves(values, totals, broken[0], aimed_at):
+                    aimed_at[member] = True
+                    misses.append(moved)
 
 
 class _Attempts:
@@ -89,22 +102,29 @@ class _Attempts:
     def totals(self, values: Ints) -> Ints:
         return np.concatenate([self._problem.evaluate(rows.sums, values) for rows in self._problem.rules])
 
-    def breaks(self, totals: Ints, rows: Ints | slice = slice(None)) -> Bools:
-        return (totals < self._lower[rows]) | (totals > self._upper[rows])
+    def excess(self, totals: Ints, rows: Ints | int | slice = slice(None)) -> Ints:
+        """How far these totals of these rows are outside their limits."""
+        return abs(totals - np.clip(totals, self._lower[rows], self._upper[rows]))
 
-    def moves(self, values: Ints, totals: Ints, broken: Ints, known: Bools) -> Iterator[Ints]:
-        """Solutions one slot away that, going by the linear terms, mend the broken rows and break one new member."""
+    def moves(self, values: Ints, totals: Ints, row: int, known: Bools) -> Iterator[tuple[int, Ints]]:
+        """Solutions one slot away that, going by the linear terms, ease this row and break just one member.
+
+        That member is the row's own, for a nearer miss, or else is not yet `known`.
+        """
         offsets = self._problem.offsets
         slot_of = np.repeat(np.arange(len(values)), np.diff(offsets))
         held = (offsets[:-1] + values)[slot_of]
-        weights = self._by_row[broken[:1]].toarray()[0]
-        mends = ~self.breaks(totals[broken[0]] + weights - weights[held], broken[:1]) & self._problem.allowed
-        literals = np.flatnonzero(mends)[:MOST_MOVES]
+        weights = self._by_row[[row]].toarray()[0]
+        eases = self.excess(totals[row] + weights - weights[held], row) < self.excess(totals[row], row)
+        literals = np.flatnonzero(eases & self._problem.allowed)[:MOST_MOVES]
         changes = (self._by_literal[literals] - self._by_literal[held[literals]]).tocoo()
-        breaks = self.breaks(totals[changes.col] + changes.data, changes.col)
-        move, member = np.unique([changes.row[breaks], self.owners[changes.col[breaks]]], axis=1)
-        useful = (np.bincount(move)[move] == 1) & ~known[member]
-        for literal in literals[move[useful][np.unique(member[useful], return_index=True)[1]]]:
+        breaks = self.excess(totals[changes.col] + changes.data, changes.col) > 0
+        move, member = changes.row[breaks], self.owners[changes.col[breaks]]
+        pairs = number_tuples(move, member)[0]
+        move, member = move[pairs], member[pairs]
+        useful = (np.bincount(move)[move] == 1) & (~known[member] | (member == self.owners[row]))
+        members, first = np.unique(member[useful], return_index=True)
+        for broken, literal in zip(members.tolist(), literals[move[useful][first]].tolist(), strict=True):
             moved = values.copy()
             moved[slot_of[literal]] = literal - offsets[slot_of[literal]]
-            yield moved
+            yield broken, moved

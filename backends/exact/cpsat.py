@@ -1,6 +1,7 @@
 """CP-SAT, which reasons in exact integers."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -10,13 +11,26 @@ from swarmlang.solving.run import Run
 
 from .solver import Outcome, Request, Solver
 
+SAT_CONFLICTS = 3_000
+
 
 def _solve(request: Request, run: Run) -> Outcome:
     model = _model(request, run)
+    if not request.program.cost.any() and request.iterations is None:
+        # Plain clause learning settles most yes-or-no questions long before the first LP would be solved.
+        outcome = _search(model, replace(request, iterations=SAT_CONFLICTS), run, with_lp=False)
+        if outcome.finished:
+            return outcome
+    return _search(model, request, run, with_lp=True)
+
+
+def _search(model: cp_model.CpModel, request: Request, run: Run, with_lp: bool) -> Outcome:
     if run.stopped:
         return Outcome(False, None, 0)
     solver = cp_model.CpSolver()
     _configure(solver.parameters, request, run)
+    if not with_lp:
+        solver.parameters.linearization_level = 0
     solver.best_bound_callback = lambda bound: request.on_bound(_whole(bound))
     with run.on_stop(solver.stop_search):
         status = solver.solve(model, _Listener(request))
@@ -56,9 +70,11 @@ def _configure(parameters: cp_model.SatParameters, request: Request, run: Run) -
     parameters.cp_model_probing_level = parameters.symmetry_level = 0
     parameters.add_lp_constraints_lazily = False
     parameters.root_lp_iterations = 100_000
-    import os
-
-    parameters.merge_text_format(os.environ.get("SAT", ""))
+    # Otherwise it can creep through a huge range of costs one unit at a time.
+    if request.program.upper.max(initial=0) > 2**16:
+        parameters.binary_search_num_conflicts = 10
+    if request.program.has_unit_rows:
+        parameters.cut_level = 0
     # With few workers, none of the defaults puts covering rows in its LP, and the bound stays at zero.
     if parameters.num_workers == 1:
         parameters.linearization_level = 2

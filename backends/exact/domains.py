@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from swarmlang.arrays import Bools, Ints
+from swarmlang.arrays import Array, Bools, Ints
 from swarmlang.compiler.linear_rows import by_row
 from swarmlang.problem.problem import Problem
 from swarmlang.problem.sums import Products, Sums
@@ -60,7 +60,7 @@ class Domains:
         """Limits on each sum, found term by term."""
         low, high = self._linear_extent(sums)
 
-        def add(owner: Ints, weight: Ints, least: Ints, most: Ints) -> None:
+        def add(owner: Ints, weight: Ints, least: Array, most: Array) -> None:
             np.add.at(low, owner, np.minimum(weight * least, weight * most))
             np.add.at(high, owner, np.maximum(weight * least, weight * most))
 

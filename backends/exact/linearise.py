@@ -44,7 +44,8 @@ class Encoding:
 
     def encode(self, values: Ints) -> tuple[Ints, Ints]:
         """The columns that stand for decisions, in ascending order, and what they hold in this solution."""
-        columns, held = [np.arange(len(self.slots))], [values[self.slots] == self.values]
+        columns: list[Ints] = [np.arange(len(self.slots))]
+        held = [values[self.slots] == self.values]
         for order in self.orders:
             a, b = np.triu_indices(len(order.slots), 1)
             columns.append(order.columns[a, b])
@@ -54,7 +55,7 @@ class Encoding:
 
 def linearise(problem: Problem, limit: int = SIZE_LIMIT, joint_limit: int = JOINT_LIMIT) -> Encoding:
     """Raises `Unsuitable`, early, if the program would be larger than `limit`."""
-    check_size(np.count_nonzero(problem.allowed) - problem.slot_count, limit)
+    check_size(int(np.count_nonzero(problem.allowed)) - problem.slot_count, limit)
     domains = Domains(problem)
     builder = Builder(domains, limit, joint_limit)
     objective = linearise_sums(builder, problem.objective.sums, Push(np.array([True]), np.array([False])))

@@ -18,7 +18,7 @@ from .optimise import broken_cycles, offer
 from .program import Program
 
 BASIC, AT_ZERO = solution_pb2.BASIS_STATUS_BASIC, solution_pb2.BASIS_STATUS_AT_LOWER_BOUND
-SIFTING_RATIO = 8  # with this many columns a row, the LP is solved on a few of them at a time
+LONG_ROW = 100  # with rows longer than this on average, the LP is solved on a few columns at a time
 
 
 class Prices(NamedTuple):
@@ -46,7 +46,7 @@ def relax(problem: Problem, encoding: Encoding, run: Run) -> Relaxation:
     if program.rows.are_contradictory:
         run.prove_infeasible()
         return Relaxation(encoding, None)
-    sifting = program.width > SIFTING_RATIO * max(program.height, 250) and not encoding.orders
+    sifting = program.rows.matrix.nnz > LONG_ROW * max(program.height, 100) and not encoding.orders
     lp = program if encoding.orders else _with_slacks(program)
     columns = _first_columns(lp, program.width) if sifting else np.arange(lp.width)
     vertex = None

@@ -6,10 +6,13 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from swarmlang.arrays import Bools, Ints
+from swarmlang.data.values import Label
 from swarmlang.problem.conflict import Member
 from swarmlang.problem.problem import Decision, Kind, Problem
 from swarmlang.problem.rows import UNBOUNDED, Items, Rows
 from swarmlang.problem.sums import Sums
+
+_Key = tuple[str, int, tuple[Label, ...]]  # a rule's name and line, and the items
 
 
 class Members:
@@ -19,7 +22,7 @@ class Members:
         own = [_used_once(problem, decision) for decision in problem.decisions if decision.distinct]
         decisions = tuple(replace(d, kind=Kind.FUNCTION) if d.distinct else d for d in problem.decisions)
         self.problem = replace(problem, decisions=decisions, rules=(*own, *problem.rules), core=None)
-        numbers: dict[tuple, int] = {}
+        numbers: dict[_Key, int] = {}
         self.of_rows = [  # for each of the problem's rules, the member that each row belongs to
             np.array([numbers.setdefault(_key(rows, row), len(numbers)) for row in range(len(rows))], np.int64)
             for rows in self.problem.rules
@@ -34,7 +37,7 @@ class Members:
         reading = np.ones(len(self), bool)
         for rows, members in zip(self.problem.rules, self.of_rows, strict=True):
             reading[members] &= rows.from_reading
-        return tuple(Member(*self._keys[k], from_reading=bool(reading[k])) for k in np.flatnonzero(kept))
+        return tuple(Member(*self._keys[k], bool(reading[k])) for k in np.flatnonzero(kept))
 
     def only(self, kept: Bools) -> tuple[Problem, list[Ints]]:
         """The problem with only these members, and the member of each of its rows."""
@@ -46,7 +49,7 @@ class Members:
         return replace(self.problem, rules=tuple(rows for rows, _ in parts)), [members for _, members in parts]
 
 
-def _key(rows: Rows, row: int) -> tuple:
+def _key(rows: Rows, row: int) -> _Key:
     return rows.name, rows.line, tuple(rows.items.labels(row))
 
 

@@ -23,7 +23,6 @@ SECONDS = 0.5  # for one neighbourhood
 CONFLICTS = 1_000
 SIZE_LIMIT = 1_000_000
 JOINT_LIMIT = 2_000
-GROWTH = 1.15
 NEWCOMERS = 8  # how many items outside a subset may come in, for each slot that is released
 
 
@@ -53,8 +52,9 @@ def improve(problem: Problem, run: Run) -> None:
         except Unsuitable:
             sizes[way] /= 2
             continue
-        easy = solved and trial.remaining >= seconds / 2
-        sizes[way] = np.clip(sizes[way] * (GROWTH if easy else 1 / GROWTH), 2, max(2, problem.slot_count))
+        effort = max(trial.findings.iterations / CONFLICTS, trial.clock.elapsed / (seconds or 1)) if solved else 1
+        growth = np.interp(effort, [0, 0.25, 1], [1.4, 1, 0.75])
+        sizes[way] = np.clip(sizes[way] * growth, 2, max(2, problem.slot_count))
 
 
 def _find_start(problem: Problem, run: Run) -> None:

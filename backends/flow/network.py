@@ -15,7 +15,7 @@ from swarmlang.solving.run import Run
 from .counts import as_counts, elements
 
 ARCS_PER_SECOND = 500_000  # the solver cannot be interrupted, so it starts only where it should finish
-MOST_ARCS = 5_000_000
+MOST_ARCS = 3_000_000
 MOST_OVERLAP = 100  # the mean square of the number of sets that a literal is in; real trees are far shallower
 
 

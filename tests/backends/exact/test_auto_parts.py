@@ -3,16 +3,17 @@
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, linprog, milp
+
+import swarmlang
 from swarmlang.backends.exact.neighbourhoods import improve
 from swarmlang.backends.exact.prove import prove, worthwhile
 from swarmlang.backends.exact.relaxation import bound
-
-import swarmlang
 from swarmlang.solving.run import Run
 from tests.backends.exact.cases import assert_proves, generated_problems, instance, optimum
 from tests.generated import SCALE
 
-SETS = "dim R, C\nparam cost[C]\nparam covers[R, C]\nvar x: subset C\nminimize sum(cost[c] for c in x)\nrequire {}(x, covers)"
+SETS = """dim R, C\nparam cost[C]\nparam covers[R, C]\nvar x: subset C
+require {}(x, covers)\nminimize sum(cost[c] for c in x)"""
 QAP = """dim A, B\nparam f[A, A]\nparam d[B, B]\nvar x: permutation A -> B
 minimize sum(f[i, j] * d[x[i], x[j]] for i in A for j in A)"""
 

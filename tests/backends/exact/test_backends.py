@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
+
+import swarmlang
 from swarmlang.backends.exact import CpSat, Mip
 from swarmlang.backends.exact.cpsat import CPSAT
 from swarmlang.backends.exact.linearise import linearise
 from swarmlang.backends.exact.optimise import optimise
-
-import swarmlang
 from swarmlang.solving.run import Run
 from tests.backends.exact.cases import assert_proves, generated_problems, instance, optimum
 from tests.generated import SCALE

@@ -4,9 +4,9 @@ import itertools
 import math
 
 import numpy as np
-from swarmlang.backends.exact.conflict import find_conflict
 
 import swarmlang
+from swarmlang.backends.exact.conflict import find_conflict
 from swarmlang.solving.run import Run
 from tests.backends.exact.cases import generated_models
 from tests.generated import SCALE
@@ -79,8 +79,8 @@ def test_more_workers_than_jobs():
 
 
 def test_a_cycle_of_precedences():
-    text = "dim A = 1..12\nvar r: ordering A\nrequire next: r[a] < r[a + 1] for a in A if a < 12\nrequire back: r[7] < r[4]"
-    members, conflict = explain(text)
+    chain = "dim A = 1..12\nvar r: ordering A\nrequire next: r[a] < r[a + 1] for a in A if a < 12\n"
+    members, conflict = explain(chain + "require back: r[7] < r[4]")
     assert conflict.minimal and members == {("back", ()), ("next", (4,)), ("next", (5,)), ("next", (6,))}
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from scipy.optimize._highspy import _core as highs
-from swarmlang.backends.exact.export import export
 
 import swarmlang
+from swarmlang.backends.exact.export import export
 from tests.backends.exact.cases import generated_problems, instance, optimum
 from tests.generated import SCALE
 

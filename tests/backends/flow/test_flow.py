@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from swarmlang.backends import flow
 
 import swarmlang
+from swarmlang.backends import flow
 from swarmlang.solving.run import Run
 from tests.backends.exact.cases import assert_proves, instance, optimum
 from tests.generated import SCALE
@@ -45,7 +45,8 @@ def test_workers_with_too_few_jobs_between_them(scale):
     ("text", "shape"),
     [
         (FUNCTION + "require 1 <= count(x[a] == b for a in A) <= 2 for b in B", (4, 3)),
-        (FUNCTION + "require sum(3 for a in A if x[a] == b) <= 7 for b in B\nrequire count(x[a] > 1 for a in A) == 3", (4, 3)),
+        (FUNCTION + "require sum(3 for a in A if x[a] == b) <= 7 for b in B\n"
+         "require count(x[a] > 1 for a in A) == 3", (4, 3)),
         (ASSIGN + "\nrequire count(x[a] <= 2 for a in A) <= 1", (3, 4)),
         ("var x: matching " + PAIRS, (2, 3)),
         ("var x: subset " + PAIRS + "require count((a, b) in x for a in A) == 1 for b in B\n"

@@ -93,7 +93,15 @@ def _bound(problem: Problem, run: Run) -> None:
 
 def _prove(problem: Problem, run: Run) -> None:
     part = run if isinstance(problem.core, EXACT_LEADS) else run.part(seconds=PROOF_SHARE * run.remaining)
-    if not part.stopped and worthwhile(problem, part.remaining):
+    if part.stopped:
+        return
+    if isinstance(problem.core, cores.QuadraticAssignment):
+        from .qap import proof
+
+        if proof.can_prove(problem):
+            proof.prove(problem, part)
+            return
+    if worthwhile(problem, part.remaining):
         prove(problem, part)
 
 

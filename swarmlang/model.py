@@ -43,6 +43,8 @@ def load(path: File, data: Any = None, format: str | None = None) -> Model:
 
 def parse(text: str, data: Any = None, format: str | None = None) -> Model:
     """Compile a model from its text. Paths in it are relative to the working directory."""
+    if not isinstance(text, str):
+        raise UsageError(f"a model is text, not {type(text).__name__}", help="use swarmlang.load for a file")
     return Model(Source("<model>", text.removeprefix("\ufeff").replace("\r\n", "\n")), Path(), data, format)
 
 
@@ -83,7 +85,7 @@ class Model:
         progress: Callable[[Progress], None] | None = None,
     ) -> Result:
         """Solve, with the options of `swarmlang solve`. Ctrl-C returns the best so far, marked `interrupted`."""
-        options = Options(backend, settings or {}, time_limit, iterations, target, seed, threads)
+        options = Options(backend, settings or {}, time_limit, iterations, target, seed or 0, threads)
         clock = Clock()
         values = None if start is None else self._start(start)
         with _crew(cluster) as crew:
@@ -102,6 +104,8 @@ class Model:
         }
         backends = registry.accepting(problem) if self._compiled.needs_backend else list(registry.GENERAL)
         if solution is None:
+            if self._compiled.infeasible:
+                warnings.warn(DataWarning("the rules cannot all hold; `solve` says which of them clash"), stacklevel=2)
             return Check(self.structure, size, backends)
         plan = self._plan(solution)
         score = scoring.score(typed, plan)
@@ -128,7 +132,7 @@ class Model:
         """Prove the optimum and hold the heuristics against it, with the options of `swarmlang verify`."""
         from swarmlang.verification import Verifier
 
-        options = Options("auto", settings or {}, time_limit, iterations, None, seed, threads)
+        options = Options("auto", settings or {}, time_limit, iterations, None, seed or 0, threads)
         names = [backends] if isinstance(backends, str) else list(backends or ())
         with _crew(cluster) as crew:
             verifier = Verifier(names, options, runs, tolerance, crew, progress)
@@ -143,6 +147,8 @@ class Model:
         from swarmlang.output.files import check_writable, write_atomically
 
         format = check_writable(Path(path), (".mps", ".lp"))[1:]
+        if any(decision.count and not decision.size for decision in self.problem.decisions):
+            raise UsageError("there is nothing to export: a decision maps to a dimension that has no items")
         exporter: Any = registry.backend("mip")
         write_atomically(Path(path), exporter.export(self.problem, format).encode())
 

@@ -8,6 +8,7 @@ import numpy as np
 from swarmlang.arrays import Ints
 from swarmlang.compiler.layout import unravel
 from swarmlang.data.values import Dimension, Parameter
+from swarmlang.syntax import tree
 from swarmlang.typed.expressions import Constant, Expr, Find, Use
 from swarmlang.typed.model import TypedModel
 
@@ -15,8 +16,9 @@ from swarmlang.typed.model import TypedModel
 class Shrunk:
     """Data with at most `most` items in each dimension, drawn so that sparse tables keep some of their entries."""
 
-    def __init__(self, model: TypedModel, most: int, rng: np.random.Generator) -> None:
+    def __init__(self, program: tree.Program, model: TypedModel, most: int, rng: np.random.Generator) -> None:
         self._model, self._most, self._rng = model, most, rng
+        self._sizes = {name: model.dimensions[dim] for name, dim in _range_ends(program) if name in model.parameters}
         self._kept: dict[Dimension, Ints] = {}
         values = {parameter.codomain for parameter in model.parameters.values()}
         # A dimension of values comes last, so that it can keep those that the other items need.
@@ -29,6 +31,8 @@ class Shrunk:
 
     def parameter(self, name: str) -> Parameter:
         whole = self._model.parameters[name]
+        if name in self._sizes and len(dim := self._dims[self._sizes[name]]):
+            return Parameter(name, (), dim.numbers[-1:])
         shape = [len(self._kept[dim]) for dim in whole.dims]
         items = unravel(np.arange(math.prod(shape)), tuple(shape)) if shape else ()
         positions = whole.locate([self._kept[dim][column] for dim, column in zip(whole.dims, items, strict=True)])
@@ -45,7 +49,9 @@ class Shrunk:
         nodes = list(_nodes(self._model))
         named = [int(node.value) for node in nodes if isinstance(node, Constant) and node.type is dim]
         # Positions and `t + 1` find items by number, which needs the first few with no gaps.
-        is_counted = any(isinstance(node, Find) and node.dimension is dim for node in nodes)
+        is_counted = dim in self._sizes.values() or any(
+            isinstance(node, Find) and node.dimension is dim for node in nodes
+        )
         rest = np.arange(len(dim)) if is_counted else self._rng.permutation(len(dim))
         wanted = [
             *named,
@@ -60,6 +66,13 @@ class Shrunk:
             for item in self._kept.get(source, first if source is dim else ()) if target is dim else ():
                 if len(partners := targets[sources == item]):
                     yield from [item] * (source is dim) + [self._rng.choice(partners)]
+
+
+def _range_ends(program: tree.Program) -> Iterator[tuple[str, str]]:
+    """The `n` and the `Slot` of each `dim Slot = 1..n`, which have to shrink together."""
+    for node in program.statements:
+        if isinstance(node, tree.Dim) and isinstance(node.items, tree.Range) and isinstance(node.items.last, tree.Name):
+            yield node.items.last.text, node.name.text
 
 
 def _links(model: TypedModel) -> Iterator[tuple[tuple[Dimension, Ints], ...]]:

@@ -58,6 +58,8 @@ class Verification:
 
     @property
     def passed(self) -> bool:
+        if all(case.skipped for case in self.cases):
+            return False
         return not any(standing.failures for case in self.cases for standing in case.backends)
 
     def to_json(self) -> dict[str, Any]:
@@ -74,7 +76,7 @@ class Verifier:
     progress: Callable[[str], None] | None
 
     def __post_init__(self) -> None:
-        require("runs", self.runs, Integral, "a whole number above 0", lambda runs: runs > 0)
+        require("runs", self.runs or 0, Integral, "a whole number above 0", lambda runs: runs > 0)
         require("the tolerance", self.tolerance, Real, "a percentage from 0", lambda tolerance: tolerance >= 0)
 
     def whole(self, compiled: Compiled) -> Verification:
@@ -89,7 +91,7 @@ class Verifier:
         while len(cases) < _DRAWS and sum(not case.skipped for case in cases) < _CASES:
             name = f"sub-instance {len(cases) + 1}"
             try:
-                small = compile_model(frontend.rebind(program, Shrunk(compiled.model, most, rng)))
+                small = compile_model(frontend.rebind(program, Shrunk(program, compiled.model, most, rng)))
             except ModelError as error:
                 cases.append(Case(name, f"shrinking made it invalid: {error.message}", skipped="invalid"))
                 continue

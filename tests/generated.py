@@ -174,6 +174,11 @@ class RandomModel:
             number = f"({truth})"
         return number, f"({truth})"
 
+    def mapped(self, scope):
+        """An item that is decided, where there is a mapping."""
+        names = self.of_kind("map", "rank")
+        return f"{self.rng.choice(names)}[{self.item('A', scope)}]" if names else self.about_one(scope)[0]
+
     def local_truth(self, scope):
         rng, (number, truth), (other, second) = self.rng, self.about_one(scope), self.about_one(scope)
         options = [truth, truth, f"({number} {rng.choice(RELATIONS)} {other})", f"({number} >= {self.data(scope)})"]
@@ -188,6 +193,7 @@ class RandomModel:
         """A summand about at most two items."""
         rng, (x, truth), (y, _), k = self.rng, self.about_one(scope), self.about_one(scope), self.data(scope)
         options = [x, f"{k} * {x}", f"{k} * {x} * {y}", f"abs({x} - {y})", f"max({x}, {y}, {k})", f"({x} - {k}) ** 2"]
+        options += [f"({k} - {x} * {y}) ** 2"]
         options += [f"({x} if {truth} else {k})", f"{k} * {self.local_truth(scope)}", f"{either('', 'F(1) * ')}{x} / 3"]
         options += [f"({k} and {x})", f"({x} or {k})", f"floor({either('', 'F(1) * ')}{x} / 2)"]
         options += [f"{either('', 'F(1) * ')}{k} / {x}"] * (rng.random() < 0.3)
@@ -273,6 +279,7 @@ class RandomModel:
             lambda: f"({self.nested(scope, depth)} {rng.choice(RELATIONS)} {self.data(scope)})",
             lambda: f"({self.nested(scope, depth)} {rng.choice(['<=', '>=', '!='])} {self.nested(scope, 0)})",
             lambda: f"({self.data(scope)} <= {self.total(scope)} <= 6)",
+            lambda: f"alldifferent({self.mapped(inner)}{loops})",
             lambda: f"alldifferent({self.about_one(inner)[0]}{loops})",
         ]
         if depth:

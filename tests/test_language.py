@@ -104,3 +104,27 @@ def test_shown_values_are_in_the_users_labels():
     )
     shown = swarmlang.parse(text).solve("cpsat").shown
     assert shown == {"paid": {"late": 5, "early": 2, "007": 9}, "word": "some", "ratio": None}
+
+
+def test_a_let_means_what_writing_it_out_means():
+    """So an argument that has no value does no harm in a branch that is not read."""
+    text = """dim S = 1..3  param w[S] = [5, 1, 9]  var r: ordering S
+    let f[a in S, p in S] = w[p] if a > 1 else 0
+    maximize sum(f[a, r[a] + 1] for a in S) + 100 * r[1]"""
+    assert swarmlang.parse(text).solve("cpsat").objective == 300 + 1 + 9
+
+
+@pytest.mark.parametrize(
+    "rule", ["alldifferent((day[e], room[e]) for e in E)", "alldifferent(room[e] for e in E if day[e] == d) for d in D"]
+)
+def test_tuples_may_be_kept_apart_or_ruled_out(rule):
+    text = f"""dim E = 1..3, D = 1..2  var day: E -> D  var room: E -> D
+    require {rule}
+    require (day[e], room[e]) not in {{(1, 2)}} for e in E
+    minimize sum(10 * day[e] + room[e] for e in E)"""
+    assert swarmlang.parse(text).solve("cpsat").objective == 11 + 21 + 22
+
+
+def test_text_that_a_table_nearly_holds_gets_a_warning():
+    with pytest.warns(swarmlang.DataWarning, match='did you mean "yes"'):
+        swarmlang.parse('dim I\nparam k[I]: text = ["yes"]\nvar x: subset I\nmaximize count(k[i] == "yse" for i in x)')

@@ -73,4 +73,10 @@ def test_shrinking_keeps_sparse_tables_and_item_values_connected():
 @pytest.mark.parametrize(("rule", "skipped"), [("count(x) >= 10", "infeasible"), ("i in x for i in I", "trivial")])
 def test_shrinking_says_when_it_leaves_nothing_to_check(rule, skipped):
     model = swarmlang.parse(f"dim I = 1..20\nvar x: subset I\nrequire {rule}\nminimize sum(i for i in x)")
-    assert {case.skipped for case in model.verify(shrink=3).cases} == {skipped}
+    verification = model.verify(shrink=3)
+    assert {case.skipped for case in verification.cases} == {skipped} and not verification.passed
+
+
+def test_the_size_of_a_range_shrinks_with_it():
+    text = "param n = 12\ndim C = 1..n\nvar t: permutation C -> C\nmaximize sum(t[p] * t[p % n + 1] for p in C)"
+    assert [case.optimum for case in swarmlang.parse(text).verify("cpsat", shrink=3, runs=1).cases] == [11] * 3

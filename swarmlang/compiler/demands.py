@@ -70,9 +70,12 @@ def _comparison(lowering: Lowering, condition: Compare, frame: Frame) -> Demand:
     if local and not counts and (broken := local.tabulate(frame, lowering.layout, if_small=True)) is not None:
         return Demand(frame, broken, "<=")
     left, right = (lowering.value(side, frame) for side in condition.args)
-    if condition.operator == "!=":
-        return Demand(frame, (left - right).test("=="), "<=")
-    return Demand(frame, left - right, condition.operator)
+    difference = left - right
+    if condition.operator != "!=":
+        return Demand(frame, difference, condition.operator)
+    if (difference.limits()[0] >= 0).all():
+        return Demand(frame, difference, ">")
+    return Demand(frame, difference.test("=="), "<=")
 
 
 def _without_extremes(condition: Expr) -> Expr:

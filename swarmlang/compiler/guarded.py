@@ -10,9 +10,15 @@ from swarmlang.arrays import Array, Floats, Ints
 from swarmlang.errors import ModelError, Span
 from swarmlang.typed import decimals
 
+_HUGE = "use larger units; for a choice that is not allowed, write `forbidden` instead of a huge number"
+
 
 class TooLargeError(Exception):
     """An expansion would pass `limits.EXPANSION`."""
+
+
+class TooCoarseError(Exception):
+    """Decimals of such different sizes meet in one comparison that rounding would decide it."""
 
 
 @contextmanager
@@ -22,8 +28,11 @@ def blaming(span: Span) -> Iterator[None]:
         with np.errstate(all="ignore"):
             yield
     except OverflowError:
-        hint = "use larger units; for a choice that is not allowed, write `forbidden` instead of a huge cost"
-        raise ModelError(f"{span.text} could overflow: whole numbers must stay below 2**62", span, help=hint) from None
+        raise ModelError(f"{span.text} could overflow: whole numbers must stay below 2**62", span, help=_HUGE) from None
+    except TooCoarseError:
+        raise ModelError(
+            f"{span.text} adds decimals that are too far apart in size to compare", span, help=_HUGE
+        ) from None
     except (TooLargeError, MemoryError) as error:
         size = (
             f"{error.args[0]:.3g} terms; the limit is {limits.EXPANSION:,}"

@@ -67,7 +67,7 @@ def _failure(expr: Expr) -> tuple[Expr, str | None, str] | None:
         case Apply(operator="/" | "//" | "%", args=(_, divisor)) if not (
             isinstance(divisor, Constant) and divisor.value
         ):
-            return compare(divisor, "==", 0), "division by zero", f"add `if {divisor.span.text} != 0`"
+            return compare(divisor, "==", 0), "division by zero", "add a filter `if DIVISOR != 0`, or correct the data"
         case Apply(operator="sqrt", args=(number,)):
             return compare(number, "<", 0), "the square root of a negative number", "use abs(...), or add an `if`"
         case Apply(operator="**", args=(_, Constant(value=int(power)))) if power >= 0:

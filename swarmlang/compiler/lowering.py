@@ -47,6 +47,8 @@ class Lowering:
                 return self._product(operands_of("*", expr), expr, frame)
             case Apply(operator="/", args=(dividend, divisor)) if dividend != Constant(span, value=1):
                 return self._product([dividend, replace(expr, args=(Constant(span, value=1), divisor))], expr, frame)
+            case Apply(operator="**", args=(Add() as base, Constant(value=2))) if _is_data_less_pair(base):
+                return self._product([base, base], expr, frame)
             case If(args=(condition, then, otherwise)):
                 cases = ([condition, then], [negate(condition), otherwise])
                 return add([self._product(factors, expr, frame) for factors in cases])
@@ -64,6 +66,8 @@ class Lowering:
 
     def _as_tables(self, expr: Expr, frame: Frame) -> Formula | None:
         local = Local.of(expr)
+        if local and len(local.decided) == 1 and isinstance(expr, Compare) and expr.operator == "!=":
+            return (-self.value(negate(expr), frame)).shifted(1)  # one literal, rather than all the others
         return local.tabulate(frame, self.layout, if_small=_can_nest(expr)) if local else None
 
     def _as_nested(self, expr: Expr, frame: Frame) -> Formula | None:
@@ -159,6 +163,12 @@ def _count_each_value(terms: Terms, owner: Ints) -> tuple[Formula, Ints]:
     has_value = Factor((0,), np.tile(np.arange(size), len(owner)), np.eye(size, dtype=bool))
     literals = Terms(count, np.ones_like(count), (np.repeat(terms.slots[0], size),), (has_value,), terms.about)
     return Formula(np.zeros_like(examples), (literals,)), owners[examples]
+
+
+def _is_data_less_pair(base: Add) -> bool:
+    """The square of `a[i, j] - b[p[i], p[j]]`, multiplied out, is two tables instead of one for each value of `a`."""
+    local = Local.of(base)
+    return bool(local and len(local.decided) > 1 and any(term.free and not term.decides for term in base.args))
 
 
 def _can_nest(expr: Expr) -> bool:

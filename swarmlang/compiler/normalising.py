@@ -10,7 +10,8 @@ from scipy.sparse import csr_array
 
 from swarmlang.arrays import Array, Ints
 from swarmlang.compiler.formula import Formula, Maximum, Terms, Test
-from swarmlang.compiler.guarded import distinct, largest, plus, reserve, sum_by, times, wide
+from swarmlang.compiler.frames import relate
+from swarmlang.compiler.guarded import TooCoarseError, distinct, is_float, largest, plus, reserve, sum_by, times, wide
 from swarmlang.compiler.scaling import Scaled, to_integers
 from swarmlang.problem.problem import Decision, Kind, literal_offsets
 from swarmlang.problem.rows import UNBOUNDED
@@ -18,6 +19,7 @@ from swarmlang.problem.sums import Factor, Maxima, Products, Sums, Tests, runs
 
 # Two factors over the same two slots become one table while that stays this small.
 _FUSED_CELLS = 4_000_000
+_COARSEST = 1e-4  # the most rounding error that a row may have, as a share of its limit or its smaller terms
 
 _Entries = tuple[Array, Array, Array]  # owner, literal, weight
 
@@ -32,17 +34,30 @@ class Normaliser:
 
     def limited(self, formula: Formula, operator: str) -> tuple[Sums, Ints, Ints]:
         """`formula OPERATOR 0`, as sums with no constant and their lower and upper limits."""
-        sums, _, error = self.scaled(formula)
+        # A decimal constant beyond the reach of its terms, such as 1e30 for "no limit", settles its row as it stands.
+        settled = np.zeros(len(formula), bool)
+        if is_float(formula.constant):
+            settled = np.abs(formula.constant) > 0.51 * formula.magnitude()
+        holds = relate(operator, formula.constant, np.zeros(1, np.int64))
+        sums, error = self._row_by_row(formula.scaled(~settled) if settled.any() else formula)
         # Rounding must not part two sides that are equal, so anything within its error counts as equal.
-        low, high, unbounded = -sums.constant - error, -sums.constant + error, np.full(len(sums), UNBOUNDED)
-        limits = {
-            "<": (-unbounded, low - 1),
-            "<=": (-unbounded, high),
-            "==": (low, high),
-            ">=": (low, unbounded),
-            ">": (high + 1, unbounded),
-        }
-        return replace(sums, constant=np.zeros(len(sums), np.int64)), *limits[operator]
+        low, high = -sums.constant - error, -sums.constant + error
+        lower = {"==": low, ">=": low, ">": high + 1}.get(operator, -UNBOUNDED)
+        upper = {"==": high, "<=": high, "<": low - 1}.get(operator, UNBOUNDED)
+        lower, upper = np.where(settled, ~holds, lower), np.where(settled, UNBOUNDED, upper)
+        return replace(sums, constant=np.zeros(len(sums), np.int64)), lower, upper
+
+    def _row_by_row(self, formula: Formula) -> tuple[Sums, Ints]:
+        """Integer sums and their errors, where only the sign of each row matters."""
+        scaled = self.scaled(formula)
+        if scaled.error.any():
+            sizes = formula.magnitude()
+            bytes_short = np.log2(sizes.max() / np.where(sizes > 0, sizes, sizes.max())) // 8
+            if bytes_short.any():  # small rows are scaled up, or they would be lost in the large ones' rounding
+                scaled = self.scaled(formula.scaled(256.0 ** np.minimum(bytes_short, 100)))
+            if (scaled.error > _COARSEST * np.maximum(np.abs(scaled.sums.constant), scaled.typical)).any():
+                raise TooCoarseError
+        return scaled.sums, scaled.error
 
     def _sums(self, formula: Formula) -> Sums:
         constant, entries, products, maxima, tests = formula.constant, [], [], [], []

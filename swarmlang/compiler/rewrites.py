@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from swarmlang.typed.building import compare, join, negate, operands_of
+from swarmlang.typed.building import compare, each_at_most_once, join, negate, operands_of
 from swarmlang.typed.expressions import (
     Aggregate,
     Apply,
@@ -26,6 +26,9 @@ def rewrite(expr: Expr, keep: Collection[Expr] = ()) -> Expr:
 
 def _simplify(expr: Expr, keep: Collection[Expr]) -> Expr:
     if isinstance(expr, Aggregate):
+        filters_decide = any(clause.decides for clause in expr.clauses)
+        if expr.operator == "alldifferent" and expr.body.type is not None and filters_decide:
+            expr = each_at_most_once([expr.body], expr.clauses, expr.span)
         expr = _filter_on_data(_substitute_decided(_with_filters(_merge_nested(expr)), keep))
     return expr.map(lambda arg: _simplify(arg, keep))
 
@@ -47,6 +50,9 @@ def _with_filters(expr: Aggregate) -> Aggregate:
                 case If(args=(condition, then, Constant(value=0))):
                     clauses.append(condition)
                     pending += operands_of("*", then)
+                case Apply(operator="/", args=(dividend, divisor)) if dividend.decides:
+                    pending += operands_of("*", dividend)
+                    factors.append(replace(factor, args=(Constant(factor.span, value=1), divisor)))
                 case Logic(operator="and"):
                     clauses.append(factor)
                 case _ if factor.is_truth and (not factor.decides or _decided_variable(factor, expr)):

@@ -22,6 +22,7 @@ class Scaled(NamedTuple):
     sums: Sums
     unit: Fraction  # what 1 stands for
     error: Ints  # for each sum, the most by which rounding changed it
+    typical: float = 0.0  # where it rounded: the size of the smaller terms, which says whether the error matters
 
 
 def to_integers(sums: Sums, magnitude: float, slots: int) -> Scaled:
@@ -92,12 +93,28 @@ def _with_whole_tables(products: Products) -> Products:
 
 def _approximately(sums: Sums, magnitude: float, slots: int) -> Scaled:
     # 48 bits leave room for solvers that work in doubles; products, and values far below the largest, need more.
-    typical = np.concatenate([np.abs(array[:_SAMPLE], dtype=float) for array in _weights(sums)])
-    spread = math.log2(magnitude / np.median(typical[typical > 0]))
+    typical = _lower_quartile(sums) or magnitude
+    spread = math.log2(magnitude) - math.log2(typical)
     bits = 56 if any(part.products for part in _parts(sums)) else min(max(48, spread + 30), 60)
     power = min(math.floor(bits - math.log2(magnitude)), 1000)
     rounded, error = _at_scale(sums, 2.0**power, slots)
-    return Scaled(rounded, Fraction(2) ** -power, np.ceil(error).astype(np.int64))
+    return Scaled(rounded, Fraction(2) ** -power, np.ceil(error).astype(np.int64), typical * 2.0**power)
+
+
+def _lower_quartile(sums: Sums) -> float:
+    """Of the sizes of a sample of the terms."""
+    samples = []
+    for part in _parts(sums):
+        samples += [part.linear.data[:_SAMPLE], *(tests.weight[:_SAMPLE] for tests in part.tests)]
+        for products in part.products:
+            cells = (factor.tables.ravel()[:_SAMPLE] for factor in products.factors)
+            samples.append(products.weight[:_SAMPLE] * math.prod(map(_quartile, cells)))
+    return _quartile(np.concatenate(samples))
+
+
+def _quartile(values: Array) -> float:
+    sizes = np.sort(np.abs(values[values != 0], dtype=float))
+    return float(sizes[len(sizes) // 4]) if len(sizes) else 0.0
 
 
 def _at_scale(sums: Sums, scale: float, slots: int) -> tuple[Sums, Floats]:

@@ -79,8 +79,8 @@ class Statements:
             return Objective(self._normaliser.scaled(Formula(np.zeros(1, np.int64))).sums)
         with blaming(goal.body.span):
             formula = _rewritten(lambda body: self._lowering.value(body, ROOT), unfold(goal.body, self._layout), ())
-            sums, unit, error = self._normaliser.scaled(-formula if goal.maximize else formula)
-        return Objective(sums, -unit if goal.maximize else unit, int(error[0]), float(formula.magnitude()[0]))
+            sums, unit, error, typical = self._normaliser.scaled(-formula if goal.maximize else formula)
+        return Objective(sums, -unit if goal.maximize else unit, int(error[0]), typical, float(formula.magnitude()[0]))
 
     def _readable(
         self, name: str, span: Span, clauses: tuple[Expr, ...], body: Expr, items: list[Variable] | None

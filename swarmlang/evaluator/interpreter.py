@@ -1,5 +1,7 @@
 """The value of an expression under a plan, for a batch of rows at once."""
 
+import math
+
 import numpy as np
 
 from swarmlang.arrays import Array, Ints
@@ -7,7 +9,7 @@ from swarmlang.data.values import Parameter
 from swarmlang.evaluator import arithmetic
 from swarmlang.evaluator.arithmetic import Totals, Values, defined
 from swarmlang.evaluator.loops import Batch, Loops, filter_early, is_total
-from swarmlang.typed.building import operands_of, truth
+from swarmlang.typed.building import truth
 from swarmlang.typed.expressions import (
     Add,
     Aggregate,
@@ -28,9 +30,9 @@ from swarmlang.typed.model import Plan
 
 
 class Interpreter:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, most_rows: float = math.inf) -> None:
         self.plan = plan
-        self.loops = Loops(self)
+        self.loops = Loops(self, most_rows)
         self._tables: dict[Unknown, Parameter] = {}
 
     def table(self, entry: Lookup | Decided) -> Parameter:
@@ -56,6 +58,10 @@ class Interpreter:
             case Aggregate():
                 return self._once_each(expr, batch)
         operands = [self.value(arg, batch) for arg in expr.args]
+        if isinstance(expr, Use) and any(operand.undefined.any() for operand in operands):
+            # A `let` stands for its body, which may not read the argument that has no value.
+            written_out = expr.definition.body.substitute(dict(zip(expr.definition.variables, expr.args, strict=True)))
+            return self.value(written_out, batch)
         if isinstance(expr, Logic):
             return _logic(expr.operator, operands)
         if isinstance(expr, If):
@@ -125,9 +131,20 @@ def _needed_to_count(expr: Aggregate) -> list[Expr]:
     """Conditions without which a summand is zero. Testing them early skips most rows of a sparse or 0/1 sum."""
     if expr.operator not in ("sum", "any") or not is_total(expr.body):
         return []
-    factors = [part for factor in operands_of("*", expr.body) for part in operands_of("and", factor)]
+    factors = _factors(expr.body)
     sparse = [f for f in factors if f.is_truth or (isinstance(f, Lookup) and f.parameter.cells is not None)]
     return [truth(factor) for factor in sparse if factor.free]
+
+
+def _factors(expr: Expr) -> list[Expr]:
+    match expr:
+        case Apply(operator="*") | Logic(operator="and") | Add(signs=(_,)):
+            return [factor for arg in expr.args for factor in _factors(arg)]
+        case Apply(operator="/"):
+            return _factors(expr.args[0])
+        case If(args=(condition, then, Constant(value=0))):
+            return _factors(condition) + _factors(then)
+    return [expr]
 
 
 def _read(table: Parameter, items: list[Ints], rows: int) -> Values:

@@ -11,6 +11,7 @@ import numpy as np
 
 from swarmlang.arrays import Array, Ints
 from swarmlang.data.values import Parameter
+from swarmlang.errors import ModelError
 from swarmlang.typed.building import operands_of
 from swarmlang.typed.expressions import Aggregate, Apply, Constant, Decided, Expr, Find, For, Lookup, Use, Variable
 
@@ -72,8 +73,8 @@ def filter_early(clauses: tuple[Expr, ...], needed: list[Expr]) -> tuple[Expr, .
 
 
 class Loops:
-    def __init__(self, interpreter: Interpreter) -> None:
-        self._interpreter = interpreter
+    def __init__(self, interpreter: Interpreter, most_rows: float) -> None:
+        self._interpreter, self._rows_left = interpreter, most_rows
         self._indexes: dict[tuple[Parameter, int], tuple[Ints, Ints]] = {}
 
     def run(self, clauses: tuple[Expr, ...], batch: Batch) -> Iterator[Batch]:
@@ -107,6 +108,9 @@ class Loops:
         else:
             columns = self._candidates(loop, filters)
             first, count = np.zeros(len(batch), np.int64), np.full(len(batch), len(columns[0]))
+        self._rows_left -= count.sum(dtype=float)
+        if self._rows_left < 0:
+            raise ModelError("this is too large to work out", loop.span, help="loop over fewer dimensions at once")
         ends = np.cumsum(count)
         for start in range(0, ends[-1], _BATCH):
             positions = np.arange(start, min(start + _BATCH, ends[-1]))

@@ -1,14 +1,16 @@
 """What a plan is worth, and which rules it breaks."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from swarmlang import limits
 from swarmlang.arrays import Array
 from swarmlang.data.values import Dimension, Label
-from swarmlang.errors import ModelError
+from swarmlang.errors import DataWarning, ModelError
 from swarmlang.evaluator.interpreter import Interpreter
 from swarmlang.evaluator.loops import Batch, filter_early, single
 from swarmlang.problem.conflict import Member
@@ -52,7 +54,7 @@ def score(model: TypedModel, plan: Plan) -> Score:
 
 def constant(expr: Expr) -> Any:
     """The value of an expression that reads no decision."""
-    data, undefined = Interpreter({}).value(expr, single())
+    data, undefined = Interpreter({}, limits.EXPANSION).value(expr, single())
     if undefined[0]:
         hint = "look for a division by zero, a forbidden entry, or a number too large for 64 bits"
         raise ModelError(f"{expr.span.text} has no value", expr.span, help=hint)
@@ -61,7 +63,14 @@ def constant(expr: Expr) -> Any:
 
 def shown(definition: Definition, plan: Plan) -> Any:
     """A `let`'s value, or its values in dictionaries nested by label. An undefined value is None."""
-    interpreter = Interpreter(plan)
+    try:
+        return _by_label(definition, Interpreter(plan, limits.EXPANSION))
+    except ModelError as error:  # the answer is worth more than a value shown beside it
+        warnings.warn(DataWarning(f"{definition.name} is not shown: {error.message}"), stacklevel=1)
+        return {} if definition.variables else None
+
+
+def _by_label(definition: Definition, interpreter: Interpreter) -> Any:
     loops = tuple(For(variable.span, variables=(variable,)) for variable in definition.variables)
     root: dict[Label, Any] = {definition.name: {}}
     for rows in interpreter.loops.run(loops, single()):

@@ -51,7 +51,7 @@ def rules_in_words(rules: list[dict[str, Any]], decisions: Mapping[str, str]) ->
         more = f" and {len(items) - _MOST_ITEMS} more" if len(items) > _MOST_ITEMS else ""
         listed = ", ".join(items[:_MOST_ITEMS]) + more
         if reads:
-            name += " may not read a forbidden or undefined entry"
+            name += " may not read a forbidden or undefined entry, even to multiply it by 0"
         elif decisions.get(name) in ("injection", "permutation", "ordering", "matching"):
             name += " uses each item at most once"
         yield f"line {line}: {name}" + (f", for {listed}" if items else "")

@@ -56,6 +56,7 @@ class Objective:
     sums: Sums
     unit: Fraction = Fraction(1)  # negative for `maximize`
     error: int = 0  # the most by which rounding decimals to integers can have changed a cost
+    typical: float = 0.0  # where there is an error: the cost of one of the smaller terms
     magnitude: float = 0.0  # a size, in the user's units, that no partial sum of the objective passes
 
     @property

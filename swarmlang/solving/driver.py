@@ -4,6 +4,7 @@ import math
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +13,7 @@ import numpy as np
 
 from swarmlang.arrays import Ints
 from swarmlang.compiler.pipeline import Compiled
-from swarmlang.errors import Error, InternalError, ModelError
+from swarmlang.errors import DataWarning, Error, InternalError, ModelError
 from swarmlang.evaluator.scoring import Number
 from swarmlang.problem.conflict import Conflict, Member
 from swarmlang.result import Result
@@ -27,6 +28,10 @@ from swarmlang.solving.verdict import cost_at_most, user_value, verdict
 _TICK = 0.05
 _GRACE = 0.5  # how long a stopped backend may take to hand in what it has
 _START_UP = 3.0  # a limit shorter than loading the solver takes still gets its first answer
+_TOO_COARSE = (
+    "the objective adds decimals so far apart in size that the smaller ones are lost, so the answer may be poor; "
+    "for a choice that is not allowed, write `forbidden` instead of a huge cost"
+)
 
 
 @dataclass(frozen=True)
@@ -78,6 +83,8 @@ class Driver:
             if problem.objective.is_constant:
                 run.raise_bound(int(problem.objective.sums.constant[0]))
             self._supervise(lambda: backend.solve(problem, settings, run), run)
+        if run.best and problem.objective.error > 1e-4 * max(abs(run.best.cost), problem.objective.typical):
+            warnings.warn(DataWarning(_TOO_COARSE), stacklevel=3)
         conflict = self._explain() if explain and run.findings.infeasible and run.best is None else None
         return verdict(self._compiled, self._options, run, self._load, conflict, self._interrupted)
 

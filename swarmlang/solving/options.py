@@ -24,6 +24,9 @@ class Options:
     threads: int | None = None
 
     def __post_init__(self) -> None:
+        require(
+            "settings", self.settings, Mapping, "a dict", lambda settings: all(isinstance(key, str) for key in settings)
+        )
         require("the time limit", self.time_limit, Real, "a number of seconds above 0", lambda value: value > 0)
         require("iterations", self.iterations, Integral, "a whole number above 0", lambda value: 0 < value < 2**62)
         require("the target", self.target, Real, "a number", lambda value: abs(value) < math.inf)
@@ -48,5 +51,5 @@ def usable_cores() -> int:
 
 
 def require(name: str, value: Any, kind: type, wanted: str, holds: Callable[[Any], bool]) -> None:
-    if value is not None and not (isinstance(value, kind) and holds(value)):
+    if value is not None and not (isinstance(value, kind) and not isinstance(value, bool) and holds(value)):
         raise UsageError(f"{name} must be {wanted}, not {value!r}")

@@ -94,7 +94,9 @@ def gap(objective: Number | None, bound: Number | None) -> float | None:
 def _is_optimal(goal: Objective, cost: int, bound: int | None) -> bool:
     if bound is None:
         return False
-    return cost - bound + 2 * goal.error <= ROUNDING_TOLERANCE * abs(cost) if goal.error else bound == cost
+    if goal.error:
+        return cost - bound + 2 * goal.error <= ROUNDING_TOLERANCE * max(abs(cost), goal.typical)
+    return bound == cost
 
 
 def _checked(compiled: Compiled, best: Solution, backend: str) -> tuple[Plan, Number | None]:

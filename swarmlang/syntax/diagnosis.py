@@ -50,6 +50,8 @@ def diagnose(error: UnexpectedInput, source: Source) -> ModelError:
             f"the `{statement}` statement is unfinished after `{before[-1].text}`", before[-1], help=example
         )
     word = found.text
+    if word in ("for", "if") and before and before[-1].text == "require":
+        return ModelError(f"a rule starts with its condition, not with `{word}`", found, help=example)
     if word in _RESERVED and "NAME" in expected and before[-1].text in (*STATEMENTS, "for"):
         return ModelError(f"`{word}` is a reserved word", found, help=f"choose another name, such as `{word}_`")
     if word in "\"'":
@@ -91,6 +93,8 @@ def _advice(found: Span, before: list[Span], bracket: Span | None, expected: set
     starts_line = not before or before[-1].line < found.line
     if word == ";":
         return "remove it: statements need no separator"
+    if previous == "->":
+        return "name the values first, as in `dim Slot = 1..3`, and map to that dimension"
     if word == "/" and starts_line:
         return "a comment starts with `#`"
     if word == "[" and previous == "]":

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from swarmlang import limits
 from swarmlang.errors import ModelError, Span
-from swarmlang.typed.expressions import Aggregate, Apply, Compare, Constant, Expr, Logic
+from swarmlang.typed.expressions import Aggregate, Apply, Compare, Constant, Expr, For, Logic, Variable
 
 OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 
@@ -49,6 +49,16 @@ def negate(expr: Expr) -> Expr:
                 expr, operator="all" if expr.operator == "any" else "any", args=(*expr.clauses, negate(expr.body))
             )
     return Logic(expr.span, (expr,), operator="not")
+
+
+def each_at_most_once(items: Sequence[Expr], clauses: tuple[Expr, ...], span: Span) -> Aggregate:
+    """`alldifferent` of tuples of items, as a count for each tuple."""
+    values = [Variable(span, type=item.type, name=item.span.text) for item in items]
+    is_it = join("and", [compare(item, "==", value) for item, value in zip(items, values, strict=True)], span)
+    count = Aggregate(span, (*clauses, is_it, Constant(span, value=1)), operator="sum")
+    return Aggregate(
+        span, (*(For(span, variables=(value,)) for value in values), compare(count, "<=", 1)), operator="all"
+    )
 
 
 def within_limits(expr: Expr) -> Expr:

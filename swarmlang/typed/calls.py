@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from swarmlang.data.values import Dimension, Parameter
 from swarmlang.errors import ModelError, nearest
 from swarmlang.syntax import tree
-from swarmlang.typed.building import compare, join
+from swarmlang.typed.building import compare, each_at_most_once, join
 from swarmlang.typed.conversions import alike
 from swarmlang.typed.expressions import (
     Aggregate,
@@ -61,6 +61,9 @@ def call(scope: Scope, node: tree.Call) -> Expr:
             return join(
                 "and", [Compare(node.span, alike(*pair, node.span), operator="!=") for pair in pairs], node.span
             )
+    if len(arguments) > 1 and isinstance(arguments[0], tree.Generator):
+        hint = "each loop has a `for` of its own, with no comma: for a in A for b in B"
+        raise ModelError(f"{name} takes one generator and nothing else", arguments[1].span, help=hint)
     if name in AGGREGATES:
         raise ModelError(f"{name} takes a generator", node.span, help=f"for example: {name}(f[x] for x in Item)")
     wanted, example = ("one number", "x") if name in NUMERIC else ("a subset and a table", "chosen, covers")
@@ -85,6 +88,11 @@ def _aggregate(scope: Scope, node: tree.Call, generator: tree.Generator) -> Aggr
     inner, clauses = scope.clauses(generator.clauses)
     if name == "count":
         return Aggregate(node.span, (*clauses, _counted(inner, generator.body)), operator="sum")
+    if name == "alldifferent" and isinstance(generator.body, tree.TupleOf):
+        parts = [inner.value(part) for part in generator.body.items]
+        if any(part.type is None for part in parts):
+            raise ModelError("these must all be items", generator.body.span, help="join numbers in one: 100 * a + b")
+        return each_at_most_once(parts, clauses, node.span)
     read = inner.condition if name in ("any", "all") else inner.value if name == "alldifferent" else inner.number
     return Aggregate(node.span, (*clauses, read(generator.body)), operator=name)
 

@@ -122,7 +122,7 @@ class Checker:
     def _definition(self, node: tree.Let) -> Definition:
         for binder in node.binders:
             if binder.name is None:
-                hint = f"write {node.name.text}[x in {binder.dim.text}], with a name and its dimension"
+                hint = f"write {node.name.text}[{binder.dim.text.lower()} in DIMENSION]"
                 raise ModelError("an index of a `let` is written `name in Dimension`", binder.span, help=hint)
         variables = self._variables(node.binders)
         return Definition(node.name.text, variables, Scope(self).including(variables).value(node.body))

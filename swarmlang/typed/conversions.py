@@ -50,7 +50,7 @@ def as_number(expr: Expr) -> Expr:
     if expr.type is None:
         return expr
     if not expr.type.numeric:
-        hint = "compare it with `==`, or look up a number for it in a parameter"
+        hint = 'compare it with `==` or `in {"a", "b"}`, or look up a number for it in a parameter'
         raise ModelError(f"{expr.span.text} is {describe(expr)}, but a number is needed here", expr.span, help=hint)
     return by_item(expr, expr.type.numbers)
 

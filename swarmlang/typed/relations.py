@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from swarmlang.data.values import Dimension, Parameter
-from swarmlang.errors import ModelError, Span
+from swarmlang.errors import DataWarning, ModelError, Span, nearest
 from swarmlang.syntax import tree
 from swarmlang.typed.building import compare, join, negate
-from swarmlang.typed.conversions import alike, as_number, by_item, describe, fits, is_item
+from swarmlang.typed.conversions import alike, as_number, by_item, describe, fits, is_item, written
 from swarmlang.typed.expressions import Compare, Constant, Decided, Expr, Find, Lookup, Loose, Unknown
 
 if TYPE_CHECKING:
@@ -33,6 +34,8 @@ def comparison(scope: Scope, node: tree.Comparison) -> Expr:
 
 
 def _compare(left: Expr, operator: str, right: Expr, span: Span) -> Expr:
+    if operator in ("==", "!="):
+        _warn_if_misspelt(left, right)
     left, right = alike(left, right, span)
     if isinstance(left.type, Loose) and operator not in ("==", "!="):
         labels = left.type.labels
@@ -40,6 +43,20 @@ def _compare(left: Expr, operator: str, right: Expr, span: Span) -> Expr:
             order = np.argsort(sorted(range(len(labels)), key=labels.__getitem__))
             left, right = by_item(left, order), by_item(right, order)
     return Compare(span, (left, right), operator=operator)
+
+
+def _warn_if_misspelt(entry: Expr, word: Expr) -> None:
+    if (
+        isinstance(entry, Lookup)
+        and entry.parameter.is_text
+        and entry.type
+        and isinstance(word, Constant)
+        and word.type
+    ):
+        text = written(word)
+        if text not in entry.type.labels and (meant := nearest(text, entry.type.labels)):
+            message = f'line {word.span.line}: {entry.parameter.name} never holds "{text}"; did you mean "{meant}"?'
+            warnings.warn(DataWarning(message), stacklevel=1)
 
 
 def _says_forbidden(scope: Scope, node: tree.Node) -> bool:
@@ -62,6 +79,8 @@ def _membership(scope: Scope, element: tree.Node, container: tree.Node, span: Sp
     if isinstance(entity, Unknown) and entity.target is None:
         parts = element.items if isinstance(element, tree.TupleOf) else (element,)
         return Decided(span, scope.items(entity.name, entity.domain, parts, element.span), unknown=entity)
+    if isinstance(element, tree.TupleOf) and isinstance(container, tree.SetOf | tree.ListOf):
+        return join("or", [_same_tuple(scope, element, item, span) for item in container.items], span)
     value = scope.value(element)
     if isinstance(entity, Dimension):
         return _in_dimension(value, entity, span)
@@ -75,6 +94,15 @@ def _membership(scope: Scope, element: tree.Node, container: tree.Node, span: Sp
     if isinstance(entity, Unknown | Parameter):
         hint = f"{entity.name} is indexed, as in {entity.name}[...] == {element.span.text}"
     raise ModelError(f"{container.span.text} is not a set", container.span, help=hint)
+
+
+def _same_tuple(scope: Scope, left: tree.TupleOf, right: tree.Node, span: Span) -> Expr:
+    if not isinstance(right, tree.TupleOf) or len(right.items) != len(left.items):
+        raise ModelError(
+            f"a tuple of {len(left.items)} is needed here", right.span, help=f"it is compared with {left.span.text}"
+        )
+    pairs = zip(map(scope.value, left.items), map(scope.value, right.items), strict=True)
+    return join("and", [_compare(mine, "==", theirs, span) for mine, theirs in pairs], span)
 
 
 def _in_dimension(value: Expr, dim: Dimension, span: Span) -> Expr:

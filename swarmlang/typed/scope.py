@@ -102,7 +102,7 @@ class Scope:
                 raise ModelError(
                     "a generator has no value of its own", node.span, help="put it in sum(...) or the like"
                 )
-        hint = "a list of values stands only after `in`, or in a `param` or `dim`"
+        hint = "a list stands after `in` or in a declaration, and a tuple before `in` or in `alldifferent`"
         raise ModelError("a single value is needed here", node.span, help=hint)
 
     def _chain(self, node: tree.Chain) -> Expr:
@@ -217,6 +217,8 @@ class Scope:
             values = [written(value) if isinstance(value, Constant) else None for value in map(self.value, node.items)]
             labels = [value for value in values if isinstance(value, int | str)]
             if len(labels) == len(values) and len({type(label) for label in labels}) <= 1:
+                if len(set(labels)) < len(labels) and not isinstance(node, tree.SetOf):
+                    raise ModelError("this list has an item twice", node.span, help="loop over each item once")
                 return Loose("list", list(dict.fromkeys(labels)))
         hint = 'loop over a dimension, a subset, a range such as 1..n, or labels such as {"a", "b"}'
         raise ModelError(f"cannot loop over {node.span.text}", node.span, help=hint)

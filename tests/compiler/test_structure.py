@@ -20,6 +20,7 @@ param flow[F, F]  param other[F, F]  param distance[S, S]  param even[S, S]  par
 """
 PERMUTATION = "var p: permutation F -> S\n"
 PAIRS = "for i in F for j in F"
+FOUR = f"{PAIRS} for s in S for t in S"
 QAP = f"sum(flow[i, j] * distance[p[i], p[j]] {PAIRS})"
 ZERO_ONE = """var x: subset (F, S)
 require sum((i, s) in x for s in S) == 1 for i in F
@@ -54,8 +55,11 @@ SPELLINGS = {
     "ordering": f"var p: ordering F\nminimize {QAP}",
     "arrangement": f"var p: ordering F\nminimize sum(flow[i, j] * abs(p[i] - p[j]) {PAIRS})",
     "0/1": ZERO_ONE + "minimize sum(flow[i, j] * distance[s, t] for (i, s) in x for (j, t) in x)",
-    "0/1 products": ZERO_ONE
-    + f"minimize sum(flow[i, j] * distance[s, t] * ((i, s) in x) * ((j, t) in x) {PAIRS} for s in S for t in S)",
+    "0/1 products": ZERO_ONE + f"minimize sum(flow[i, j] * distance[s, t] * ((i, s) in x) * ((j, t) in x) {FOUR})",
+    "0/1 halved": ZERO_ONE + f"minimize sum(flow[i, j] * distance[s, t] * ((i, s) in x) * ((j, t) in x) / 2 {FOUR})",
+    "0/1 conditional": ZERO_ONE
+    + f"minimize sum(flow[i, j] * distance[s, t] if (i, s) in x and (j, t) in x else 0 {FOUR})",
+    "graph matching": PERMUTATION + f"minimize sum((flow[i, j] - distance[p[i], p[j]]) ** 2 {PAIRS})",
     "matching": "var x: matching (F, S)\nrequire count(x) == count(F)\n"
     "minimize sum(flow[i, j] * distance[s, t] for (i, s) in x for (j, t) in x)",
 }
@@ -97,7 +101,7 @@ def test_a_near_miss_is_not_taken_for_qap_and_still_solves(miss):
 
 def test_a_0_1_qap_never_has_a_term_for_each_pair_of_literals():
     data = {name: rng.integers(1, 9, (120, 120)) for name in DATA} | {"xy": np.zeros((120, 2))}
-    for spelling in ("0/1", "0/1 products", "filters on sites"):
+    for spelling in ("0/1", "0/1 products", "0/1 halved", "0/1 conditional", "filters on sites"):
         (products,) = swarmlang.parse(HEAD + SPELLINGS[spelling], data).problem.objective.sums.products
         assert len(products) == 120 * 119
 
@@ -118,7 +122,7 @@ FAMILIES = [
     ("axial-assignment", 0, TWO + "require p[i] != q[i] for i in F\nminimize sum(distance[p[i], q[i]] for i in F)"),
     ("quadratic-3d-assignment", 0, TWO + f"minimize sum(flow[i, j] * even[q[j], q[i]] * distance[p[i], p[j]] {PAIRS})"),
     ("quadratic-3d-assignment", 0, TWO + f"minimize {QAP} + sum(other[i, j] * distance[p[i], q[j]] {PAIRS})"),
-    ("set-covering", 0, CHOOSE + f"require {TIMES} > 0 for i in F\nminimize count(c)"),
+    ("set-covering", 0, CHOOSE + f"require {TIMES} != 0 for i in F\nminimize count(c)"),
     ("set-covering", 0, CHOOSE + "require any(rent[i, s] > 2 for s in c) for i in F\nmaximize -count(c)"),
     ("set-covering", 1, CHOOSE + f"require {TIMES} >= 1 for i in F\nrequire sum(s for s in c) <= 9\nminimize count(c)"),
     ("set-partitioning", 0, CHOOSE + f"require 2 * {TIMES} == 2 for i in F\nminimize sum(s for s in c)"),

@@ -76,9 +76,23 @@ def test_a_model_that_could_overflow_is_refused_with_the_term_named():
         ("sum(1 / 3 for i in x) == 1", 3),
         ("sum(sqrt(2) for i in x) <= sqrt(8)", 2),
         ("sum(sqrt(2) for i in x) < sqrt(8)", 1),
+        ("sum(i for i in x) < (1e30 if k == 1 else 4) for k in 1..2", 2),
+        ("sum(sqrt(i) for i in x) * 10.0**k <= 3 * 10.0**k for k in {0, 18}", 2),
         ("1000000.1 + sum(0.1 for i in x) <= 1000000.3", 2),
     ],
 )
 def test_a_decimal_rule_holds_as_it_does_on_paper(rule, most, backend):
     result = swarmlang.parse(f"dim I = 1..5\nvar x: subset I\nrequire {rule}\nmaximize count(x)").solve(backend)
     assert (result.status, result.objective) == ("optimal", most)
+
+
+def test_an_optimum_of_zero_is_proved_despite_rounding():
+    result = swarmlang.parse("dim I = 1..3\nvar s: I -> I\nminimize sum(sqrt(abs(s[i] - i)) for i in I)").solve()
+    assert (result.status, result.objective) == ("optimal", 0)
+
+
+def test_decimals_too_far_apart_are_never_passed_over_in_silence():
+    with pytest.raises(swarmlang.ModelError, match="too far apart"):
+        swarmlang.parse("dim I\nparam w[I] = [1e20, 2.5, 2.5]\nvar x: subset I\nrequire sum(w[i] for i in x) <= 3")
+    with pytest.warns(swarmlang.DataWarning, match="write `forbidden`"):
+        assert swarmlang.parse(TEXT, {"cost": [[1e20, 2.5], [1.25, 1e20]]}).solve().status == "feasible"

@@ -47,6 +47,7 @@ class Instance:
             self._inverted = True
             flow, distance, linear, allowed, kinds = distance, flow, linear.T, allowed.T, site_kinds
         self.kinds: Ints = kinds
+        self.mostly_twins = 2 * len(set(kinds)) < self.size
         self.allowed: Bools = allowed
         self.linear_spread = float(linear.std())
 

@@ -13,7 +13,7 @@ from swarmlang.arrays import Array, Ints
 
 from ..jit import flat_kernel, helper
 from .instance import Instance
-from .lanes import LANES, aligned, greater, greatest, load, store, total
+from .lanes import LANES, aligned, greater, greatest, load, store, total, whole_lanes
 
 FIRST_SHARPNESS = 0.6
 INERTIA = 0.25  # the share of the appeal that a step keeps; with none, the shares swing to and fro
@@ -64,6 +64,11 @@ def new_relaxation(instance: Instance) -> Relaxation:
     return Relaxation(flow, distance, linear, barrier, bias, shares, costs, appeal, *scratch, size)
 
 
+def ticks_a_step(size: int) -> int:
+    """One for each block of sixteen sites, so that even a huge step can pause."""
+    return whole_lanes(size) // LANES
+
+
 def restart(relaxation: Relaxation, random: np.random.Generator) -> None:
     size = relaxation.size
     relaxation.bias[:size, :size] = BIAS * random.standard_normal((size, size), np.float32)
@@ -84,7 +89,7 @@ def rounded(relaxation: Relaxation) -> Ints:
 
 @flat_kernel
 def anneal(relaxation: Relaxation, schedule: Schedule, first: int, last: int) -> None:
-    """A step is a tick for each block of sixteen sites, so that even a huge one can pause."""
+    """Go through the ticks `first` up to `last`."""
     blocks = len(relaxation.prices) // LANES
     for tick in range(first, last):
         _find_costs(relaxation, tick % blocks * LANES)

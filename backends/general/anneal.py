@@ -17,7 +17,8 @@ from .steps import apply, commit, permitted, quote, stage, undo
 
 ITERATION = 2**14  # units of work
 BATCH = ITERATION // 4  # moves of one kind come in runs, which the processor can predict
-RELIEF = 0.5  # how fast prices fall while nothing is broken, against how fast they rise
+FEW, MANY = 4, 500  # broken rows; no iteration has time to look at more than many
+RELIEF, PRESSURE = 0.5, 0.1  # how fast all prices fall or rise, against how fast a broken row's does
 HOPELESS = 20.0  # temperatures: no rise this large is worth drawing a number for
 
 
@@ -30,26 +31,26 @@ class Menu(NamedTuple):
 @helper
 def _total_penalty(state: State) -> None:
     now = state.draft.now
-    now.penalty = 0.0
-    for row in state.broken.items[: size(state.broken)]:
+    now.penalty = 0.0 if size(state.broken) <= MANY else math.inf
+    for row in state.broken.items[: min(size(state.broken), MANY)]:
         now.penalty += price(now, state.ledger.nodes[row]) * state.ledger.nodes[row].violation
-    now.work += min(6 * size(state.broken), ITERATION // 2)
+    now.work += 6 * min(size(state.broken), MANY)
 
 
 @helper
 def _reprice(state: State) -> None:
     now, nodes, highest = state.draft.now, state.ledger.nodes, 0.0
     # Many rows take turns to be mended; at the full rate their prices would be mostly noise.
-    growth = now.growth * min(1.0, now.few / size(state.broken))
-    for row in state.broken.items[: size(state.broken)]:
+    growth = now.growth * min(1.0, FEW / size(state.broken))
+    for row in state.broken.items[: min(size(state.broken), MANY)]:
         raised = price(now, nodes[row]) * (1 + growth)
         nodes[row].price, highest = raised / now.factor, max(highest, raised)
     if highest > now.ceiling:  # a row that stays broken must still gain on the others
         now.factor *= now.ceiling / highest
     elif size(state.broken) <= now.tolerated:
-        now.factor /= 1 + now.relief * now.growth
+        now.factor /= 1 + RELIEF * now.growth
     elif size(state.broken) > now.crowd:
-        now.factor *= 1 + now.press * now.growth
+        now.factor *= 1 + PRESSURE * now.growth
     if not 1e-100 < now.factor < 1e100:
         for node in nodes:
             node.price *= now.factor
@@ -106,7 +107,7 @@ def _attempt(graph: Graph, state: State, move: Record, menu: Menu) -> None:
             worsening = (ledger.nodes[0].total - cost) + (ledger.nodes[0].over - over)
             now.penalty = max(now.penalty + rise - worsening, 0.0)
             now.climbs += min(rise, worsening) > now.temperature / 2
-            move.reward += min(abs(rise) / now.temperature, 1.0)
+            move.reward += min(abs(rise) / now.temperature, 1.0) * min(now.applied, 16)  # long moves go far
             commit(graph, state)
             return
         row = worsened_row(draft, ledger) if links else 0

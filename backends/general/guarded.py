@@ -17,7 +17,7 @@ from .steering import Steering, bare
 
 MakeCore = Callable[[Problem, int], Searcher]
 
-# Turns are shares of the budget. In case it is endless, they also end after that share of `SLICES`.
+# Turns are shares of the budget. Where it is endless, and so progress stays 0, they are shares of `SLICES`.
 SLICES = 1500
 PATIENCE = 0.08  # before rules that the core's best breaks are taken to bind
 FIRST_TURN, LENGTHENING = 0.025, 1.2
@@ -50,16 +50,25 @@ class Guarded(Searcher):
             self._keep(solution)
 
     def _search(self, core: Searcher) -> Iterator[int]:
-        patience, attempt = self._turn(PATIENCE), None
-        while not core.finished and (self._keeps_rules or next(patience, None) is not None):
+        yield from self._run_free(core)
+        self._free = None
+        yield from self._take_turns()
+
+    def _run_free(self, core: Searcher) -> Iterator[int]:
+        broken, unsolved, mended = self._turn(PATIENCE), self._turn(5 * PATIENCE), False
+        while not core.finished:
+            impatient = next(broken, None) is None, next(unsolved, None) is None
+            if not self._keeps_rules and impatient[core.best is None]:
+                return
             yield self._advance_core(core, self._progress)
-            if core.best and not self.best and not attempt:  # some answer should come early, whatever follows
-                attempt = core.best
-                yield from self._mend(attempt)
+            if self._seen and not self.best and not mended:  # some answer should come early, whatever follows
+                mended = True
+                yield from self._mend(self._seen)
         self._note(core)
-        if self.finished:
-            yield 0
-        self._free, attempt, share, favour = None, self._seen, FIRST_TURN, BEHIND
+        yield 0
+
+    def _take_turns(self) -> Iterator[int]:
+        attempt, share, favour = self._seen, FIRST_TURN, BEHIND
         random = np.random.default_rng(self._seed)
         steering = Steering(self._problem, self._annealer().network, self._seed)
         yield from self._anneal(share)
@@ -73,8 +82,10 @@ class Guarded(Searcher):
             if starts:
                 core.welcome(starts)
             for progress in self._turn(share):
-                if not core.finished:
-                    yield self._advance_core(core, progress)
+                if core.finished:
+                    break
+                yield self._advance_core(core, progress)
+            self._note(core)
             attempt = self._seen if core.best else None
             yield from self._mend(attempt)
             second = self.best
@@ -83,16 +94,16 @@ class Guarded(Searcher):
                 favour = BEHIND if second else AHEAD
             elif self.best is not first:
                 favour = AHEAD if second.cost - self.best.cost > first.cost - second.cost else BEHIND
-            share *= LENGTHENING
+            share = min(share * LENGTHENING, 1.0)
 
     def _turn(self, share: float) -> Iterator[float]:
         """How far the turn has got, before each of its slices. It leaves some of the budget for what follows it."""
-        start, slices = self._progress, int(min(share * SLICES, 1e5)) + 1
+        start, slices, fraction = self._progress, 0, 0.0
         length = min(share, 0.6 * (1 - start)) + 1e-9
-        for done in range(slices):
-            if (fraction := max(done / slices, (self._progress - start) / length)) >= 1:
-                return
+        while fraction < 1:
             yield fraction
+            slices += 1
+            fraction = (self._progress - start) / length if self._progress else slices / (share * SLICES)
 
     def _advance_core(self, core: Searcher, progress: float) -> int:
         count = core.advance(self._limit // 32 + 1, progress)  # one slice must not use up a limit on iterations

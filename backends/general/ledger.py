@@ -30,11 +30,14 @@ def price(now: Record, row: Record) -> float:
 
 @helper
 def violation(row: Record, total: int) -> float:
+    """It grows faster than the excess, or a quadratic objective could gain without end by breaking the row."""
     if total > row.upper:
-        return LEAST_VIOLATION + (total - row.upper + max(row.over, 0.0)) / row.step
-    if total < row.lower:
-        return LEAST_VIOLATION + (row.lower - total + max(row.under, 0.0)) / row.step
-    return 0.0
+        steps = (total - row.upper + max(row.over, 0.0)) / row.step
+    elif total < row.lower:
+        steps = (row.lower - total + max(row.under, 0.0)) / row.step
+    else:
+        return 0.0
+    return LEAST_VIOLATION + steps * (1 + steps) / 2
 
 
 @helper

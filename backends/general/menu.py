@@ -12,9 +12,9 @@ from . import moves
 from .graph import Network
 from .records import records
 
-LEAST_SHARE = 0.03  # against the most rewarding move's
+LEAST_SHARE = 0.05  # against the most rewarding move's
 MANY, CHEAP = 500, 0.03  # among many candidates for a subset, this share of the cheapest gets moves of its own
-POWER = 0.5
+WIDE = 20  # with more numbers than this to choose from, a near one is a better guess than any
 MEMORY = 2000  # iterations
 
 
@@ -44,7 +44,7 @@ def suitable_moves(network: Network) -> tuple[Array, Ints]:
 
 def reweigh(menu: Array) -> None:
     """Favour the moves that have lately changed the energy most often for the work they took."""
-    rates = ((menu["reward"] + 0.1) / (menu["runs"] + 0.1)) ** POWER
+    rates = (menu["reward"] + 0.1) / (menu["runs"] + 0.1)
     shares = np.cumsum(rates + LEAST_SHARE * rates.max())
     menu["share"] = shares / shares[-1]
     fading = min(1.0, MEMORY / (menu["runs"].sum() + 1))
@@ -63,6 +63,8 @@ def _moves(network: Network, decision: Decision) -> Iterator[dict[str, Any]]:
     else:
         yield from ({"kind": moves.SHIFT, "chained": chained} for chained in chainings)
         yield {"kind": moves.CYCLE}
+        if decision.target.numeric and decision.size > WIDE:
+            yield {"kind": moves.NUDGE, "chained": ruled}
     if decision.kind is Kind.FUNCTION:
         yield {"kind": moves.SWAP}
         if ruled:

@@ -13,6 +13,7 @@ from .steps import stage
 
 (
     SHIFT,  # one slot takes another value, from its holder if need be
+    NUDGE,  # the same, to a value near its own
     SWAP,
     ROW_SWAP,  # with a slot that shares a row, which keeps a count
     CYCLE,  # of three slots
@@ -25,7 +26,7 @@ from .steps import stage
     ROTATE_SLOTS,
     REPAIR,  # no step: a chain starts from a broken row
     VISIT,  # the next solution of an enumeration
-) = range(13)
+) = range(14)
 
 MOVE = layout(
     kind="i8",
@@ -194,6 +195,10 @@ def propose(graph: Graph, state: State, move: Record, free: Ints) -> None:
         slot = state.chosen.items[below(draft.random, size(state.chosen))]
     if kind == SHIFT:
         shift(draft, slot, other_value(draft, slot))
+    elif kind == NUDGE:
+        reach = 1 + below(draft.random, 1 + (draft.slots[slot].size >> (2 + below(draft.random, 6))))
+        value = draft.values[slot] + (reach if below(draft.random, 2) else -reach)
+        shift(draft, slot, min(max(value, 0), draft.slots[slot].size - 1))
     elif kind <= ROW_SWAP:
         _swap(draft, slot, other if kind == SWAP else _row_mate(graph, state, slot))
     elif kind == CYCLE:

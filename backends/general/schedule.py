@@ -12,11 +12,12 @@ import numpy as np
 from .graph import Network
 
 RUNG = 1.3  # the ratio between neighbouring temperatures
-MOLTEN, FROZEN = 0.3, 0.015  # rates of climbing, against the highest at any hotter rung
-TAPER = 1.5
-TOL, TOLSHARE, STRICT, CROWD = 40, 0.6, 0.8, 20
+MOLTEN, FROZEN = 0.15, 0.002  # rates of climbing, against the highest at any hotter rung
+TOLERATED_ROWS, TOLERATED_SHARE = 8, 0.6  # at a cycle's start: low prices let the search cross infeasible ground
+CROWD = 4  # further broken rows
+STRICT, CLOSING = 0.8, 0.95  # the fractions of a cycle from which no broken row is tolerated, and any is a crowd
 QUENCH = 0.02  # the share of a cycle spent at the bottom
-SMOOTHING = (0.4, 0.03)  # at a cycle's start and end
+SMOOTHING = (0.4, 0.08)  # at a cycle's start and end
 FIRMNESS = (3.0, 12.0)  # the least price, in temperatures, while only feasibility matters
 
 
@@ -31,7 +32,7 @@ class Climate(NamedTuple):
 
 class Ladder:
     def __init__(self, network: Network) -> None:
-        self._rows = network.row_count
+        self._tolerated = min(TOLERATED_ROWS, TOLERATED_SHARE * network.row_count)
         self._top = max(network.span, 1.0)
         # Costs are whole numbers, but slopes across plateaus are not.
         bottom = max(0.1 if network.graph.screened else 0.002, self._top * 1e-14)
@@ -52,10 +53,10 @@ class Ladder:
         if rates.any():
             relative = rates / np.maximum.accumulate(rates).clip(1e-30)
             shares = (
-                np.where(relative > MOLTEN, 0.15 * rates / rates.max(), (relative / FROZEN).clip(0, 1) ** TAPER) + 0.002
+                np.where(relative > MOLTEN, 0.15 * rates / rates.max(), (relative / FROZEN).clip(0, 1) ** 1.5) + 0.002
             )
         ends = np.cumsum(shares)
-        return Cooling(self._top, min(TOL, self._rows * TOLSHARE), (ends - shares / 2) / ends[-1] * (1 - QUENCH))
+        return Cooling(self._top, self._tolerated, (ends - shares / 2) / ends[-1] * (1 - QUENCH))
 
     def firming(self, fraction: float) -> Climate:
         """So hot that the objective is lost in the noise, while the rules set hard."""
@@ -72,7 +73,7 @@ class Cooling(NamedTuple):
         temperature = self.top / RUNG ** float(np.interp(fraction + 0.01, self.arrivals, np.arange(len(self.arrivals))))
         smoothing = _between(SMOOTHING, fraction) if fraction < 1 - QUENCH else 1e-3
         tolerated = self.tolerated * max(1 - fraction / STRICT, 0.0)
-        crowd = tolerated + CROWD if fraction < 0.95 else 0
+        crowd = tolerated + CROWD if fraction < CLOSING else 0
         return Climate(temperature, smoothing, temperature, 1000 * self.top, tolerated, crowd)
 
 

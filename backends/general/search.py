@@ -14,14 +14,13 @@ from swarmlang.solving.searcher import Searcher, Solution
 
 from .graph import Network
 from .menu import free_slots
-from .schedule import Climate, Ladder
+from .schedule import CLOSING, Climate, Ladder
 from .starts import enumerated, is_small, relaxed
 from .walk import Walk
 
 SLICE = 600  # iterations
 STAGES = 100  # changes of climate in a cycle, at least
 LENGTHENING = 4
-GROWTH = 1.5
 VISITS = 16  # an enumeration's iteration is this much longer, so that a small limit suffices for a proof
 
 
@@ -61,6 +60,7 @@ class Annealer(Searcher):
         self._mender: Walk | None = None
         self._shortest = 100 + len(self.network.graph.costs) // 500
         self._slice = SLICE // (1 + min(len(self.network.graph.costs) // 10**5, 4))  # cache misses slow a large model
+        self._growth = min(0.2 * max(self.network.row_count, 5) ** 0.25, 1.2)  # each of many rows is seldom broken
         self._done, self._progress = 0, 0.0
         self._began: float | None = None
         self._fewest_broken = math.inf
@@ -111,7 +111,7 @@ class Annealer(Searcher):
         count = min(limit, math.ceil(cycle.length / STAGES))
         fraction = cycle.outset + (1 - cycle.outset) * max(cycle.fraction(self._progress), 0.0)
         # Slow prices disturb a long cycle least, but it must end on a feasible solution.
-        growth = min(0.3, GROWTH / math.sqrt(cycle.length) * (1 if fraction < 0.96 else 8))
+        growth = min(0.3, self._growth / math.sqrt(cycle.length) * (1 if fraction < CLOSING else 8))
         climate, now = cycle.climate(fraction), cycle.walk.now
         cycle.walk.anneal(climate, growth, count)
         cycle.done += count
@@ -134,7 +134,7 @@ class Annealer(Searcher):
                 walk.level_prices(ladder.firming(0))
                 yield self._fitted(Cycle(walk, ladder.firming, length, until_feasible=True), 0.6, longest)
             before = self.best
-            if self.network.span:
+            if self.network.span or self.best:
                 cooling = ladder.cooling()
                 walk.level_prices(cooling.at(0))
                 yield self._fitted(Cycle(walk, cooling.at, length), 0.92 if fruitful else 0.7, longest)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from swarmlang.arrays import Bools, Ints
-from swarmlang.problem.problem import Decision, Problem
+from swarmlang.problem.problem import Decision, Kind, Problem
 
 MOST_CELLS = 10**6  # in an assignment that is solved exactly, which takes cubic time
 MOST_LISTED = 8 * 10**6  # values, over all the solutions of an enumeration
@@ -17,7 +17,11 @@ def relaxed(problem: Problem, costs: Ints) -> tuple[Ints, int | None]:
     for decision in problem.decisions:
         cost, allowed = _table(problem, decision, costs), _table(problem, decision, problem.allowed)
         if not decision.distinct:
-            parts.append(np.where(allowed, cost, np.iinfo(np.int64).max).argmin(axis=1))
+            cost = np.where(allowed, cost, np.iinfo(np.int64).max)
+            cheapest = cost == cost.min(axis=1, keepdims=True)
+            # Ties are spread out, since most rules limit what may share a value; but a subset starts empty.
+            spread = decision.kind is not Kind.SUBSET
+            parts.append((cheapest * (1 + spread * np.random.default_rng(0).random(cost.shape))).argmax(axis=1))
         elif cost.size <= MOST_CELLS and (cost.any() or not allowed.all()):
             from scipy.optimize import linear_sum_assignment
 

@@ -12,10 +12,6 @@ from .records import records
 from .schedule import Climate
 from .state import new_state, place, size
 
-FEW = 4
-PRESS = 0.1
-RELIEF = 0.5
-
 
 class Walk:
     def __init__(self, network: Network, seed: int, start: Ints) -> None:
@@ -42,7 +38,6 @@ class Walk:
     def anneal(self, climate: Climate, growth: float, iterations: int) -> None:
         now = self.now
         now.stale = climate.smoothing != now.smoothing and self._network.depth > 1
-        now.few, now.relief, now.press = FEW, RELIEF, PRESS
         if size(self.state.broken) <= climate.crowd:  # prices that are high enough may fall with the temperature
             now.factor *= min(1.0, climate.temperature / now.temperature)
         now.temperature, now.smoothing, now.floor, now.ceiling, now.tolerated, now.crowd = climate

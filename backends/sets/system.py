@@ -96,7 +96,7 @@ def _transpose(lists: Lists, chosen: Ints, turned: Lists) -> None:
 
 
 def _lists(matrix: csr_array) -> Lists:
-    return Lists(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32))
+    return Lists(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.int32, copy=False).view(np.uint32))
 
 
 def _upper_limits(limits: tuple[Rows, ...], column_count: int) -> tuple[csr_array, Ints]:

@@ -13,7 +13,7 @@ EXPECTED = {
     "plant": ("quadratic-assignment", 6170),
     "projects": ("linear-assignment", 35),
     "ranking": ("linear-ordering", 1),
-    "staff": ("general", 39),
+    "staff": ("generalized-assignment", 39),
     "symbols": ("quadratic-3d-assignment", 1180),
     "teams": ("set-packing", 70),
     "wedding": ("general", 85),

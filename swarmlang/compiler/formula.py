@@ -43,7 +43,7 @@ class Terms:
         return Terms(owner, weight, left.slots + right.slots, (*left.factors, *shifted), left.about | right.about)
 
     def limits(self) -> tuple[Array, Array]:
-        low = high = self.weight
+        low = high = wide(self.weight)
         for factor in self.factors:
             cells = factor.tables.reshape(len(factor.tables), -1)
             corners = [times(a, b[factor.which]) for a in (low, high) for b in (cells.min(axis=1), cells.max(axis=1))]

@@ -92,7 +92,7 @@ def expand(frame: Frame, clauses: Sequence[Expr]) -> Expansion:
     conditions = [part for clause in clauses if not isinstance(clause, For) for part in operands_of("and", clause)]
     guards = [condition for condition in conditions if not _is_known(condition, frame)]
     filters = [condition for condition in conditions if _is_known(condition, frame)]
-    owner = np.arange(len(frame))
+    owner = np.arange(len(frame), dtype=np.int32)
     while True:
         for condition in [condition for condition in filters if condition.free.isdisjoint(loops)]:
             filters.remove(condition)
@@ -148,24 +148,28 @@ def _sparse_entry(filters: list[Expr], loops: dict[Variable, For]) -> Lookup | N
 def _join(frame: Frame, entry: Lookup, loops: dict[Variable, For]) -> tuple[Ints, dict[Expr, Array]]:
     table = entry.parameter
     assert table.cells is not None
-    listed = np.unravel_index(table.cells, [max(size, 1) for size in table.shape])
-    keys, wanted = np.zeros(len(table.cells), np.int64), np.zeros(len(frame), np.int64)
-    for arg, items, size in zip(entry.args, listed, table.shape, strict=True):
+    cells = table.cells
+
+    def listed(axis: int) -> Ints:
+        return (cells // math.prod(table.shape[axis + 1 :]) % max(table.shape[axis], 1)).astype(np.int32)
+
+    keys, wanted = np.zeros(len(cells), np.int64), np.zeros(len(frame), np.int64)
+    for axis, (arg, size) in enumerate(zip(entry.args, table.shape, strict=True)):
         if arg not in loops:
-            keys, wanted = keys * size + items, wanted * size + frame.column(arg)
+            keys, wanted = keys * size + listed(axis), wanted * size + frame.column(arg)
     counts, matched = matches(keys, wanted)
-    pairs = zip(entry.args, listed, strict=True)
-    return counts, {arg: items[matched].astype(np.int32) for arg, items in pairs if arg in loops}
+    return counts, {arg: listed(axis)[matched] for axis, arg in enumerate(entry.args) if arg in loops}
 
 
 def matches(keys: Ints, wanted: Ints) -> tuple[Ints, Ints]:
     """How many of `keys` equal each of `wanted`, and their positions, end to end."""
-    order = np.argsort(keys, kind="stable")
-    keys = keys[order]
+    order = None if (keys[1:] >= keys[:-1]).all() else np.argsort(keys, kind="stable")
+    keys = keys if order is None else keys[order]
     starts = np.searchsorted(keys, wanted)
     counts = np.searchsorted(keys, wanted, side="right") - starts
     reserve(counts.sum())
-    return counts, order[runs(starts, counts)]
+    positions = runs(starts, counts)
+    return counts, positions if order is None else order[positions]
 
 
 def _compute(expr: Expr, frame: Frame) -> Array:

@@ -100,7 +100,8 @@ def distinct(columns: list[Array], rows: int) -> tuple[Ints, Ints]:
         ranks, values = _ranks(column)
         group, count = _ranks(group * values + ranks) if count > 1 else (ranks, values)
     examples = np.zeros(count, np.int64)
-    examples[group] = np.arange(rows)
+    if count > 1:
+        examples[group] = np.arange(rows)
     return examples, group
 
 

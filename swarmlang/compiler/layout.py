@@ -66,7 +66,7 @@ class Layout:
         """The slot that it reads in each row; an arbitrary one for a tuple that is not a candidate."""
         decision = self.stored[decided.unknown]
         position = self._locate(decided.unknown, [frame.column(arg) for arg in decided.args])
-        return (np.minimum(position, decision.count - 1) + decision.start).astype(np.int32)
+        return np.minimum(position, decision.count - 1, dtype=np.int32) + np.int32(decision.start)
 
     def _locate(self, unknown: Unknown, items: list[Ints]) -> Ints:
         return self.candidates.get(unknown, Parameter(unknown.name, unknown.domain, np.zeros(0))).locate(items)

@@ -26,7 +26,7 @@ _Entries = tuple[Array, Array, Array]  # owner, literal, weight
 
 class Normaliser:
     def __init__(self, decisions: tuple[Decision, ...]) -> None:
-        self._offsets = literal_offsets(decisions)
+        self._offsets = literal_offsets(decisions).astype(np.int32)
         self._subsets = [decision.slots for decision in decisions if decision.kind is Kind.SUBSET]
 
     def scaled(self, formula: Formula) -> Scaled:
@@ -63,13 +63,14 @@ class Normaliser:
         constant, entries, products, maxima, tests = formula.constant, [], [], [], []
         for block in formula.blocks:
             if isinstance(block, Maximum):
-                maxima.append(Maxima(block.owner, block.weight, block.starts, self._sums(block.options)))
+                maxima.append(Maxima(wide(block.owner), block.weight, block.starts, self._sums(block.options)))
             elif isinstance(block, Test):
-                tests.append(Tests(block.owner, block.weight, *self.limited(block.formula, block.operator)))
+                tests.append(Tests(wide(block.owner), block.weight, *self.limited(block.formula, block.operator)))
             for terms in _with_distinct_slots(block) if isinstance(block, Terms) else ():
                 terms = _without_zeros(_fused(terms))
                 if len(terms.owner) and len(terms.slots) > 1:
-                    products.append(Products(terms.owner, terms.weight, np.column_stack(terms.slots), terms.factors))
+                    slots = np.column_stack(terms.slots)
+                    products.append(Products(wide(terms.owner), wide(terms.weight), slots, terms.factors))
                 elif len(terms.owner):
                     base, terms = self._without_base(terms, len(formula))
                     constant = plus(constant, base)
@@ -92,13 +93,17 @@ class Normaliser:
         (factor,) = terms.factors
         size, first = factor.tables.shape[1], self._offsets[terms.slots[0]]
         filled = np.count_nonzero(factor.tables, axis=1)
+        if (filled == 1).all():  # as for `c in chosen` and `job[w] == j`
+            table, value = np.nonzero(factor.tables)
+            weights = times(factor.tables[table, value][factor.which], terms.weight)
+            return terms.owner, first + value.astype(np.int32)[factor.which], weights
         counts = filled[factor.which]
         reserve(counts.sum())
         if counts.mean() > 0.6 * size:  # nearly full tables are quicker to take whole
             in_order = np.array_equal(factor.which, np.arange(len(factor.tables)))
             weights = factor.tables if in_order else factor.tables[factor.which]
             weights = wide(weights) if (terms.weight == 1).all() else times(weights, terms.weight[:, None])
-            literals = first.astype(np.int32)[:, None] + np.arange(size, dtype=np.int32)
+            literals = first[:, None] + np.arange(size, dtype=np.int32)
             return np.repeat(terms.owner.astype(np.int32), size), literals.ravel(), weights.ravel()
         table, value = np.nonzero(factor.tables)
         cells = runs((np.cumsum(filled) - filled)[factor.which], counts)

@@ -43,8 +43,11 @@ def _reach(rows: Rows, slot_of: Ints, offsets: Ints) -> tuple[Ints, Ints]:
     """The least and the most that the linear part of each row can be."""
     matrix = rows.sums.linear
     slots = slot_of[matrix.indices]
-    begins = np.append(np.diff(slots, prepend=-1) != 0, True)
+    begins = np.append(np.diff(slots, prepend=np.int32(-1)) != 0, True)
     begins[matrix.indptr] = True
+    if begins.all() and np.diff(offsets).min(initial=2) > 1:  # one literal a slot, as in every row about subsets
+        low, high = (by_row(np.add, pick(matrix.data, 0), matrix.indptr) for pick in (np.minimum, np.maximum))
+        return low, high
     starts = np.flatnonzero(begins)  # of each slot's entries in each row
     has_gaps = np.diff(starts) < np.diff(offsets)[slots[starts[:-1]]]
     row_starts = np.searchsorted(starts, matrix.indptr)

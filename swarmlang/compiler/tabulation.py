@@ -47,15 +47,15 @@ class Local:
         picked, *values = np.ix_(examples, *(np.arange(size, dtype=np.int32) for size in shape[1:]))
         columns = {leaf: column[picked] for leaf, column in zip(self.data, data, strict=True)}
         tables = Frame(shape, columns | dict(zip(self.decided, values, strict=True))).column(self.expr)
-        rows = np.arange(len(frame))
+        rows = np.arange(len(frame), dtype=np.int32)
         terms = Terms(
             rows,
-            np.ones_like(rows),
+            np.ones(len(rows), np.int8),
             tuple(layout.slots(leaf, frame) for leaf in self.decided),
             (Factor(tuple(range(len(self.decided))), which, tables),),
             frozenset(leaf.args for leaf in self.decided),
         )
-        return Formula(np.zeros_like(rows), (terms,))
+        return Formula(np.zeros(len(rows), np.int64), (terms,))
 
 
 def _leaves(expr: Expr, inner: set[Variable]) -> list[Expr]:

@@ -29,7 +29,7 @@ def bound(problem: Problem, run: Run) -> None:
         if regret > relaxation.worst:
             run.prove_infeasible()
         else:
-            run.raise_bound(relaxation.base + max(0, math.ceil(regret)))
+            run.raise_bound(relaxation.base + math.ceil(regret))
         return run.stopped
 
     for regret, prices in relaxation.capacity_prices():  # noqa: B007 (the last prices are wanted)
@@ -69,9 +69,9 @@ def _knapsack(profit: Floats, use: Ints, room: int, untaken: Floats) -> float:
         for load in range(size):
             following[load] = best[load]
         for rest in range(np.uint64(room + 1) - size):
-            load = rest + size
-            takes[row, load] = best[rest] + gain > best[load]
-            following[load] = max(best[rest] + gain, best[load])
+            taking, leaving = best[rest] + gain, best[rest + size]
+            takes[row, rest + size] = taking > leaving
+            following[rest + size] = max(taking, leaving)
         best, following = following, best
     left = room
     for row in range(count - 1, -1, -1):

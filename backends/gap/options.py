@@ -10,34 +10,26 @@ FAIRNESS = 3  # however dear, an agent's k-th way to take or shed a job ranks wi
 
 class Options:
     def __init__(self, reduced: Floats, generator: np.random.Generator) -> None:
-        self._generator = generator
+        self._reduced, self._generator = reduced, generator
         n, self._m = reduced.shape
         ranked = np.argsort(reduced, axis=1)[:, : max(4, MOST_OPTIONS // n)]
-        self.home = ranked[:, 0].copy()
+        self._home = ranked[:, 0].copy()
         jobs, takers = np.repeat(np.arange(n), ranked.shape[1] - 1), ranked[:, 1:].ravel()
-        losses = reduced[jobs, takers] - reduced[jobs, self.home[jobs]]
+        losses = reduced[jobs, takers] - reduced[jobs, self._home[jobs]]
         order = np.argsort(losses)[: np.count_nonzero(losses < np.inf)]
         jobs, takers = jobs[order], takers[order]
-        fair = FAIRNESS * self._m * np.minimum(_occurrence(takers), _occurrence(self.home[jobs]))
+        fair = FAIRNESS * self._m * np.minimum(_occurrence(takers), _occurrence(self._home[jobs]))
         self._ranked = (jobs * self._m + takers)[np.argsort(np.minimum(np.arange(len(jobs)), fair))]
 
-    def founder(self) -> Ints:
-        """The relaxation's solution, with some of its close calls reversed."""
-        agents = self.home.copy()
-        jobs, takers = np.divmod(self._sample(self._m), self._m)
-        agents[jobs] = takers
-        return agents
-
-    def draw(self, count: int, *parents: Ints) -> Ints:
-        """About `count` of the best options, and those of the parents, as rows of a job and an agent."""
-        drawn = self._sample(count)
-        solutions = np.array([self.home, *parents])
-        jobs = np.union1d(drawn // self._m, np.flatnonzero((solutions != self.home).any(axis=0)))
-        return np.column_stack(np.divmod(np.union1d(drawn, jobs * self._m + solutions[:, jobs]), self._m)).copy()
-
-    def _sample(self, count: int) -> Ints:
+    def draw(self, count: int, one: Ints, other: Ints) -> Ints:
+        """Rows of a job and an agent: about `count` of the best, those between two solutions, and ways home."""
         best = self._ranked[: count * 3 // 2]
-        return best[np.arange(len(best)) < count * self._generator.uniform(0.5, 1.5, len(best))]
+        drawn = best[np.arange(len(best)) < count * self._generator.uniform(0.5, 1.5, len(best))]
+        strays = np.flatnonzero(one != self._home)
+        strays = strays[np.argsort(-self._reduced[strays, one[strays]])[: count // 2]]
+        jobs = np.concatenate([drawn // self._m, strays, np.flatnonzero(one != other)])
+        held = jobs * self._m + [self._home[jobs], one[jobs], other[jobs]]
+        return np.column_stack(np.divmod(np.union1d(drawn, held), self._m)).copy()
 
 
 def _occurrence(values: Ints) -> Ints:

@@ -4,12 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from swarmlang.arrays import Floats
+from swarmlang.arrays import Array, Floats, Ints
 from swarmlang.problem.cores import GeneralizedAssignment
 
+from ..rng import random_state
 from .ascent import ROUNDING, ascend
+from .balance import rebalance
 
 MOST_STEPS = 1000
+STIFFNESSES = np.geomspace(30, 0.03, 24)  # stiff prices move far, and soft ones settle
 
 
 class Relaxation:
@@ -20,13 +23,18 @@ class Relaxation:
         self.hopeless = not self.fits.any(axis=1).all() or bool((core.capacity < 0).any())
         cheapest = np.where(self.fits, core.cost, core.cost.max()).min(axis=1)
         self.base = core.offset + sum(cheapest.tolist())
-        self.regret = np.where(self.fits, core.cost - cheapest[:, None], np.inf)
+        self.regret = np.where(self.fits, core.cost - cheapest[:, None], np.inf).copy()
         self.worst = float(self.regret.max(axis=1, where=self.fits, initial=0).sum()) * (1 + ROUNDING)
-        self.use = np.where(self.fits, core.use, 0).astype(np.int64)
+        self.use = np.where(self.fits, core.use, 0).astype(np.int64, order="C")
         self.capacity = np.minimum(core.capacity, self.use.sum(axis=0)).astype(np.int64)
         self.typical_use = np.maximum(self.use.sum(axis=0) / np.maximum(self.fits.sum(axis=0), 1), 1)
         runners_up = self.regret.min(axis=1, where=self.regret > 0, initial=np.inf)
         self.typical_regret = float(np.median(runners_up[runners_up < np.inf])) if self.worst else 1.0
+
+    def rebalance(self, prices: Floats, agents: Ints, stiffness: float, random: Array) -> None:
+        """One round of choices, in which a typical job raises the cost of the next by `stiffness` typical regrets."""
+        scaled = stiffness * self.typical_regret / self.typical_use**2
+        rebalance(self.regret, self.use, self.capacity, scaled, prices, agents, random)
 
     def capacity_prices(self) -> Iterator[tuple[float, Floats]]:
         """Rising bounds on the total regret, each with its price for a unit of each agent's capacity."""
@@ -40,6 +48,10 @@ class Relaxation:
             loads = np.bincount(agents, use[jobs, agents], len(prices))
             return paid - refund - ROUNDING * (paid + refund), loads - capacity
 
-        steps = ascend(relax, np.zeros(len(capacity)), self.typical_regret, self.worst, floor=0.0)
+        guess, agents, random = np.zeros(len(capacity)), self.regret.argmin(axis=1), random_state(0)
+        for stiffness in STIFFNESSES:
+            yield 0.0, guess
+            self.rebalance(guess, agents, stiffness, random)
+        steps = ascend(relax, guess * self.typical_use, self.typical_regret, self.worst, floor=0.0)
         for _, (value, prices) in zip(range(MOST_STEPS), steps, strict=False):
-            yield value, prices / self.typical_use
+            yield max(value, 0.0), prices / self.typical_use

@@ -18,15 +18,13 @@ from .options import Options
 from .relaxation import Relaxation
 from .walk import TALLY, Tables, Walk, walk_on
 
-WALK_STEPS = 500
-FIRST_EPOCH = 40 * WALK_STEPS
+WALK_STEPS = 250
+FIRST_EPOCH = 80 * WALK_STEPS
 CHAINS_PER_SLICE = 3_000_000
 PRICING_SHARE = 0.25  # of the run, at most
+CHEAP_PRICING = 50_000_000  # options read, which even the shortest run can afford
 LARGEST_POOL = 100
-WIDTH = (6, 12)
-POOL = 3
-SPREAD = 0.5
-MIX = 0.5
+FARTHEST_START = 0.3  # the share of the path from one solution to another that a walk may start along
 
 
 def handles(problem: Problem) -> bool:
@@ -67,13 +65,13 @@ class PathRelinking(PacedSearcher):
         if relaxation.hopeless:
             self.infeasible = True
             return
-        for regret, prices in relaxation.capacity_prices():  # noqa: B007 (the last prices are wanted)
+        for step, (regret, prices) in enumerate(relaxation.capacity_prices()):  # noqa: B007 (the last are wanted)
             if regret > relaxation.worst:
                 self.infeasible = True
                 return
             self.bound = relaxation.base + math.ceil(regret)
             yield
-            if self.progress > PRICING_SHARE:
+            if self.progress > PRICING_SHARE and step * self._n * self._m > CHEAP_PRICING:
                 break
         reduced = relaxation.regret + relaxation.use * prices
         reduced -= reduced.min(axis=1, keepdims=True)
@@ -86,37 +84,48 @@ class PathRelinking(PacedSearcher):
         options = self._rank_options(tables.reduced)
         yield
         pool: list[Elite] = []
-        while len(pool) < np.clip(math.sqrt(epoch.length / WALK_STEPS) / POOL, 3, LARGEST_POOL):
-            start = self.arrivals.pop().values if self.arrivals else options.founder()
+        while len(pool) < np.clip(math.sqrt(epoch.length / WALK_STEPS) / 5, 3, LARGEST_POOL):
+            start = self.arrivals.pop().values if self.arrivals else (yield from self._founder(tables))
             pool.append((yield from self._walk(tables, options, start, start)))
-        spread = SPREAD * np.mean([np.count_nonzero(elite.agents != pool[0].agents) for elite in pool[1:]])
+        spread = np.mean([np.count_nonzero(elite.agents != pool[0].agents) for elite in pool[1:]]) / 2
         while not epoch.over:
             one, other = (pool[k].agents for k in self._generator.choice(len(pool), 2, replace=False))
             if self.arrivals:
-                one = other = self.arrivals.pop().values
+                one = other = min(self.arrivals, key=lambda solution: solution.cost).values
                 self.arrivals.clear()
             elif self._generator.random() < 0.1:
-                other = options.founder()
+                other = yield from self._founder(tables)
             _admit(pool, (yield from self._walk(tables, options, one, other)), spread * epoch.left)
-            if self.best is None and self._failures % 10 == 0:
+            if self.done // WALK_STEPS % (40 if self.best else 10) == 0:
                 options = self._rank_options(tables.reduced)
 
+    def _founder(self, tables: Tables) -> Generator[None, None, Ints]:
+        prices, agents = tables.prices.copy(), tables.reduced.argmin(axis=1)
+        for stiffness in np.geomspace(1, self._generator.uniform(0.03, 0.3), 8):
+            self._relaxation.rebalance(prices, agents, stiffness, self._random)
+            yield
+        return agents
+
     def _rank_options(self, reduced: Floats) -> Options:
-        """Ties go at random, in favour of light use. That counts for more the longer no solution is found."""
-        pressure = 1e-3 * 1.5 ** min(self._failures, 80)
-        noise = self._generator.uniform(pressure, 1.5 * pressure, reduced.shape)
-        return Options(reduced + noise * (self._relaxation.use + 0.01) * self._unit_weights, self._generator)
+        """Near ties go at random. Light use counts for more and more while no solution is found."""
+        pressure = 1e-3 * 1.5 ** min(self._failures, 80) if self._failures else 0
+        noise = self._generator.random(reduced.shape) * self._relaxation.typical_regret / 20
+        return Options(reduced + noise + pressure * self._relaxation.use * self._unit_weights, self._generator)
 
     def _walk(self, tables: Tables, options: Options, one: Ints, other: Ints) -> Generator[None, None, Elite]:
-        """The best of a walk that starts on a path from one solution to the other."""
-        agents = np.where(self._generator.random(self._n) < MIX * self._generator.random(), other, one).astype(np.int64)
+        """The best of a walk that starts on a path from one solution towards the other."""
+        count = self._option_count()
+        path = self._generator.permutation(np.flatnonzero(one != other))[: count // 2]
+        taken = path[: int(len(path) * FARTHEST_START * self._generator.random())]
+        agents, guide = np.array([one, one], np.int64)
+        agents[taken], guide[path] = other[taken], other[path]
         excess = -self._relaxation.capacity
         np.add.at(excess, agents, tables.use[self._jobs, agents])
         tally = np.array([(self.done, tables.cost[self._jobs, agents].sum(), 0, np.inf)], TALLY)
         heaviest = np.maximum(self._relaxation.worst + 1, self._unit_weights)
         self._weights = np.clip(self._weights, self._unit_weights / 1000, heaviest)
         walk = Walk(agents, excess, self._weights, self._banned_until, agents.copy(), tally)
-        drawn = options.draw(self._option_count(), one, other)
+        drawn = options.draw(count, one, guide)
         shifts = make_shifts(len(drawn), self._m)
         steps = 1 + CHAINS_PER_SLICE // (1 + len(drawn) ** 2 // self._m)
         end = self.done + WALK_STEPS
@@ -131,7 +140,7 @@ class PathRelinking(PacedSearcher):
 
     def _option_count(self) -> int:
         """Mostly few, for speed, but now and then many, so that none is out of reach."""
-        each = self._generator.uniform(*WIDTH) * (self._n / self._m / 10) ** 0.25
+        each = self._generator.uniform(4, 10) * (self._n / self._m / 10) ** 0.25
         return int(max(40, each * self._m) * (4 if self._generator.random() < 0.01 else 1))
 
     def _report(self, elite: Elite) -> None:

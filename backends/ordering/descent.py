@@ -21,11 +21,14 @@ class Scratch(NamedTuple):
     standing: Ints
     ranks: Ints
     movers: Ints
+    nudges: Ints  # (2, n): what `place` gains if the item at a position steps to the front, or to the back
 
 
 def make_scratch(landscape: Landscape) -> Scratch:
     n, width = landscape.ahead.shape
-    return Scratch(*np.zeros((3, width), landscape.ahead.dtype), *np.zeros((2, n), np.uint32))
+    passing, lowest, standing = np.zeros((3, width), landscape.ahead.dtype)
+    ranks, movers = np.zeros((2, n), np.uint32)
+    return Scratch(passing, lowest, standing, ranks, movers, np.zeros((2, n), np.int64))
 
 
 @flat_kernel
@@ -45,7 +48,7 @@ def descend(landscape: Landscape, scratch: Scratch, orders: Ints, costs: Ints, s
 @helper
 def _improve(landscape: Landscape, scratch: Scratch, order: Ints, random: Array) -> bool:
     ahead, place = landscape
-    ranks, movers = scratch.ranks, scratch.movers
+    ranks, movers, nudges = scratch.ranks, scratch.movers, scratch.nudges
     _sweep(ahead, scratch, order)
     count = 0
     for item in range(len(order)):
@@ -53,12 +56,14 @@ def _improve(landscape: Landscape, scratch: Scratch, order: Ints, random: Array)
         movers[count] = item
         count += (scratch.lowest[item] < scratch.standing[item]) | (len(place) > 0)  # the sweep cannot see `place`
     shuffle(random, movers[:count])
+    _note_nudges(place, nudges, order, 0, len(order) - 1)
     improved = False
     for item in movers[:count]:
-        here = np.int64(ranks[item])
-        gain, there = _best_placed(ahead, place, order, here) if len(place) else _best_insert(ahead, order, here)
+        here: int = np.int64(ranks[item])  # type: ignore[assignment]
+        gain, there = _best_placed(landscape, nudges, order, here) if len(place) else _best_insert(ahead, order, here)
         if gain > 0:
             _insert(order, ranks, here, there)
+            _note_nudges(place, nudges, order, min(here, there), max(here, there))
             improved = True
     return improved
 
@@ -108,18 +113,27 @@ def _best_insert(ahead: Ints, order: Ints, here: int) -> tuple[int, int]:
 
 
 @helper
-def _best_placed(ahead: Ints, place: Ints, order: Ints, here: int) -> tuple[int, int]:
+def _best_placed(landscape: Landscape, nudges: Ints, order: Ints, here: int) -> tuple[int, int]:
     """As `_best_insert`, where the move also changes what the item, and each that it displaces, pays for its place."""
+    ahead, place = landscape
     item, best, there = order[here], 0, here
-    for step, end in ((1, len(order)), (-1, -1)):
+    for way, step, end in ((0, 1, len(order)), (1, -1, -1)):
         passed = place[item, here]
         for position in range(here + step, end, step):
-            other = order[index(position)]
-            passed += step * ahead[item, other] + place[other, index(position)] - place[other, index(position - step)]
+            passed += step * ahead[item, order[index(position)]] + nudges[way, index(position)]
             gain = passed - place[item, index(position)]
             there = position if gain >= best else there
             best = max(best, gain)
     return best, there
+
+
+@helper
+def _note_nudges(place: Ints, nudges: Ints, order: Ints, first: int, last: int) -> None:
+    if len(place):
+        for position in range(first, last + 1):
+            row = place[order[position]]
+            nudges[0, position] = row[position] - row[max(position - 1, 0)]
+            nudges[1, position] = row[position] - row[min(position + 1, len(order) - 1)]
 
 
 @helper

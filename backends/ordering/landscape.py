@@ -35,7 +35,7 @@ def find_pins(allowed: Bools) -> Pins:
 
 
 def build_landscape(cost: Ints, before: Bools, allowed: Bools, pins: Pins) -> Landscape:
-    ahead = cost - cost.T
+    ahead: Ints = cost - cost.T
     if allowed.all():
         return Landscape(_packed(_penalised(ahead, before, 0)[0]), np.zeros((0, 0), np.int64))
     strays = _distance_to_allowed(allowed[pins.free][:, pins.open])

@@ -20,7 +20,7 @@ def precedences(extra: Sequence[Rows], n: int) -> Bools | None:
         first, second, extremes = pairs
         totals = rows.sums.constant + extremes
         always = ((rows.lower <= totals) & (totals <= rows.upper)).all(axis=1)
-        never = (totals < rows.lower).all(axis=1) | (totals > rows.upper).all(axis=1)
+        never = (totals.max(axis=1) < rows.lower) | (totals.min(axis=1) > rows.upper)
         if not (always | never).all() or never.all(axis=0).any():
             return None
         before[first[never[1]], second[never[1]]] = True

@@ -30,7 +30,7 @@ def handles(problem: Problem) -> bool:
     n = problem.slot_count
     allowed = problem.allowed.reshape(n, n)
     pins = find_pins(allowed)
-    edges = np.count_nonzero(np.diff(allowed[pins.free][:, pins.open]))
+    edges = int(np.diff(allowed[pins.free][:, pins.open]).sum())
     return edges <= 4 * n and precedences(problem.core.extra, n) is not None
 
 

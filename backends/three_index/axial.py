@@ -151,7 +151,7 @@ class AxialSearch(PacedSearcher):
 
     def _scored(self, pairs: Ints) -> Attempt:
         held = (self._items, *pairs)
-        return Attempt(self._n - np.count_nonzero(self._core.allowed[held]), int(self._core.cost[held].sum()), pairs)
+        return Attempt(int((~self._core.allowed[held]).sum()), int(self._core.cost[held].sum()), pairs)
 
     def _consider(self, attempt: Attempt) -> None:
         if attempt.merit <= self._current.merit:

@@ -28,7 +28,7 @@ def bound(problem: Problem, run: Run) -> None:
         return
     if isinstance(core, Quadratic3dAssignment):
         n, pairs = len(regret), core.pairs
-        least = _least_pair(pairs)
+        least, most = _pair_range(pairs)
         run.raise_bound(base + n * (n - 1) * least)
         size = worst_total(regret)
         for cells, charges in _factored_charges(pairs) if isinstance(pairs, FactoredPairs) else _dense_charges(pairs):
@@ -37,7 +37,7 @@ def bound(problem: Problem, run: Run) -> None:
             regret[cells] += charges
         lowest = regret.min(axis=(1, 2), keepdims=True)
         regret -= lowest
-        size += np.abs(lowest).sum() - n * n * min(least, 0)
+        size += np.abs(lowest).sum() + n * n * max(most, -least)
         floor = float(lowest.sum()) - ROUNDING * size
     else:
         floor = 0.0
@@ -52,11 +52,12 @@ def bound(problem: Problem, run: Run) -> None:
             return
 
 
-def _least_pair(pairs: FactoredPairs | Ints) -> int:
+def _pair_range(pairs: FactoredPairs | Ints) -> tuple[int, int]:
     if not isinstance(pairs, FactoredPairs):
-        return int(pairs.min())
+        return int(pairs.min()), int(pairs.max())
     flows, firsts, seconds = ((int(t.min()), int(t.max())) for t in (pairs.flow, pairs.first, pairs.second))
-    return min(flow * first * second for flow in flows for first in firsts for second in seconds)
+    corners = [flow * first * second for flow in flows for first in firsts for second in seconds]
+    return min(corners), max(corners)
 
 
 def _dense_charges(pairs: Ints) -> Iterator[tuple[tuple, Floats]]:

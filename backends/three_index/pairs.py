@@ -30,7 +30,7 @@ def fold_pairs(core: Quadratic3dAssignment) -> Generator[None, None, Pairs]:
         number = _number(own + most)
         return Pairs(factors.astype(number), np.zeros((0, 0, 0, 0), number))
     number = _number(own + 2 * n * _largest(pairs))
-    dense = np.empty((n, n * n, n, n * n), number)
+    dense: Ints = np.empty((n, n * n, n, n * n), number)
     for item in range(n):
         dense[item] = folded_row(pairs, item).reshape(dense.shape[1:])
         yield

@@ -14,10 +14,8 @@ from .pairs import Pairs, fold_pairs
 from .tabu import Walk, approach, start_walk, walk_on
 
 CELLS_PER_SLICE = 20_000_000
-STEPS = 10
-BAN = 1
-PATIENCE = 5
-KICK = 0.6
+STEPS_PER_ITEM = 50  # in one walk
+PATIENCE = 2  # walks without a gain, for each item, before a fresh start
 
 
 class QuadraticSearch(PacedSearcher):
@@ -32,10 +30,11 @@ class QuadraticSearch(PacedSearcher):
         walk, values = start_walk(core.linear, core.allowed, pairs), np.tile(np.arange(n), (2, 1))
         while True:
             merit, idle = (math.inf, math.inf), 0
-            start = self._generator.permuted(values, axis=1)
+            start: Ints = self._generator.permuted(values, axis=1)
             while idle < PATIENCE * n:
                 if self.arrivals:
-                    start = self.arrivals.pop().values.reshape(2, n).astype(np.int64)
+                    start = min(self.arrivals, key=lambda solution: solution.cost).values.reshape(2, n)
+                    self.arrivals.clear()
                 reached = yield from self._walk(pairs, walk, start)
                 idle = 0 if reached < merit else idle + 1
                 if reached <= merit:
@@ -48,10 +47,10 @@ class QuadraticSearch(PacedSearcher):
         walk.target[:] = start
         while not approach(pairs, walk, 1 + CELLS_PER_SLICE // n**3):
             yield
-        end = self.done + STEPS * n
+        end = self.done + STEPS_PER_ITEM * n
         while self.done < end:
             steps = min(1 + CELLS_PER_SLICE // n**3, self.limit, end - self.done)
-            walk_on(pairs, walk, steps, 2 + int(BAN * n), self._random)
+            walk_on(pairs, walk, steps, 2 * n, self._random)
             self.done += steps
             if tally["best_forbidden"]:
                 self.closest = walk.best.flatten()
@@ -62,7 +61,7 @@ class QuadraticSearch(PacedSearcher):
 
     def _kicked(self, values: Ints) -> Ints:
         kicked = values.copy()
-        items = self._generator.permutation(self._n)[: self._generator.integers(2, 4 + int(KICK * self._n))]
+        items = self._generator.permutation(self._n)[: self._generator.integers(2, self._n + 2)]
         for held in kicked:
             held[items] = held[self._generator.permutation(items)]
         return kicked

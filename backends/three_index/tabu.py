@@ -135,12 +135,12 @@ def _best_swap(pairs: Pairs, walk: Walk) -> tuple[int, int, int]:
                     if kind & SECOND:
                         until = max(until, min(banned_until[1, a, s], banned_until[1, b, q]))
                     if until < tally.step or (delta < record and tally.forbidden + broken <= tally.best_forbidden):
-                        best, least_broken, move = delta, broken, (np.int64(a), np.int64(b), kind)
+                        best, least_broken, move = delta, broken, (np.int64(a), np.int64(b), kind)  # type: ignore[assignment]
     return move
 
 
 @helper
-def _together(pairs: Pairs, a: int, p: int, q: int, b: int, r: int, s: int) -> int:
+def _together(pairs: Pairs, a: int, p: index, q: index, b: int, r: index, s: index) -> int | np.int64:
     factors, dense = pairs
     n = index(factors.shape[2])
     total = np.int64(dense[a, p * n + q, b, r * n + s]) if len(dense) else 0

@@ -4,8 +4,8 @@ from functools import partial
 from itertools import permutations, product
 
 import numpy as np
-from swarmlang.backends.families import specialist
 
+from swarmlang.backends.families import specialist
 from swarmlang.solving.run import Run
 
 

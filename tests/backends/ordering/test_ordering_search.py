@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
+
+import swarmlang
 from swarmlang.backends.ordering import bound
 from swarmlang.backends.ordering.descent import descend, make_scratch
 from swarmlang.backends.ordering.landscape import build_landscape, find_pins
 from swarmlang.backends.ordering.search import handles
 from swarmlang.backends.rng import random_state
-
-import swarmlang
 from tests.backends.ordering.brute_force import bounded, check_against_brute_force, random_costs, searched
 from tests.shared import shared
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from scipy.optimize import LinearConstraint, milp
-from swarmlang.backends.three_index import axial
 
 import swarmlang
+from swarmlang.backends.three_index import axial
 from tests.backends.ordering.brute_force import bounded, check_against_brute_force, random_costs, searched
 
 MODEL = """

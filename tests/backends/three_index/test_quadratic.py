@@ -2,11 +2,11 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+
+import swarmlang
 from swarmlang.backends.rng import random_state
 from swarmlang.backends.three_index.pairs import fold_pairs
 from swarmlang.backends.three_index.tabu import approach, start_walk, walk_on
-
-import swarmlang
 from tests.backends.ordering.brute_force import bounded, check_against_brute_force, random_costs, searched
 from tests.shared import shared
 

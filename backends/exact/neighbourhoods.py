@@ -58,7 +58,7 @@ def improve(problem: Problem, run: Run) -> None:
 
 
 def _find_start(problem: Problem, run: Run) -> None:
-    trial = Run(seconds=run.remaining, iterations=run.iterations, seed=run.seed)
+    trial = Run(seconds=run.remaining, iterations=run.iterations and run.iterations * CONFLICTS, seed=run.seed)
     waiting = run.part()
     waiting.target = 2**62  # any solution that another thread finds will do
     with waiting.on_stop(trial.stop):

@@ -1,7 +1,7 @@
 """Problems that have polynomial algorithms: linear assignment and network flows."""
 
 from swarmlang.arrays import Ints
-from swarmlang.problem.cores import LinearAssignment
+from swarmlang.problem.cores import LinearAssignment, SetSystem
 from swarmlang.problem.problem import Problem
 from swarmlang.solving.run import Run
 
@@ -17,12 +17,19 @@ def solve(problem: Problem, run: Run) -> bool:
         values = assign(problem.core, bool(problem.objective.error), run)
         if values is not None:
             _report(values, problem.core.offset + int(problem.core.cost[range(len(values)), values].sum()), run)
-    elif problem.objective.sums.is_linear and all(rows.sums.is_linear for rows in problem.rules):
+    elif _may_be_network(problem):
         from .network import route
 
         if (values := route(problem, run)) is not None:
             _report(values, problem.cost(values), run)
     return run.findings.proved
+
+
+def _may_be_network(problem: Problem) -> bool:
+    # A large set system is turned away before it is copied. Its columns can be arcs only if they have two ends.
+    if isinstance(problem.core, SetSystem) and problem.core.covers.nnz > 2 * problem.slot_count:
+        return False
+    return problem.objective.sums.is_linear and all(rows.sums.is_linear for rows in problem.rules)
 
 
 def _report(values: Ints, cost: int, run: Run) -> None:

@@ -12,6 +12,16 @@ from swarmlang.solving.run import Run
 from tests.generated import RandomModel
 from tests.shared import shared
 
+PROVED = [
+    (("lop", "lop/N-be75eec", "lolib"), 236464),
+    (("spp", "spp/sppnw23.txt", "orlib-spp"), 12534),
+    (("scp", "scp/scp41.txt", "orlib-scp"), 429),
+    (("gap", "gap/a05100", "orlib-gap"), 1698),
+    (("ap3", "ap3/bs8-1.csv"), 19),
+    (("hungarian",), 11),
+    (("matching",), 18),
+]
+
 
 def every_solution(problem):
     """All feasible solutions, found without any of the code under test."""
@@ -29,11 +39,11 @@ def optimum(problem):
     return min(map(problem.cost, every_solution(problem)), default=None)
 
 
-def generated_models(seeds):
+def generated_models(seeds, form=lambda compiled: compiled):
     """The random models that are within the language's scope, compiled."""
     for seed in seeds:
         with contextlib.suppress(ModelError):
-            yield seed, swarmlang.parse(RandomModel(seed).text)._compiled
+            yield seed, form(swarmlang.parse(RandomModel(seed).text)._compiled)
 
 
 def generated_problems(seeds):

@@ -8,8 +8,10 @@ from swarmlang.backends.exact import CpSat, Mip
 from swarmlang.backends.exact.cpsat import CPSAT
 from swarmlang.backends.exact.linearise import linearise
 from swarmlang.backends.exact.optimise import optimise
+from swarmlang.backends.exact.orderings import Order
+from swarmlang.backends.exact.scip import SCIP
 from swarmlang.solving.run import Run
-from tests.backends.exact.cases import assert_proves, generated_problems, instance, optimum
+from tests.backends.exact.cases import PROVED, assert_proves, generated_problems, instance, optimum
 from tests.generated import SCALE
 
 both = pytest.mark.parametrize("backend", [CpSat(), Mip()], ids=["cpsat", "mip"])
@@ -85,6 +87,14 @@ def test_a_long_ordering_gets_its_cycle_rows_as_they_are_broken(backend):
     assert linearise(problem).needs_cuts
     result = swarmlang.parse(f"{RANK}maximize {AGREED}", {"f": weights}).solve(type(backend).__name__.lower())
     assert (result.status, result.objective) == ("optimal", 7 * optimum(one) * one.objective.unit + 21 * 25 * 30)
+
+
+@pytest.mark.parametrize("solver", [CPSAT, SCIP], ids=["cpsat", "scip"])
+def test_intransitive_optima_are_cut_off_until_a_true_one_is_left(solver, monkeypatch):
+    monkeypatch.setattr(Order, "needs_cuts", True)
+    weights = np.random.default_rng(2).integers(0, 20, (6, 6))
+    problem = swarmlang.parse(f"{RANK}require r[6] < r[2]\nmaximize {AGREED}", {"f": weights}).problem
+    assert_proves(lambda problem, run: optimise(problem, linearise(problem), solver, run), problem, optimum(problem))
 
 
 def test_forms_that_need_no_extra_binaries_get_none():
@@ -167,18 +177,7 @@ def test_iterations_end_a_run_that_has_no_time_limit(backend, capfd):
 
 
 @pytest.mark.parametrize("backend", ["cpsat", "mip"])
-@pytest.mark.parametrize(
-    ("arguments", "value"),
-    [
-        (("lop", "lop/N-be75eec", "lolib"), 236464),
-        (("spp", "spp/sppnw23.txt", "orlib-spp"), 12534),
-        (("scp", "scp/scp41.txt", "orlib-scp"), 429),
-        (("gap", "gap/a05100", "orlib-gap"), 1698),
-        (("ap3", "ap3/bs8-1.csv"), 19),
-        (("hungarian",), 11),
-        (("matching",), 18),
-    ],
-)
+@pytest.mark.parametrize(("arguments", "value"), PROVED)
 def test_published_optima_are_proved(backend, arguments, value):
     result = instance(*arguments).solve(backend, time_limit=120, threads=1)
     assert (result.status, result.objective) == ("optimal", value)

@@ -34,8 +34,7 @@ def explain(text, data=None, seconds=120):
 
 def test_conflicts_of_generated_models_are_minimal():
     checked = 0
-    for seed, compiled in generated_models(range(2000, 2000 + 150 * SCALE)):
-        problem = compiled.raw
+    for seed, problem in generated_models(range(2000, 2000 + 150 * SCALE), lambda compiled: compiled.raw):
         sizes = np.diff(problem.offsets).tolist()
         if not 0 < math.prod(sizes) <= 300:
             continue

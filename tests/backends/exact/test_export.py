@@ -6,7 +6,7 @@ from scipy.optimize._highspy import _core as highs
 
 import swarmlang
 from swarmlang.backends.exact.export import export
-from tests.backends.exact.cases import generated_problems, instance, optimum
+from tests.backends.exact.cases import PROVED, generated_problems, instance, optimum
 from tests.generated import SCALE
 
 
@@ -24,17 +24,7 @@ def read_back(request, tmp_path):
     return solved
 
 
-@pytest.mark.parametrize(
-    ("arguments", "value"),
-    [
-        (("spp", "spp/sppnw23.txt", "orlib-spp"), 12534),
-        (("scp", "scp/scp41.txt", "orlib-scp"), 429),
-        (("gap", "gap/a05100", "orlib-gap"), 1698),
-        (("ap3", "ap3/bs8-1.csv"), 19),
-        (("hungarian",), 11),
-        (("matching",), 18),
-    ],
-)
+@pytest.mark.parametrize(("arguments", "value"), PROVED)
 def test_public_instances_keep_their_optima(read_back, arguments, value):
     assert read_back(instance(*arguments).problem).getObjectiveValue() == pytest.approx(value)
 

@@ -1,5 +1,8 @@
 """Assignments and network flows against brute force."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
@@ -78,3 +81,11 @@ def test_near_misses_are_left_alone(rule):
 def test_reviewers():
     problem = instance("reviewers").problem
     assert_proves(solve, problem, 3072 / problem.objective.unit)
+
+
+def test_a_linear_assignment_loads_no_heavy_solver():
+    """Importing either takes longer than solving most assignments."""
+    script = f"""import sys, swarmlang
+model = swarmlang.parse({TABLES + ASSIGN!r}, dict(c=[[1, 2], [2, 9]], ok=[[1, 1], [1, 1]]))
+print(model.solve().objective, "numba" in sys.modules, "ortools" in sys.modules)"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "4 False False\n"

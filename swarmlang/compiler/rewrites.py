@@ -42,7 +42,8 @@ def _merge_nested(expr: Aggregate) -> Aggregate:
 
 def _with_filters(expr: Aggregate) -> Aggregate:
     """Make a filter of each condition that the body needs in order to count, and split filters at `and`."""
-    clauses, factors = list(expr.clauses), []
+    clauses = list(expr.clauses)
+    factors: list[Expr] = []
     if expr.operator == "sum":
         pending = operands_of("*", expr.body)
         while pending:

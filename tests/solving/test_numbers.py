@@ -39,11 +39,7 @@ def test_a_table_gives_its_true_optimum(name, backend):
         for jobs in itertools.permutations(range(len(cost[0])), len(cost))
     )
     totals = [sum(map(Fraction, chosen)) for chosen in choices if NO not in chosen]
-    try:
-        result = swarmlang.parse(TEXT, {"cost": cost}).solve(backend, time_limit=60)
-    except swarmlang.UsageError as refusal:
-        assert backend == "mip" and "2**55" in name and "cpsat" in str(refusal)
-        return
+    result = swarmlang.parse(TEXT, {"cost": cost}).solve(backend, time_limit=60)
     if not totals:
         assert (result.status, result.solution, result.conflict_minimal) == ("infeasible", None, True)
     elif isinstance(result.objective, int):

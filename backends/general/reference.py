@@ -43,7 +43,7 @@ class _Pointer(models.PrimitiveModel):
 class _Fields(AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
         return reference.field(name)
 
 
@@ -60,4 +60,4 @@ def _address(typing_context: Any, value: Any) -> Any:
 
 @overload(by_reference, inline="always", strict=False)
 def _by_reference(value: Any) -> Any:
-    return lambda value: _address(value)
+    return lambda value: _address(value)  # type: ignore[call-arg]

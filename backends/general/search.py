@@ -30,9 +30,12 @@ class Groundwork:
     def __init__(self, problem: Problem) -> None:
         self.network = Network(problem)
         self.start, self.bound = relaxed(problem, self.network.graph.costs)
-        self.solutions = enumerated(problem) if is_small(problem) else None
-        if self.solutions is not None:
-            self.script = np.ascontiguousarray(self.solutions[:, free_slots(self.network)])
+        self.script = None  # where solutions are few: the free slots' values in each
+        if is_small(problem):
+            solutions = enumerated(problem)
+            self.script = np.ascontiguousarray(solutions[:, free_slots(self.network)])
+            if len(solutions) and not problem.allowed[problem.offsets[:-1] + self.start].all():
+                self.start = solutions[0]
 
 
 @dataclass
@@ -67,11 +70,10 @@ class Annealer(Searcher):
         self._plan = self._cycles()
         self._cycle: Cycle | None = None
         self._detour: Cycle | None = None
-        self._enumerating = False
+        self._script: Ints | None = None  # being enumerated
         self.bound = groundwork.bound
         self._collect(self._walk)
-        if groundwork.solutions is not None and len(groundwork.solutions) <= 1:
-            self._begin_enumeration()
+        if groundwork.script is not None and len(groundwork.script) <= 1:
             self._conclude()
 
     @property
@@ -95,7 +97,7 @@ class Annealer(Searcher):
         self._began = progress if self._began is None else self._began
         self._progress, limit, done = progress, min(limit, self._slice), 0
         while done < limit and not self.finished:
-            count = self._enumerate(limit - done) if self._enumerating else self._anneal(limit - done)
+            count = self._anneal(limit - done) if self._script is None else self._enumerate(self._script, limit - done)
             done += count
             self._done += count
         return done
@@ -125,8 +127,9 @@ class Annealer(Searcher):
         longest = max(2000, 100 * len(self.network.graph.costs))
         walk.level_prices(ladder.cooling().at(0))
         yield self._polishing(length, 0.9)
-        if self._groundwork.solutions is not None:
-            self._begin_enumeration()
+        if self._groundwork.script is not None:
+            walk.jump(self._groundwork.start)  # which puts pinned slots back
+            self._script = self._groundwork.script
             yield None
         fruitful = True
         while True:
@@ -161,14 +164,9 @@ class Annealer(Searcher):
                 cycle.length = max(length, self._shortest)
         return cycle
 
-    def _begin_enumeration(self) -> None:
-        self._enumerating = True
-        for first in (self._groundwork.solutions if self._groundwork.solutions is not None else [])[:1]:
-            self._walk.jump(first)
-
-    def _enumerate(self, limit: int) -> int:
-        count = self._walk.visit(self._groundwork.script, VISITS * min(limit, SLICE // VISITS))
-        if self._walk.now.visited == len(self._groundwork.script):
+    def _enumerate(self, script: Ints, limit: int) -> int:
+        count = self._walk.visit(script, VISITS * min(limit, SLICE // VISITS))
+        if self._walk.now.visited == len(script):
             self._conclude()
         self._collect(self._walk)
         return math.ceil(count / VISITS)

@@ -81,7 +81,7 @@ class Steering:
         )
         return replace(problem, allowed=allowed, core=replace(core, **changes)), starts
 
-    def _charges(self, lists: Lists) -> Floats:
+    def _charges(self, lists: Lists) -> Array:
         """Each list's weights at their rows' tolls."""
         keys = np.repeat(np.arange(len(lists.starts) - 1), np.diff(lists.starts))
         return np.bincount(keys, self._tolls[lists.entries["node"]] * lists.entries["weight"], len(lists.starts) - 1)

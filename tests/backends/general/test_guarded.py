@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+
+import swarmlang
 from swarmlang.backends.general import guarded as guarding
 from swarmlang.backends.general.graph import Network
 from swarmlang.backends.general.steering import Steering
-
-import swarmlang
 from swarmlang.problem import cores
 from swarmlang.solving.searcher import Searcher, Solution
 

@@ -1,12 +1,16 @@
+import itertools
+
 import numpy as np
 import pytest
+from scipy.optimize import linear_sum_assignment
+
+import swarmlang
 from swarmlang.backends.general import search, terms
 from swarmlang.backends.general.graph import Network
 from swarmlang.backends.general.schedule import Climate
 from swarmlang.backends.general.starts import relaxed
 from swarmlang.backends.general.state import size
 from swarmlang.backends.general.walk import Walk
-
 from swarmlang.solving.searcher import Solution
 from tests.backends.general.problems import brute_force, random_problem
 
@@ -65,3 +69,60 @@ def test_a_seed_fixes_the_answer_and_a_start_is_never_lost():
     started = search.searcher(problem, 2)
     started.welcome([Solution(first.values, first.cost)])
     assert advanced(started, 5).best.cost <= first.cost
+
+
+def solved(text, iterations, **data):
+    model = swarmlang.parse(text, data=data)
+    searcher = advanced(search.searcher(model.problem, 0), iterations)
+    assert searcher.best is None or model.problem.is_feasible(searcher.best.values)
+    return searcher, searcher.best and searcher.best.cost * model.problem.objective.unit
+
+
+@pytest.mark.parametrize("scale", [1, 2**44])
+def test_a_makespan_is_levelled_at_any_scale(scale):
+    """Most moves leave a maximum unchanged, and decimals arrive as huge integers; neither may stall the search."""
+    text = """dim Job
+    dim Machine = 1..6
+    param time[Job]
+    var on: Job -> Machine
+    minimize max(sum(time[j] for j in Job if on[j] == m) for m in Machine)"""
+    parts = np.random.default_rng(0).integers(5, 20, (6, 4))
+    times = np.column_stack([parts, 100 - parts.sum(axis=1)]).ravel()
+    assert solved(text, 3000, time=times * scale)[1] == 100 * scale
+
+
+def test_either_or_rules_have_a_slope():
+    """Chance would never meet either side of this rule; and with no objective, meeting it ends the search."""
+    text = """dim Item = 1..60
+    dim Level = 0..9
+    var level: Item -> Level
+    require sum(level[i] for i in Item) <= 5 or sum(level[i] for i in Item) >= 535"""
+    searcher, _ = solved(text, 3000)
+    assert searcher.best
+    assert searcher.finished
+
+
+def test_a_depot_opens_with_its_customers():
+    """No single change to either decision pays, so this needs the move that changes both."""
+    text = """dim Customer, Depot
+    param trip[Customer, Depot]
+    var open: subset Depot
+    var depot: Customer -> Depot
+    require depot[c] in open for c in Customer
+    minimize 300 * count(open) + sum(trip[c, depot[c]] for c in Customer)"""
+    trip = np.random.default_rng(0).integers(100, size=(40, 8))
+    choices = (list(depots) for count in range(1, 9) for depots in itertools.combinations(range(8), count))
+    assert solved(text, 4000, trip=trip)[1] == min(300 * len(d) + trip[:, d].min(axis=1).sum() for d in choices)
+
+
+def test_an_assignment_with_a_loose_rule_is_proved_at_once():
+    """The start is the optimum without the rules, so where it keeps them there is nothing to search."""
+    text = """dim Worker, Job
+    param cost[Worker, Job]
+    var job: injection Worker -> Job
+    require job[1] + job[2] != 7
+    minimize sum(cost[w, job[w]] for w in Worker)"""
+    cost = np.random.default_rng(0).integers(1000, size=(40, 50))
+    searcher, objective = solved(text, 0, cost=cost)
+    assert searcher.finished
+    assert objective == cost[linear_sum_assignment(cost)].sum()

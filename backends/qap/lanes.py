@@ -11,14 +11,16 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 from swarmlang.arrays import Array
 
 LANES = 16
 ALL_LANES = 2**LANES - 1
+
+intrinsic: Any = extending.intrinsic  # its declared type keeps a first argument that callers do not pass
 
 
 def aligned(shape: tuple[int, ...], dtype: Any) -> Array:
@@ -65,8 +67,8 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, dtype: Any) -> An
 def _address(context: Any, builder: Any, kinds: Any, values: Any, count: int = LANES) -> Any:
     """A pointer to `count` numbers of the array `values[0]`, from the index or tuple of indices `values[1]`."""
     array = context.make_array(kinds[0])(context, builder, values[0])
-    if isinstance(kinds[1], types.BaseTuple):
-        given = list(zip(cgutils.unpack_tuple(builder, values[1]), kinds[1], strict=True))
+    if isinstance(kinds[1], types.Tuple | types.UniTuple):
+        given = list(zip(cgutils.unpack_tuple(builder, values[1]), kinds[1].types, strict=True))
     else:
         given = [(values[1], kinds[1])]
     index = [context.cast(builder, value, kind, types.intp) for value, kind in given]
@@ -94,6 +96,14 @@ def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
         builder.store(vector, _address(context, builder, signature.args, values), align=1)
 
     return types.none(array, index, lanes), build
+
+
+@intrinsic
+def as_floats(_: Any, lanes: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.sitofp(values[0], _vector(types.float32))
+
+    return Lanes(types.float32)(lanes), build
 
 
 @intrinsic
@@ -151,10 +161,21 @@ def at_most(_: Any, lanes: Any, limit: Any) -> Any:
     """A bit for each lane that does not exceed `limit`."""
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        holds = builder.icmp_signed("<=", values[0], _spread(context, builder, values[1], limit, lanes.dtype))
+        compare = builder.fcmp_ordered if lanes.dtype == types.float32 else builder.icmp_signed
+        holds = compare("<=", values[0], _spread(context, builder, values[1], limit, lanes.dtype))
         return builder.zext(builder.bitcast(holds, ir.IntType(LANES)), ir.IntType(64))
 
     return types.int64(lanes, limit), build
+
+
+@intrinsic
+def first_lane(_: Any, bits: Any) -> Any:
+    """The lowest bit that is set."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], cgutils.true_bit)
+
+    return bits(bits), build
 
 
 @intrinsic

@@ -6,12 +6,11 @@ Few swaps are tabu at a time, so they are listed and closed in the table, and a 
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from swarmlang.arrays import Array
 
 from ..jit import helper
-from .lanes import ALL_LANES, LANES, aligned, at_most, load, whole_lanes
+from .lanes import ALL_LANES, LANES, aligned, at_most, first_lane, load, whole_lanes
 from .swaps import Table, entry, is_open, toggle
 
 _BAN = np.dtype([("r", np.int32), ("s", np.int32), ("entry", np.int64), ("until", np.int64)])
@@ -20,7 +19,7 @@ _BAN = np.dtype([("r", np.int32), ("s", np.int32), ("entry", np.int64), ("until"
 class Memory(NamedTuple):
     until: Array  # by site and facility, the last iteration at which a return is tabu
     bans: Array  # the tabu swaps
-    count: Array  # how many there are
+    length: Array  # how many there are
 
 
 def new_memory(size: int) -> Memory:
@@ -38,7 +37,7 @@ def remember(memory: Memory, table: Table, r: int, s: int, now: int, tenures: tu
         for first in range(0, until.shape[1], LANES):
             lately_there = ALL_LANES ^ at_most(load(until, (site, first)), now)
             while lately_there:
-                k = first + trailing_zeros(lately_there)
+                k = first + first_lane(lately_there)
                 lately_there &= lately_there - 1
                 if until[sites[k], mover] > now and k != r and k != s:
                     _ban(memory, table, mover, k, min(until[site, k], until[sites[k], mover]))
@@ -48,19 +47,19 @@ def remember(memory: Memory, table: Table, r: int, s: int, now: int, tenures: tu
 def lift_bans(memory: Memory, table: Table, r: int, s: int, now: int) -> None:
     """Open the swaps of r and s, and those whose time is up."""
     bans = memory.bans
-    for k in range(memory.count[0] - 1, -1, -1):
+    for k in range(memory.length[0] - 1, -1, -1):
         ban = bans[k]
         if (ban.until <= now) | (ban.r == r) | (ban.r == s) | (ban.s == r) | (ban.s == s):
             toggle(table, ban.entry)
-            memory.count[0] -= 1
-            bans[k] = bans[memory.count[0]]
+            memory.length[0] -= 1
+            bans[k] = bans[memory.length[0]]
 
 
 @helper
 def _ban(memory: Memory, table: Table, r: int, s: int, until: int) -> None:
     at = entry(table, r, s)
-    if min(r, s) < len(table.least) and is_open(table, at) and memory.count[0] < len(memory.bans):
+    if min(r, s) < len(table.least) and is_open(table, at) and memory.length[0] < len(memory.bans):
         toggle(table, at)
-        ban = memory.bans[memory.count[0]]
+        ban = memory.bans[memory.length[0]]
         ban.r, ban.s, ban.entry, ban.until = r, s, at, until
-        memory.count[0] += 1
+        memory.length[0] += 1

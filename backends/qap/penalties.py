@@ -1,51 +1,47 @@
 """Choosing swaps under extra rules, each of which is charged for at a price that adapts.
 
-The table of swaps knows nothing of the rules. A swap can save at most the penalties that are being paid, so only the
-few swaps within that much of the best so far have their effect on the rules worked out.
+The table of swaps knows nothing of the rules. A swap saves at most the penalties that its two facilities can relieve,
+so only the few swaps within that much of the best so far have their effect on the rules worked out.
 """
 
 from typing import Any
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from swarmlang.arrays import Array
 
 from ..jit import helper
-from .lanes import LANES, at_most, load
+from .lanes import LANES, as_floats, at_most, first_lane, load
 from .rules import Rules
 from .swaps import Table, chunk_of
 
-RISE = 1.02  # of a row's price, in each iteration that breaks it
 FALL = 0.95  # of all prices, once in FALL_PERIOD iterations that break nothing
-FALL_PERIOD = 16
+FALL_PERIOD = 3
 CHEAPEST, DEAREST = 1e-3, 1e6  # as multiples of the usual price
 
 
 @helper
 def best_priced_swap(rules: Rules, table: Table, r: int, s: int, change: int) -> tuple[int, int, float]:
     """The open swap with the least change in cost and penalties, given the one with the least change in cost."""
-    size, paid = len(table.sites), _find_relief(rules)
+    size, paid = len(table.sites), _find_relief(rules, table.sites)
     best = change + penalty_change(rules, table.sites, r, s)
     if best + paid <= change:
         return r, s, best
-    highest = min(table.data.ceiling, 2**62)
     for block in range(len(table.least) // LANES):
-        limit, first = np.int64(min(best + paid, highest)), chunk_of(size, block, 0)
-        if not at_most(load(table.least, block * LANES), limit):
+        column, first = block * LANES, chunk_of(size, block, 0)
+        if not at_most(as_floats(load(table.least, column)), best + paid):
             continue
-        for i in range(block * LANES + 1, size):
-            found = at_most(load(table.change, (first + i) * LANES), limit) & table.open[np.uint64(first + i)]
+        reliefs = load(rules.relief, column)
+        for i in range(column + 1, size):
+            changes = as_floats(load(table.change, (first + i) * LANES))
+            found = at_most(changes - reliefs - rules.relief[np.uint64(i)], best) & at_most(changes, best + paid)
+            found &= table.open[np.uint64(first + i)]
             while found:
-                lane = trailing_zeros(found)
+                lane = first_lane(found)
                 found &= found - 1
-                j, plain = block * LANES + lane, table.change[(first + i) * LANES + lane]
-                rules.tally[0].effort += 1
-                if plain - min(paid, rules.relief[i] + rules.relief[j]) < best:
-                    priced = plain + penalty_change(rules, table.sites, i, j)
-                    if priced < best:
-                        r, s, best = i, j, priced
-                        limit = np.int64(min(best + paid, highest))
+                priced = table.change[(first + i) * LANES + lane] + penalty_change(rules, table.sites, i, column + lane)
+                if priced < best:
+                    r, s, best = i, column + lane, priced
     return r, s, best
 
 
@@ -90,12 +86,13 @@ def adapt_prices(rules: Rules, now: int) -> None:
     for k in range(tally.listed - 1, -1, -1):
         row = rules.rows[rules.listed[k]]
         if _excess(row, row.total):
-            row.price *= RISE
+            row.price *= row.rise
             fall |= row.price > DEAREST * row.usual_price
         else:
             tally.listed -= 1
             row.listed, rules.listed[k] = 0, rules.listed[tally.listed]
     if fall:
+        tally.effort += len(rules.rows)
         for k in range(len(rules.rows)):
             row = rules.rows[k]
             row.price = max(row.price * FALL, CHEAPEST * row.usual_price)
@@ -107,7 +104,7 @@ def _excess(row: Any, total: int) -> int:
 
 
 @helper
-def _find_relief(rules: Rules) -> float:
+def _find_relief(rules: Rules, sites: Array) -> float:
     """Fill `relief`, and return the sum of all penalties."""
     paid = 0.0
     for facility in range(len(rules.relief)):
@@ -115,17 +112,32 @@ def _find_relief(rules: Rules) -> float:
     for k in range(rules.tally[0].listed):
         number = rules.listed[k]
         row = rules.rows[number]
-        penalty = row.price * _excess(row, row.total)
-        paid += penalty
-        rules.tally[0].effort += rules.members.starts[number + 1] - rules.members.starts[number]
-        for member in range(rules.members.starts[number], rules.members.starts[number + 1]):
-            rules.relief[rules.members.items[member]] += penalty
+        excess = _excess(row, row.total)
+        if not excess:
+            continue
+        paid += row.price * excess
+        for place in range(rules.members.starts[number], rules.members.starts[number + 1]):
+            member = rules.members.items[place]
+            now = _placement_weight(rules, member.facility * len(sites) + sites[member.facility], number)
+            room = now - member.least if row.total > row.upper else member.most - now
+            rules.relief[member.facility] += row.price * min(room, excess)
     return paid
+
+
+@helper
+def _placement_weight(rules: Rules, placement: int, number: int) -> int:
+    first, last = rules.placements.starts[placement], rules.placements.starts[placement + 1]
+    rules.tally[0].effort += 1 + last - first
+    for k in range(first, last):
+        if rules.placements.items[k].row == number:
+            return rules.placements.items[k].weight
+    return 0
 
 
 @helper
 def _find_shifts(rules: Rules, sites: Array, r: int, s: int) -> None:
     """List the rows that the swap touches, each with the shift in its total."""
+    rules.tally[0].effort += 1
     for k in range(rules.tally[0].touched):
         row = rules.rows[rules.touched[k]]
         row.shift = row.touched = 0

@@ -60,8 +60,8 @@ def new_relaxation(instance: Instance) -> Relaxation:
     linear /= scale
     barrier[:] = -1e9
     barrier[:size, :size][instance.allowed] = 0
-    scratch = (aligned(shape, np.float32) for shape in ((width,), (2, width), (2, width, LANES)))
-    return Relaxation(flow, distance, linear, barrier, bias, shares, costs, appeal, *scratch, size)
+    prices, columns, panels = (aligned(shape, np.float32) for shape in ((width,), (2, width), (2, width, LANES)))
+    return Relaxation(flow, distance, linear, barrier, bias, shares, costs, appeal, prices, columns, panels, size)
 
 
 def ticks_a_step(size: int) -> int:
@@ -110,7 +110,7 @@ def _find_costs(relaxation: Relaxation, site: int) -> None:
         for k in range(size):
             store(panels, (0, k, 0), load(relaxation.distance, (layer, k, site)))
             store(panels, (1, k, 0), 0)
-        _add_product(relaxation.shares, panels[0], panels[1], np.int64(0), size)
+        _add_product(relaxation.shares, panels[0], panels[1], 0, size)
         _add_product(relaxation.flow[layer], panels[1], costs, site, size)
 
 
@@ -143,7 +143,7 @@ def _centre(relaxation: Relaxation) -> float:
         mean = _sum(costs[i]) / np.float32(size) - grand
         for site in range(size):
             costs[i, site] -= mean + means[site]
-        squares += _dot(costs[i], costs[i])
+        squares += float(_dot(costs[i], costs[i]))
     return np.sqrt(squares) / size
 
 
@@ -156,7 +156,7 @@ def _blend(relaxation: Relaxation, spread: float, fading: float) -> float:
             push = load(relaxation.costs, (i, at)) * (1 / spread) + load(relaxation.shares, (i, at)) * REACTION
             pull = load(appeal, (i, at)) * INERTIA + load(relaxation.bias, (i, at)) * fading
             store(appeal, (i, at), pull - push)
-        squares += _dot(appeal[i], appeal[i])
+        squares += float(_dot(appeal[i], appeal[i]))
     return np.sqrt(squares) / size
 
 

@@ -10,13 +10,17 @@ from swarmlang.problem.problem import Problem
 from swarmlang.problem.rows import Rows
 from swarmlang.problem.sums import Products
 
+from .lanes import whole_lanes
+
 MOST_TABLE_ENTRIES = 20_000_000
+RISE = 0.02  # of a row's price, in each iteration that breaks it
 
 _ROW = np.dtype(
     [(name, np.int64) for name in ("lower", "upper", "total", "shift", "touched", "listed")]
-    + [("price", np.float64), ("usual_price", np.float64)]
+    + [(name, np.float64) for name in ("price", "usual_price", "rise")]
 )
 _TERM = np.dtype([(name, np.int64) for name in ("row", "weight", "other", "table", "first")])
+_MEMBER = np.dtype([("facility", np.int64), ("least", np.float64), ("most", np.float64)])
 _TALLY = np.dtype([(name, np.int64) for name in ("touched", "listed", "broken", "effort")])
 
 
@@ -32,10 +36,10 @@ class Rules(NamedTuple):
     placements: Lists  # by `facility * size + site`: the linear terms
     pairs: Lists  # by facility: the terms `weight * tables[table]`, which its site indexes first or second
     tables: Array
-    members: Lists  # by row: the facilities that it reads
+    members: Lists  # by row: the facilities that it reads, with the least and the most that each can add
     touched: Array  # the rows that the swap in question shifts
     listed: Array  # every broken row, and perhaps some that were lately mended
-    relief: Array  # by facility, the penalties of the broken rows that read it
+    relief: Array  # by facility, the most penalty that moving it can save
     tally: Array  # how many rows are touched, listed and broken, and how many terms this slice has read
 
 
@@ -50,7 +54,7 @@ def can_price(extra: tuple[Rows, ...], size: int) -> bool:
 
 
 def new_rules(problem: Problem, extra: tuple[Rows, ...], values: Ints, swap_cost: float) -> Rules:
-    """The rows' state at `values`. A row's price starts where a typical term of it costs `swap_cost`."""
+    """The rows' state at `values`. A row's price starts where a typical term costs a part of `swap_cost`."""
     size = problem.decisions[0].size
     linear = csr_array(vstack([rows.sums.linear for rows in extra])).tocoo()
     linear.eliminate_zeros()
@@ -65,21 +69,22 @@ def new_rules(problem: Problem, extra: tuple[Rows, ...], values: Ints, swap_cost
     term_rows = np.concatenate([linear.row, pairs["row"]]).astype(np.int64)
     sizes = np.abs(np.concatenate([linear.data, pairs["weight"] * tables.std(axis=(1, 2))[pairs["table"]]]))
     typical = np.bincount(term_rows, sizes, len(rows)) / np.maximum(np.bincount(term_rows, minlength=len(rows)), 1)
-    rows["price"] = rows["usual_price"] = swap_cost / np.maximum(typical, 1)
+    rows["price"] = rows["usual_price"] = 0.3 * swap_cost / np.maximum(typical, 1)
+    # A window narrower than the terms is seldom hit at any price, and a high price would leave the walk blind to cost.
+    window = rows["upper"].astype(float) - rows["lower"] + 1
+    rows["rise"] = 1 + RISE / np.maximum(typical / np.maximum(window, 1), 1) ** 0.4
 
     broken = np.flatnonzero((rows["total"] < rows["lower"]) | (rows["total"] > rows["upper"]))
     rows["listed"][broken] = 1
-    readers = np.concatenate([linear.col // size, owners])
-    members = csr_array((np.ones(len(readers), bool), (term_rows, readers)), (len(rows), size))
     return Rules(
         rows,
         _lists(linear.col, placements, size * size),
         _lists(owners, pairs, size),
         tables,
-        Lists(members.indptr.astype(np.int64), members.indices.astype(np.int64)),
+        _members(term_rows, np.concatenate([linear.col // size, owners]), linear.data, len(rows), size),
         touched=np.zeros(len(rows), np.int64),
         listed=np.resize(broken, len(rows)).astype(np.int64),
-        relief=np.zeros(size),
+        relief=np.zeros(whole_lanes(size), np.float32),
         tally=np.array([(0, len(broken), len(broken), 0)], _TALLY),
     )
 
@@ -93,7 +98,8 @@ def _choices(block: Products) -> tuple[Ints, Ints]:
 
 def _pair_terms(extra: tuple[Rows, ...], size: int) -> tuple[Array, Ints, Ints]:
     """Each term once for each of its two facilities, those facilities, and the products of the terms' factors."""
-    terms, owners, tables = [np.zeros(0, _TERM)], [np.zeros(0, np.int64)], [np.zeros((0, size, size), np.int64)]
+    terms, tables = [np.zeros(0, _TERM)], [np.zeros((0, size, size), np.int64)]
+    owners: list[Ints] = [np.zeros(0, np.int64)]
     sites, first_row = np.indices((size, size), sparse=True), 0
     for rows in extra:
         for block in rows.sums.products:
@@ -110,6 +116,17 @@ def _pair_terms(extra: tuple[Rows, ...], size: int) -> tuple[Array, Ints, Ints]:
             tables.append(product)
         first_row += len(rows)
     return np.concatenate(terms), np.concatenate(owners), np.concatenate(tables)
+
+
+def _members(rows: Ints, facilities: Ints, weights: Ints, count: int, size: int) -> Lists:
+    """Of terms, the linear ones first. A facility in a pair term may add anything."""
+    keys, owner = np.unique(rows * size + facilities, return_inverse=True)
+    members = np.zeros(len(keys), _MEMBER)
+    members["facility"] = keys % size
+    unlimited = np.full(len(rows) - len(weights), np.inf)
+    np.minimum.at(members["least"], owner, np.concatenate([weights, -unlimited]))
+    np.maximum.at(members["most"], owner, np.concatenate([weights, unlimited]))
+    return _lists(keys // size, members, count)
 
 
 def _lists(keys: Ints, items: Array, count: int) -> Lists:

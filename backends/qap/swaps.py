@@ -7,17 +7,16 @@ Pairs i > j are stored in blocks of sixteen columns j. A *chunk* is one row i of
 reads memory in order with the block's u, v and minima in registers. Blocks whose facilities cost nothing are left out.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from swarmlang.arrays import Array, Ints
 
 from ..jit import flat_kernel, helper
 from ..rng import below
 from .instance import Instance, Matrices
-from .lanes import ALL_LANES, LANES, add_pairs, aligned, at_most, lesser, load, smallest, store
+from .lanes import ALL_LANES, LANES, add_pairs, aligned, at_most, first_lane, lesser, load, smallest, store
 
 
 class Table(NamedTuple):
@@ -108,7 +107,7 @@ def best_open_swap(table: Table, random: Array) -> tuple[int, int, int]:
     lanes = load(least, 0)
     for at in range(LANES, len(least), LANES):
         lanes = lesser(lanes, load(least, at), ALL_LANES)
-    change = np.int64(smallest(lanes))
+    change: Any = np.int64(smallest(lanes))
     if change < table.data.ceiling:
         # Starting at a random block spreads the choice among ties.
         block = below(random, len(least) // LANES)
@@ -118,7 +117,7 @@ def best_open_swap(table: Table, random: Array) -> tuple[int, int, int]:
         for row in range(block * LANES + 1, size):
             found = at_most(load(table.change, (first + row) * LANES), change) & table.open[np.uint64(first + row)]
             if found:
-                return row, block * LANES + trailing_zeros(found), change
+                return row, block * LANES + first_lane(found), change
     return -1, -1, change
 
 

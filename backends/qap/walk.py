@@ -122,13 +122,14 @@ def _keep_if_best(walker: Walker, rules: Rules | None, batch: Batch) -> None:
 def _choose(walker: Walker, rules: Rules | None, style: Style, batch: Batch) -> tuple[int, int]:
     """The best swap that is not tabu or that beats the lap's best, unless a placement is overdue."""
     table, memory, state = walker.table, walker.memory, walker.state[0]
+    change: float
     r, s, change = best_open_swap(table, walker.random)
     if rules is not None:
         adapt_prices(rules, state.now)
         if r >= 0:
             r, s, change = best_priced_swap(rules, table, r, s, change)
     record = batch.costs[state.lap] - state.cost
-    for k in range(memory.count[0]):
+    for k in range(memory.length[0]):
         ban = memory.bans[k]
         tabu_change = table.change[np.uint64(ban.entry)]
         if r >= 0 and tabu_change >= record:
@@ -138,7 +139,7 @@ def _choose(walker: Walker, rules: Rules | None, style: Style, batch: Batch) -> 
                 continue
             tabu_change += penalty_change(rules, table.sites, ban.r, ban.s)
         if r < 0 or tabu_change < change:
-            r, s, change = np.int64(ban.r), np.int64(ban.s), tabu_change
+            r, s, change = int(ban.r), int(ban.s), tabu_change
     if style.aspiration < state.now and change >= record:
         return _overdue(walker, style, r, s)
     return r, s

@@ -88,7 +88,7 @@ class WalkingSearcher(Searcher):
     def consider(self, sites: Ints, faults: int, cost: int) -> None:
         if not faults and (self.best is None or cost < self.best.cost):
             self.best = Solution(self.instance.values_of(sites), cost)
-        elif faults < self._fewest_faults:
+        elif 0 < faults < self._fewest_faults:
             self._fewest_faults, self.closest = faults, self.instance.values_of(sites)
 
     def slice_length(self) -> int:

@@ -21,12 +21,12 @@ def rebalance(
     jobs, charged = np.empty(n, np.int64), np.empty(m)
     for agent in range(m):
         charged[agent] = prices[agent] - stiffness[agent] * capacity[agent]
-    for job in range(n):
-        jobs[job] = job
-        charged[agents[job]] += stiffness[agents[job]] * use[job, agents[job]]
+    for held, holder in enumerate(agents):
+        jobs[held] = held
+        charged[holder] += stiffness[holder] * use[held, holder]
     shuffle(random, jobs)
     for job in jobs:
-        chosen, least = int(agents[job]), np.inf
+        chosen, least = agents[job], np.inf
         charged[chosen] -= stiffness[chosen] * use[job, chosen]
         for agent in range(m):
             paid = regret[job, agent] + use[job, agent] * max(

@@ -27,7 +27,8 @@ class QuadraticSearch(PacedSearcher):
     def work(self) -> Iterator[None]:
         n, core = self._n, self._core
         pairs = yield from fold_pairs(core)
-        walk, values = start_walk(core.linear, core.allowed, pairs), np.tile(np.arange(n), (2, 1))
+        walk = start_walk(core.linear, core.allowed, pairs)
+        values: Ints = np.tile(np.arange(n), (2, 1))
         while True:
             merit, idle = (math.inf, math.inf), 0
             start: Ints = self._generator.permuted(values, axis=1)

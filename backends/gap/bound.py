@@ -10,8 +10,8 @@ from swarmlang.problem.cores import GeneralizedAssignment
 from swarmlang.problem.problem import Problem
 from swarmlang.solving.run import Run
 
+from ..ascent import ROUNDING, ascend
 from ..jit import kernel
-from .ascent import ROUNDING, ascend
 from .relaxation import Relaxation
 
 MOST_CELLS = 150_000_000  # in all the knapsacks' tables together

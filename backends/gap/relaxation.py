@@ -7,8 +7,8 @@ import numpy as np
 from swarmlang.arrays import Array, Floats, Ints
 from swarmlang.problem.cores import GeneralizedAssignment
 
+from ..ascent import ROUNDING, ascend
 from ..rng import random_state
-from .ascent import ROUNDING, ascend
 from .balance import rebalance
 
 MOST_STEPS = 1000

@@ -11,7 +11,7 @@ from swarmlang.problem.cores import GeneralizedAssignment
 from swarmlang.problem.problem import Problem
 from swarmlang.solving.searcher import Searcher
 
-from ..ordering.pacing import Epoch, PacedSearcher
+from ..pacing import Epoch, PacedSearcher
 from ..rng import random_state
 from .chains import make_shifts
 from .options import Options

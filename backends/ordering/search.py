@@ -12,10 +12,10 @@ from swarmlang.problem.cores import LinearOrdering
 from swarmlang.problem.problem import Problem
 from swarmlang.solving.searcher import Searcher
 
+from ..pacing import Epoch, PacedSearcher
 from ..rng import random_state
 from .descent import descend, make_scratch
 from .landscape import build_landscape, find_pins
-from .pacing import Epoch, PacedSearcher
 from .population import breed, survivors
 from .precedence import precedences
 

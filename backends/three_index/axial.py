@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 from swarmlang.arrays import Floats, Ints
 from swarmlang.problem.cores import AxialAssignment
 
-from ..ordering.pacing import PacedSearcher
+from ..pacing import PacedSearcher
 from .deepening import deepen
 from .prices import reduced_costs, regrets, value_prices, worst_total
 

@@ -13,7 +13,7 @@ from swarmlang.problem.cores import AxialAssignment, FactoredPairs, Quadratic3dA
 from swarmlang.problem.problem import Problem
 from swarmlang.solving.run import Run
 
-from ..gap.ascent import ROUNDING
+from ..ascent import ROUNDING
 from .pairs import folded_row
 from .prices import regrets, value_prices, worst_total
 

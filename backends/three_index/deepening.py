@@ -9,7 +9,7 @@ import numpy as np
 
 from swarmlang.arrays import Bools, Ints
 
-from ..gap.ascent import ROUNDING
+from ..ascent import ROUNDING
 from .prices import reduced_costs, regrets, value_prices, worst_total
 from .tree import explore, plant
 

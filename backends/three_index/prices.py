@@ -6,7 +6,7 @@ import numpy as np
 
 from swarmlang.arrays import Bools, Floats, Ints
 
-from ..gap.ascent import ROUNDING, ascend
+from ..ascent import ROUNDING, ascend
 from ..jit import kernel
 
 

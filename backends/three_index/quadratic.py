@@ -8,7 +8,7 @@ import numpy as np
 from swarmlang.arrays import Ints
 from swarmlang.problem.cores import Quadratic3dAssignment
 
-from ..ordering.pacing import PacedSearcher
+from ..pacing import PacedSearcher
 from ..rng import random_state
 from .pairs import Pairs, fold_pairs
 from .tabu import Walk, approach, start_walk, walk_on

@@ -6,7 +6,7 @@ import numpy as np
 
 from swarmlang.arrays import Array, Floats, Ints
 
-from ..gap.ascent import ROUNDING
+from ..ascent import ROUNDING
 from ..jit import flat_kernel, helper
 
 LENIENCE = 1 + ROUNDING

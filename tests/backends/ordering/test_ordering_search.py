@@ -7,7 +7,7 @@ from swarmlang.backends.ordering.descent import descend, make_scratch
 from swarmlang.backends.ordering.landscape import build_landscape, find_pins
 from swarmlang.backends.ordering.search import handles
 from swarmlang.backends.rng import random_state
-from tests.backends.ordering.brute_force import bounded, check_against_brute_force, random_costs, searched
+from tests.backends.brute_force import bounded, check_against_brute_force, random_costs, searched
 from tests.shared import shared
 
 MODEL = """

@@ -4,7 +4,7 @@ from scipy.optimize import LinearConstraint, milp
 
 import swarmlang
 from swarmlang.backends.three_index import axial
-from tests.backends.ordering.brute_force import bounded, check_against_brute_force, random_costs, searched
+from tests.backends.brute_force import bounded, check_against_brute_force, random_costs, searched
 
 MODEL = """
 dim Worker, Job, Machine

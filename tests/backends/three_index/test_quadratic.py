@@ -7,7 +7,7 @@ import swarmlang
 from swarmlang.backends.rng import random_state
 from swarmlang.backends.three_index.pairs import fold_pairs
 from swarmlang.backends.three_index.tabu import approach, start_walk, walk_on
-from tests.backends.ordering.brute_force import bounded, check_against_brute_force, random_costs, searched
+from tests.backends.brute_force import bounded, check_against_brute_force, random_costs, searched
 from tests.shared import shared
 
 HEAD = """

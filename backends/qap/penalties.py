@@ -16,7 +16,7 @@ from .rules import Rules
 from .swaps import Table, chunk_of
 
 FALL = 0.95  # of all prices, once in FALL_PERIOD iterations that break nothing
-FALL_PERIOD = 3
+FALL_PERIOD = 16
 CHEAPEST, DEAREST = 1e-3, 1e6  # as multiples of the usual price
 
 

@@ -13,7 +13,7 @@ from swarmlang.problem.sums import Products
 from .lanes import whole_lanes
 
 MOST_TABLE_ENTRIES = 20_000_000
-RISE = 0.02  # of a row's price, in each iteration that breaks it
+RISE = 0.008  # of a row's price, in each iteration that breaks it
 
 _ROW = np.dtype(
     [(name, np.int64) for name in ("lower", "upper", "total", "shift", "touched", "listed")]

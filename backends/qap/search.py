@@ -24,7 +24,6 @@ from .strategy import TICK_WORK, Epoch, Shape, choose_strategies
 from .walk import NEVER, Batch, Style, new_batch
 from .walker import Slices, WalkingSearcher
 
-PATIENCE_WITH_RULES = 1.5  # as a multiple of n: a walk needs time to cross the edge of what is feasible and back
 ARCHIVE_SIZE = 30
 ARCHIVE_SPACING = 0.1  # as a share of the distance between random solutions
 
@@ -84,8 +83,7 @@ class Memetic(WalkingSearcher):
         self._population, batch = self._batch_of([]), new_batch(start[None])
         while True:
             tenure = max(strategy.tenure * size, 4) * self.random.uniform(0.7, 1.4)
-            patience = max(strategy.patience, PATIENCE_WITH_RULES if self.rules else 0)
-            yield from self.improve(batch, Style(tenure, NEVER, int(patience * size) + 10))
+            yield from self.improve(batch, Style(tenure, NEVER, int(strategy.patience * size) + 10))
             epoch.review(len(batch.sites), self.work, self._budget())
             if self.immigrants:
                 self._remember(self._batch_of(self.immigrants))

@@ -75,6 +75,7 @@ class WalkingSearcher(Searcher):
         state["lap"] = 0
         while state["lap"] < len(batch.sites):
             done = walk(self.walker, self.rules, style, batch, min(self.limit, self.slice_length()))
+            done = max(done, 1)  # where pins leave no swap to make, an iteration limit must still end the run
             self.work += done
             lap = np.lexsort((batch.costs, batch.faults))[0]
             self.consider(batch.sites[lap], int(batch.faults[lap]), int(batch.costs[lap]))

@@ -146,3 +146,10 @@ def test_tabu_takes_a_model_whose_flows_are_all_zero():
 def test_published_optima(name, best):
     model = swarmlang.parse(MODEL, data=shared(f"instances/qap/{name}.dat"), format="qaplib")
     assert model.solve("search", iterations=200_000, target=best, threads=1).objective == best
+
+
+@pytest.mark.parametrize("backend", ["search", "tabu"])
+def test_an_iteration_limit_ends_a_run_that_has_no_swap_to_make(backend):
+    text = """dim I = 1..2  param w[I, I] = [[0, 1], [2, 0]]  var p: permutation I -> I  require p[i] == i for i in I
+    minimize sum(w[i, j] * w[p[i], p[j]] for i in I for j in I)"""
+    assert swarmlang.parse(text).solve(backend, iterations=50, threads=1).objective == 5

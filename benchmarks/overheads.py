@@ -14,7 +14,7 @@ from statistics import median
 
 from swarmlang.solving import registry
 
-from .instances import listed
+from .instances import Instance, listed
 from .processes import python
 from .tables import print_table
 
@@ -68,14 +68,15 @@ def refusing(folder: Path, models: Path) -> Rows:
 
 
 def ending(folder: Path, models: Path) -> Rows:
-    """backend | the largest instance that it accepts | seconds, for a limit of 5 | status"""
+    """backend | a family's largest file that it accepts | seconds, for a limit of 5 | status"""
     instances = sorted(listed(folder, ["*"]), key=lambda instance: -instance.path.stat().st_size)
-    largest = {instance.family: instance for instance in reversed(instances)}
+    problems = {instance.name: instance.load().problem for instance in instances}
     for name, backend in registry.backends().items():
-        # The general backends get the largest of all that they accept; the others the largest of each family.
-        candidates = instances if name in registry.GENERAL else largest.values()
-        accepted = (instance for instance in candidates if backend.refusal(instance.load().problem) is None)
-        cases = {i.name: i.arguments() for i in ([next(accepted)] if name in registry.GENERAL else accepted)}
+        largest: dict[str, Instance] = {}
+        for instance in instances:
+            if instance.family not in largest and backend.refusal(problems[instance.name]) is None:
+                largest[instance.family] = instance
+        cases = {instance.name: instance.arguments() for instance in largest.values()}
         for case, arguments in (cases or {"matching": [str(models / "matching.swm")]}).items():
             finished = python(*COMMAND, "solve", *arguments, "--backend", name, "--time-limit", 5, "--json")
             result = json.loads(finished.out)

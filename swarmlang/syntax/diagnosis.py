@@ -68,6 +68,16 @@ def diagnose(error: UnexpectedInput, source: Source) -> ModelError:
     return ModelError(f"unexpected `{word}`", found, help=_advice(found, before, bracket, expected) or example)
 
 
+def first_too_deep(source: Source, most: int) -> int | None:
+    """Where brackets first nest more than `most` deep."""
+    depth = 0
+    for token in _TOKEN.finditer(source.text):
+        depth += (token[0] in _CLOSERS) - (token[0] in _CLOSERS.values())
+        if depth > most:
+            return token.start()
+    return None
+
+
 def stray_character(source: Source, position: int) -> ModelError:
     character, span = source.text[position], Span(source, position, position + 1)
     if character in "“”„‟‘’‚«»":

@@ -1,19 +1,21 @@
 """Parses a model with Lark and builds its syntax tree."""
 
 import math
+import os
 import re
 import unicodedata
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
-from swarmlang import limits
+from swarmlang import grammar, limits
 from swarmlang.errors import ModelError, Source, Span
 from swarmlang.syntax import tree
-from swarmlang.syntax.diagnosis import diagnose, stray_character
+from swarmlang.syntax.diagnosis import diagnose, first_too_deep, stray_character
 
 
 def parse(source: Source) -> tree.Program:
@@ -23,31 +25,38 @@ def parse(source: Source) -> tree.Program:
             Span(source, 0, 1),
             help='move large tables to files: param cost[Worker, Job] from "costs.csv"',
         )
+    _refuse_depth(source, first_too_deep(source, limits.NESTING))  # far quicker than parsing them all first
     try:
         parsed = _parser().parse(source.text)
     except UnexpectedInput as error:
         raise diagnose(error, source) from None
-    _check_nesting(parsed, source)
+    _refuse_depth(source, _deepest_start(parsed))
     return tree.Program(source, _Builder(source).build(parsed))
 
 
 @cache
 def _parser() -> Lark:
-    grammar = files("swarmlang.grammar").joinpath("swarmlang.lark").read_text("utf-8")
-    return Lark(grammar, parser="lalr", propagate_positions=True)
+    folder = Path(grammar.__file__).parent
+    # Building the tables takes a quarter of a second. They are a pickle, so they stay out of any shared folder.
+    tables = folder / "__pycache__" / "swarmlang.lark.pickle"
+    with suppress(OSError):
+        tables.parent.mkdir(exist_ok=True)
+    cached = os.access(tables.parent, os.W_OK) and str(tables)
+    return Lark((folder / "swarmlang.lark").read_text("utf-8"), parser="lalr", propagate_positions=True, cache=cached)
 
 
-def _check_nesting(parsed: Tree, source: Source) -> None:
+def _deepest_start(parsed: Tree) -> int | None:
+    """Where the tree first goes deeper than the limit."""
     level = [parsed]
     for _ in range(limits.NESTING):
         level = [child for node in level for child in node.children if isinstance(child, Tree)]
-    if level:
-        start = level[0].meta.start_pos
-        raise ModelError(
-            f"this is nested more than {limits.NESTING} levels deep",
-            Span(source, start, start + 1),
-            help="remove brackets that are not needed",
-        )
+    return level[0].meta.start_pos if level else None
+
+
+def _refuse_depth(source: Source, start: int | None) -> None:
+    if start is not None:
+        message = f"this is nested more than {limits.NESTING} levels deep"
+        raise ModelError(message, Span(source, start, start + 1), help="remove brackets that are not needed")
 
 
 class _Builder:

@@ -26,7 +26,9 @@ def flat_kernel(function: Function) -> Function:
 
 
 def _cached(function: Function, **options: bool) -> Function:
-    compile_with = functools.partial(numba.njit, function, nogil=True, error_model="numpy", **options)
+    compile_with = functools.partial(
+        numba.njit, function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+    )
     try:
         return cast(Function, compile_with(cache=True))
     except RuntimeError:  # no folder is writable, so each process compiles afresh

@@ -112,7 +112,7 @@ class Race:
         for position, name in enumerate(names, 1):
             axes = figure.add_subplot(rows, columns, position, title=name, xlabel="seconds", ylabel="gap, %")
             for colour, solver in enumerate(self.options.solver):
-                for seed, lap in enumerate(lap for lap in self.laps[name, solver] if lap.history):
+                for lap in (lap for lap in self.laps[name, solver] if lap.history):
                     times, gaps = zip(*lap.history, (lap.seconds, lap.gap), strict=True)
                     axes.step(
                         times,
@@ -121,12 +121,12 @@ class Race:
                         where="post",
                         markevery=[-1],
                         color=f"C{colour}",
-                        label=None if seed else solver,
+                        label=solver,
                     )
             axes.set_yscale("symlog", linthresh=0.1)
             axes.set_xlim(left=0)
-            if axes.lines:
-                axes.legend(fontsize="small")
+        lines = {str(line.get_label()): line for axes in figure.axes for line in axes.lines}
+        figure.legend(lines.values(), lines.keys(), loc="outside upper center", ncols=max(len(lines), 1))
         figure.savefig(path, dpi=80)
 
 

@@ -10,6 +10,8 @@ import tempfile
 from pathlib import Path
 from statistics import mean
 
+import swarmlang
+
 from .instances import Instance, listed
 from .peers import build_c_tabu, run_c_tabu
 from .tables import print_table
@@ -20,15 +22,17 @@ HEADER = ["instance", "C it/s", "tabu it/s", "ratio", "C gap", "tabu gap", "two 
 def race(binary: Path, instance: Instance, seconds: float, seeds: range, threads: int) -> list[str]:
     model = instance.load()
     model.solve("tabu", iterations=1, threads=1)  # loading the kernels is no part of the race
-    theirs = [run_c_tabu(binary, instance.path, seconds, seed) for seed in seeds]
-    their_speed = mean(run["iterations"] / run["seconds"] for run in theirs)
+    theirs, ours, doubled = [], [], []
+    for seed in seeds:  # in turns, since a shared machine's speed drifts
+        theirs.append(run_c_tabu(binary, instance.path, seconds, seed))
+        ours.append(model.solve("tabu", time_limit=seconds, seed=seed, threads=1))
+        doubled += [model.solve("tabu", time_limit=seconds, seed=seed, threads=2)] if threads == 2 else []
 
-    def speed_and_gap(threads: int) -> tuple[float, float]:
-        results = [model.solve("tabu", time_limit=seconds, seed=seed, threads=threads) for seed in seeds]
-        speeds = (result.iterations / (result.seconds["solve"] or seconds) for result in results)
-        return mean(speeds), mean(instance.gap(float(result.objective or 0)) for result in results)
+    def speed_of(results: list[swarmlang.Result]) -> float:
+        return mean(result.iterations / (result.seconds["solve"] or seconds) for result in results)
 
-    speed, gap = speed_and_gap(1)
+    their_speed, speed = mean(run["iterations"] / run["seconds"] for run in theirs), speed_of(ours)
+    gap = mean(instance.gap(result.objective or 0) for result in ours)
     return [
         instance.name,
         f"{their_speed:,.0f}",
@@ -36,7 +40,7 @@ def race(binary: Path, instance: Instance, seconds: float, seeds: range, threads
         f"{speed / their_speed:.1f}",
         f"{mean(instance.gap(run['objective']) for run in theirs):.3f}",
         f"{gap:.3f}",
-        f"{speed_and_gap(2)[0] / speed:.2f}" if threads == 2 else "",
+        f"{speed_of(doubled) / speed:.2f}" if doubled else "",
     ]
 
 

@@ -1,5 +1,6 @@
 """The `swarmlang` command."""
 
+import gc
 import io
 import os
 import signal
@@ -20,6 +21,7 @@ def main() -> None:
     except KeyboardInterrupt:
         status = INTERRUPTED
     if threading.active_count() == 1:
+        gc.freeze()  # or the exit spends half a second collecting what numba and OR-Tools loaded
         sys.exit(status)
     # A solver that did not stop in time is still running, and an ordinary exit would wait for it.
     with suppress(OSError):

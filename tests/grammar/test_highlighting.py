@@ -5,9 +5,9 @@ from importlib.resources import files
 import pytest
 from pygments.lexers import get_lexer_for_filename
 from pygments.token import Comment, Error, Keyword, Name, Number, Operator, String
-from swarmlang.grammar import lexer
 
 import swarmlang
+from swarmlang.grammar import lexer
 from swarmlang.typed.calls import FUNCTIONS
 from swarmlang.typed.checker import _FORMS
 

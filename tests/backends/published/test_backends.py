@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from swarmlang.backends.published.ordering import OrderingSettings
-from swarmlang.backends.published.ordering.searcher import OrderingAnts
 
 import swarmlang
 from benchmarks.instances import model_text
 from benchmarks.papers import schiff
+from swarmlang.backends.published.ordering import OrderingSettings
+from swarmlang.backends.published.ordering.searcher import OrderingAnts
 from swarmlang.problem.cores import LinearOrdering
 
 ANTS = ["as", "acs", "as-fc", "acs-fc", "aco-ac"]

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from scipy.optimize import linear_sum_assignment
-from swarmlang.backends.published.hungarian import lines
 
 import swarmlang
 from benchmarks.papers.alkallak import EXAMPLE, MODEL
+from swarmlang.backends.published.hungarian import lines
 from swarmlang.problem.cores import LinearAssignment
 from tests.shared import shared
 

@@ -3,9 +3,9 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+
 from swarmlang.backends.published.ordering import OrderingSettings, StepBackSettings, moves
 from swarmlang.backends.published.ordering.searcher import OrderingAnts
-
 from swarmlang.problem.cores import LinearOrdering
 
 

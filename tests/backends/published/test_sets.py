@@ -6,14 +6,14 @@ from collections import Counter
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
+
+import swarmlang
+from benchmarks.papers.schiff import instances
 from swarmlang.backends.published.columns.remainder import make_remainder
 from swarmlang.backends.published.covering import AntSettings, ColonySettings, Lookahead
 from swarmlang.backends.published.covering.searcher import CoveringAnts
 from swarmlang.backends.published.matching import MatchingSettings
 from swarmlang.backends.published.matching.colony import MatchingAnts
-
-import swarmlang
-from benchmarks.papers.schiff import instances
 from swarmlang.problem.cores import SetCovering, SetPacking, SetPartitioning
 from tests.shared import shared
 

@@ -2,12 +2,12 @@ import itertools
 
 import numpy as np
 import pytest
-from swarmlang.backends.published.swarm import HybridSettings, SwarmSettings, tabu
-from swarmlang.backends.published.swarm.costs import make_costs
-from swarmlang.backends.published.swarm.searcher import Particles
 
 import swarmlang
 from benchmarks.papers.abderrahim import MODEL
+from swarmlang.backends.published.swarm import HybridSettings, SwarmSettings, tabu
+from swarmlang.backends.published.swarm.costs import make_costs
+from swarmlang.backends.published.swarm.searcher import Particles
 from swarmlang.problem.cores import FactoredPairs, Quadratic3dAssignment, QuadraticAssignment
 from tests.shared import shared
 

@@ -7,12 +7,13 @@ import unicodedata
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
-from swarmlang import grammar, limits
+from swarmlang import limits
 from swarmlang.errors import ModelError, Source, Span
 from swarmlang.syntax import tree
 from swarmlang.syntax.diagnosis import diagnose, first_too_deep, stray_character
@@ -36,7 +37,7 @@ def parse(source: Source) -> tree.Program:
 
 @cache
 def _parser() -> Lark:
-    folder = Path(grammar.__file__).parent
+    folder = Path(str(files("swarmlang.grammar")))
     # Building the tables takes a quarter of a second. They are a pickle, so they stay out of any shared folder.
     tables = folder / "__pycache__" / "swarmlang.lark.pickle"
     with suppress(OSError):

@@ -40,6 +40,12 @@ def test_a_terminal_gets_a_table_with_labels_as_text(swarmlang_command, monkeypa
     assert "│ [red]a:smile:\\x1b[2J │" in out
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_a_model_saved_on_windows_reads_the_same(swarmlang_command, encoding):
+    saved = TEXT.replace('"a"', '"Zoë"').replace("\n", "\r\n").encode(encoding)
+    assert swarmlang_command("solve", "m.swm", "--json", files={"m.swm": saved}).json["solution"]["job"]["Zoë"] == "r"
+
+
 def test_data_options_override_the_model(swarmlang_command):
     files = {"m.swm": TEXT + "param extra = 0\nrequire cost['a', job['a']] <= extra", "d.json": '{"extra": 3, "x": 1}'}
     assert swarmlang_command("solve", "m.swm", "--json", "--data", "d.json", files=files).json["objective"] == 10

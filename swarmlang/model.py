@@ -147,7 +147,7 @@ class Model:
         from swarmlang.output.files import check_writable, write_atomically
 
         format = check_writable(Path(path), (".mps", ".lp"))[1:]
-        if any(decision.count and not decision.size for decision in self.problem.decisions):
+        if any(decision.has_no_values for decision in self.problem.decisions):
             raise UsageError("there is nothing to export: a decision maps to a dimension that has no items")
         exporter: Any = registry.backend("mip")
         write_atomically(Path(path), exporter.export(self.problem, format).encode())

@@ -13,7 +13,7 @@ import numpy as np
 from swarmlang.arrays import Bools, Ints
 from swarmlang.problem.cores import QuadraticAssignment
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.searcher import Searcher, Solution
+from swarmlang.solving.searcher import Hopeless, Searcher, Solution
 
 from ..rng import random_state
 from .matching import has_assignment, random_assignment
@@ -37,14 +37,7 @@ def handles(problem: Problem) -> bool:
 def searcher(problem: Problem, seed: int) -> Searcher:
     core = problem.core
     assert isinstance(core, QuadraticAssignment)
-    return Memetic(problem, core, seed) if has_assignment(core.allowed) else _Infeasible()
-
-
-class _Infeasible(Searcher):
-    infeasible = finished = True
-
-    def advance(self, limit: int, progress: float) -> int:
-        return 0
+    return Memetic(problem, core, seed) if has_assignment(core.allowed) else Hopeless()
 
 
 class Memetic(WalkingSearcher):

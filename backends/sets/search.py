@@ -6,7 +6,7 @@ import numpy as np
 
 from swarmlang.problem.cores import SetSystem
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.searcher import Searcher, Solution
+from swarmlang.solving.searcher import Hopeless, Searcher, Solution
 
 from ..rng import random_state
 from .guide import Guide
@@ -33,14 +33,7 @@ def handles(problem: Problem) -> bool:
 
 def searcher(problem: Problem, seed: int) -> Searcher:
     instance = instance_of(problem)
-    return SetSearcher(instance, seed) if instance else _Hopeless()
-
-
-class _Hopeless(Searcher):
-    finished = infeasible = True
-
-    def advance(self, limit: int, progress: float) -> int:
-        return 0
+    return SetSearcher(instance, seed) if instance else Hopeless()
 
 
 class SetSearcher(Searcher):

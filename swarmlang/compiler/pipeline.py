@@ -38,7 +38,7 @@ class Compiled:
 def compile_model(model: TypedModel) -> Compiled:
     sets = {unknown: candidates(unknown) for unknown in model.unknowns if unknown.condition}
     layout = Layout(model.unknowns, sets, {})
-    if any(decision.count and not decision.size for decision in layout.decisions):
+    if any(decision.has_no_values for decision in layout.decisions):
         return Compiled(model, layout, _problem(layout, (), Statements(layout), None), infeasible=True)
     if any(map(may_have_keys, model.unknowns)):
         counting = replace(model, rules=tuple(filter(is_count, model.rules)), goal=None)

@@ -45,6 +45,11 @@ class Decision:
         return slice(self.start, self.start + self.count)
 
     @property
+    def has_no_values(self) -> bool:
+        """Whether it maps items to an empty dimension, which no solution can do."""
+        return self.count > 0 and not self.size
+
+    @property
     def distinct(self) -> bool:
         return self.kind in (Kind.INJECTION, Kind.ORDERING)
 

@@ -99,7 +99,7 @@ class Driver:
 
     def _explain(self) -> Conflict | None:
         for decision in self._compiled.problem.decisions:
-            if decision.count and not decision.size:
+            if decision.has_no_values:
                 return Conflict((Member(decision.name, decision.line, tuple(decision.items.labels(0))),), minimal=True)
         left = self._run.remaining
         run = Run(seconds=max(left, 0.3) if math.isfinite(left) else DEFAULT_SECONDS, threads=self._run.threads)

@@ -38,5 +38,14 @@ class Searcher(ABC):
         """Take in other searchers' emigrants or, before the first slice, the solution to start from."""
 
 
+class Hopeless(Searcher):
+    """For a problem that turned out infeasible while its search was being set up."""
+
+    finished = infeasible = True
+
+    def advance(self, limit: int, progress: float) -> int:
+        return 0
+
+
 # Makes a searcher from a seed below 2**32. It must pickle, as `functools.partial(SomeSearcher, core)` does.
 MakeSearcher = Callable[[int], Searcher]

@@ -29,9 +29,8 @@ def rebalance(
         chosen, least = agents[job], np.inf
         charged[chosen] -= stiffness[chosen] * use[job, chosen]
         for agent in range(m):
-            paid = regret[job, agent] + use[job, agent] * max(
-                charged[agent] + stiffness[agent] * use[job, agent] / 2, 0
-            )
+            price = max(charged[agent] + stiffness[agent] * use[job, agent] / 2, 0)
+            paid = regret[job, agent] + use[job, agent] * price
             if paid < least:
                 chosen, least = agent, paid
         charged[chosen] += stiffness[chosen] * use[job, chosen]

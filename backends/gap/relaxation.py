@@ -1,6 +1,7 @@
 """The linear relaxation, solved by pricing each agent's capacity."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from swarmlang.arrays import Array, Floats, Ints
 from swarmlang.problem.cores import GeneralizedAssignment
 
 from ..ascent import ROUNDING, ascend
+from ..regrets import regrets, typical_regret, worst_total
 from ..rng import random_state
 from .balance import rebalance
 
@@ -16,20 +18,17 @@ STIFFNESSES = np.geomspace(30, 0.03, 24)  # stiff prices move far, and soft ones
 
 
 class Relaxation:
-    """The problem with each job's cheapest cost taken out, so that floats keep the differences between agents."""
+    """The problem in regrets: a solution costs `base` plus those of its jobs."""
 
     def __init__(self, core: GeneralizedAssignment) -> None:
-        self.fits = core.allowed & (core.use <= core.capacity)
-        self.hopeless = not self.fits.any(axis=1).all() or bool((core.capacity < 0).any())
-        cheapest = np.where(self.fits, core.cost, core.cost.max()).min(axis=1)
-        self.base = core.offset + sum(cheapest.tolist())
-        self.regret = np.where(self.fits, core.cost - cheapest[:, None], np.inf).copy()
-        self.worst = float(self.regret.max(axis=1, where=self.fits, initial=0).sum()) * (1 + ROUNDING)
-        self.use = np.where(self.fits, core.use, 0).astype(np.int64, order="C")
+        fits = core.allowed & (core.use <= core.capacity)
+        self.hopeless = not fits.any(axis=1).all() or bool((core.capacity < 0).any())
+        cheapest, self.regret = regrets(core.cost, fits)
+        self.base = core.offset + cheapest
+        self.worst, self.typical_regret = worst_total(self.regret), typical_regret(self.regret)
+        self.use = np.where(fits, core.use, 0).astype(np.int64, order="C")
         self.capacity = np.minimum(core.capacity, self.use.sum(axis=0)).astype(np.int64)
-        self.typical_use = np.maximum(self.use.sum(axis=0) / np.maximum(self.fits.sum(axis=0), 1), 1)
-        runners_up = self.regret.min(axis=1, where=self.regret > 0, initial=np.inf)
-        self.typical_regret = float(np.median(runners_up[runners_up < np.inf])) if self.worst else 1.0
+        self.typical_use = np.maximum(self.use.sum(axis=0) / np.maximum(fits.sum(axis=0), 1), 1)
 
     def rebalance(self, prices: Floats, agents: Ints, stiffness: float, random: Array) -> None:
         """One round of choices, in which a typical job raises the cost of the next by `stiffness` typical regrets."""
@@ -53,5 +52,5 @@ class Relaxation:
             yield 0.0, guess
             self.rebalance(guess, agents, stiffness, random)
         steps = ascend(relax, guess * self.typical_use, self.typical_regret, self.worst, floor=0.0)
-        for _, (value, prices) in zip(range(MOST_STEPS), steps, strict=False):
+        for value, prices in islice(steps, MOST_STEPS):
             yield max(value, 0.0), prices / self.typical_use

@@ -25,6 +25,7 @@ PRICING_SHARE = 0.25  # of the run, at most
 CHEAP_PRICING = 50_000_000  # options read, which even the shortest run can afford
 LARGEST_POOL = 100
 FARTHEST_START = 0.3  # the share of the path from one solution to another that a walk may start along
+FRESH_PARTNERS = 0.1  # the share of walks that head for a new start instead of an elite solution
 
 
 def handles(problem: Problem) -> bool:
@@ -93,7 +94,7 @@ class PathRelinking(PacedSearcher):
             if self.arrivals:
                 one = other = min(self.arrivals, key=lambda solution: solution.cost).values
                 self.arrivals.clear()
-            elif self._generator.random() < 0.1:
+            elif self._generator.random() < FRESH_PARTNERS:
                 other = yield from self._founder(tables)
             _admit(pool, (yield from self._walk(tables, options, one, other)), spread * epoch.left)
             if self.done // WALK_STEPS % (40 if self.best else 10) == 0:

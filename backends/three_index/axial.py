@@ -11,8 +11,10 @@ from swarmlang.arrays import Floats, Ints
 from swarmlang.problem.cores import AxialAssignment
 
 from ..pacing import PacedSearcher
+from ..regrets import regrets, worst_total
 from .deepening import deepen
-from .prices import reduced_costs, regrets, value_prices, worst_total
+from .kicks import kicked
+from .prices import reduced_costs, value_prices
 
 PROVABLE_CELLS = 70_000  # up to here, a tree over the whole problem is worth most of the time
 LARGEST_PART = 40
@@ -23,7 +25,7 @@ PATIENCE = 100  # rounds without a gain before the search leaves its solution
 
 
 class Attempt(NamedTuple):
-    forbidden: int
+    forbidden: int  # how many of its triples are
     cost: int
     pairs: Ints  # (2, n)
 
@@ -39,7 +41,8 @@ class AxialSearch(PacedSearcher):
         self._n = len(core.cost)
         self._items = np.arange(self._n)
         self._regret = regrets(core.cost, core.allowed)[1]
-        self._penalty = 2 * worst_total(self._regret) + 1
+        self._worst = worst_total(self._regret)
+        self._penalty = 2 * self._worst + 1  # stands for a forbidden triple's regret
         self._part_size = min(self._n, 12)
         self._current = self._scored(np.array([self._items, self._items]))
 
@@ -47,7 +50,7 @@ class AxialSearch(PacedSearcher):
         self._consider(self._descended(self._current.pairs))
         yield
         for floor, prices in islice(value_prices(self._regret, 0.93), 300):  # noqa: B007 (the last are wanted)
-            if floor >= self._penalty:
+            if floor > self._worst:
                 self.infeasible = True
                 return
             if self.progress > PRICING_SHARE:
@@ -56,7 +59,7 @@ class AxialSearch(PacedSearcher):
         reduced = reduced_costs(self._regret, prices)
         local = self._search_locally(reduced)
         if reduced.size > PROVABLE_CELLS:
-            yield from local
+            yield from local  # which never ends
         yield from islice(local, LOCAL_TURN)
         yield from self._prove(local)
 
@@ -82,7 +85,7 @@ class AxialSearch(PacedSearcher):
                 for _ in range(1 + 1000 // self._n):
                     while self.arrivals:
                         self._consider(self._scored(self.arrivals.pop().values.reshape(2, -1)))
-                    self._consider(self._descended(self._kicked(self._current.pairs)))
+                    self._consider(self._descended(kicked(self._current.pairs, 3 + self._n // 4, self._generator)))
                     self.done += 1
                     yield
                 idle = 0 if self._current.merit < merit else idle + 1
@@ -122,13 +125,6 @@ class AxialSearch(PacedSearcher):
         growth = 1 if next(findings, None) is None else -1
         self._part_size = min(max(size + growth, 4), self._n, LARGEST_PART)
         self._consider(self._descended(pairs))
-
-    def _kicked(self, pairs: Ints) -> Ints:
-        kicked = pairs.copy()
-        items = self._generator.permutation(self._n)[: self._generator.integers(2, 4 + self._n // 4)]
-        for held in kicked:
-            held[items] = held[self._generator.permutation(items)]
-        return kicked
 
     def _descended(self, pairs: Ints) -> Attempt:
         """Re-solve each index as a linear assignment, with the other two tied together, until none gains."""

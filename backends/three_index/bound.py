@@ -14,33 +14,32 @@ from swarmlang.problem.problem import Problem
 from swarmlang.solving.run import Run
 
 from ..ascent import ROUNDING
+from ..regrets import regrets, worst_total
 from .pairs import folded_row
-from .prices import regrets, value_prices, worst_total
+from .prices import value_prices
 
 
 def bound(problem: Problem, run: Run) -> None:
     core = problem.core
     assert isinstance(core, AxialAssignment | Quadratic3dAssignment)
-    cheapest, regret = regrets(core.cost if isinstance(core, AxialAssignment) else core.linear, core.allowed)
-    base = core.offset + sum(cheapest.tolist())
     if not core.allowed.any(axis=(1, 2)).all():
         run.prove_infeasible()
         return
+    cheapest, regret = regrets(core.cost if isinstance(core, AxialAssignment) else core.linear, core.allowed)
+    base, floor = core.offset + cheapest, 0.0
     if isinstance(core, Quadratic3dAssignment):
         n, pairs = len(regret), core.pairs
         least, most = _pair_range(pairs)
         run.raise_bound(base + n * (n - 1) * least)
-        size = worst_total(regret)
+        magnitude = worst_total(regret)
         for cells, charges in _factored_charges(pairs) if isinstance(pairs, FactoredPairs) else _dense_charges(pairs):
             if run.stopped:
                 return
             regret[cells] += charges
         lowest = regret.min(axis=(1, 2), keepdims=True)
         regret -= lowest
-        size += np.abs(lowest).sum() + n * n * max(most, -least)
-        floor = float(lowest.sum()) - ROUNDING * size
-    else:
-        floor = 0.0
+        magnitude += np.abs(lowest).sum() + n * n * max(most, -least)
+        floor = float(lowest.sum()) - ROUNDING * magnitude
     run.raise_bound(base + math.ceil(floor))
     worst = worst_total(regret)
     for value, _ in value_prices(regret, 0.98):

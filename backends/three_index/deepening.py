@@ -10,7 +10,8 @@ import numpy as np
 from swarmlang.arrays import Bools, Ints
 
 from ..ascent import ROUNDING
-from .prices import reduced_costs, regrets, value_prices, worst_total
+from ..regrets import cheapest_choices, regrets, worst_total
+from .prices import reduced_costs, value_prices
 from .tree import explore, plant
 
 EFFORT_PER_SLICE = 1_000_000
@@ -26,15 +27,15 @@ def deepen(
     cost: Ints, allowed: Bools, to_beat: int | None, pricing_steps: int, generator: np.random.Generator
 ) -> Iterator[Finding]:
     """Yields after each slice. It ends once nothing can be cheaper than its own best, or than `to_beat`."""
-    cheapest, regret = regrets(cost, allowed)
-    base, worst = sum(cheapest.tolist()), worst_total(regret)
+    base, regret = regrets(cost, allowed)
+    worst = worst_total(regret)
     *_, (floor, prices) = islice(value_prices(regret, 1 - 20 / pricing_steps), pricing_steps)
     if floor > worst:
         return
     floor -= ROUNDING * len(cost) * (abs(floor) + np.abs(prices).sum())  # for the tree's own rounding
     order = generator.permutation(len(cost))  # so that threads search in different orders
     reduced = reduced_costs(regret, prices)[order]
-    above = np.ascontiguousarray((cost - cheapest[:, None, None])[order], np.int64)
+    above = np.ascontiguousarray((cost - cheapest_choices(cost, allowed))[order], np.int64)
     best = min(math.floor(worst) + 1, 2**63 - 1) if to_beat is None else to_beat - base
     proved, pairs, effort = max(0, math.ceil(floor)), None, EFFORT_PER_SLICE
     room = np.partition(reduced.ravel(), min(3 * len(cost), reduced.size - 1))[: 3 * len(cost)].max()

@@ -4,21 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from swarmlang.arrays import Bools, Floats, Ints
+from swarmlang.arrays import Floats
 
 from ..ascent import ROUNDING, ascend
 from ..jit import kernel
-
-
-def regrets(cost: Ints, allowed: Bools) -> tuple[Ints, Floats]:
-    """Each item's cheapest cost, and what the others add to it: infinity where forbidden. Floats keep more of these."""
-    cheapest = cost.min(axis=(1, 2), where=allowed, initial=cost.max())
-    return cheapest, np.where(allowed, cost - cheapest[:, None, None], np.inf)
-
-
-def worst_total(regret: Floats) -> float:
-    """No solution's regret is above this."""
-    return float(regret.max(axis=(1, 2), where=regret < np.inf, initial=0).sum()) * (1 + ROUNDING)
+from ..regrets import typical_regret, worst_total
 
 
 def value_prices(regret: Floats, patience: float) -> Iterator[tuple[float, Floats]]:
@@ -33,9 +23,7 @@ def value_prices(regret: Floats, patience: float) -> Iterator[tuple[float, Float
             return paid, demand
         return paid - prices.sum() - ROUNDING * (abs(paid) + n * np.abs(prices).sum()), demand
 
-    runners_up = regret.min(axis=(1, 2), where=regret > 0, initial=np.inf)
-    step = float(np.median(runners_up[runners_up < np.inf])) if (runners_up < np.inf).any() else 1.0
-    return ascend(relax, np.zeros(m1 + m2), step, worst_total(regret), floor, patience)
+    return ascend(relax, np.zeros(m1 + m2), typical_regret(regret), worst_total(regret), floor, patience)
 
 
 def reduced_costs(regret: Floats, prices: Floats) -> Floats:

@@ -10,6 +10,7 @@ from swarmlang.problem.cores import Quadratic3dAssignment
 
 from ..pacing import PacedSearcher
 from ..rng import random_state
+from .kicks import kicked
 from .pairs import Pairs, fold_pairs
 from .tabu import Walk, approach, start_walk, walk_on
 
@@ -40,7 +41,7 @@ class QuadraticSearch(PacedSearcher):
                 idle = 0 if reached < merit else idle + 1
                 if reached <= merit:
                     merit, values = reached, walk.best.copy()
-                start = self._kicked(values)
+                start = kicked(values, n + 1, self._generator)
 
     def _walk(self, pairs: Pairs, walk: Walk, start: Ints) -> Generator[None, None, tuple[int, int]]:
         n, tally = self._n, walk.tally[0]
@@ -59,10 +60,3 @@ class QuadraticSearch(PacedSearcher):
                 self.keep(walk.best.ravel(), self._core.offset + int(tally["best_cost"]))
             yield
         return int(tally["best_forbidden"]), int(tally["best_cost"])
-
-    def _kicked(self, values: Ints) -> Ints:
-        kicked = values.copy()
-        items = self._generator.permutation(self._n)[: self._generator.integers(2, self._n + 2)]
-        for held in kicked:
-            held[items] = held[self._generator.permutation(items)]
-        return kicked

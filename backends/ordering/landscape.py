@@ -20,6 +20,7 @@ class Pins(NamedTuple):
     ranks: Ints  # right for the pinned items
     free: Ints  # the other items
     open: Ints  # the positions left for them
+    allowed: Bools  # by free item and open position
 
     def complete(self, order: Ints) -> Ints:
         ranks = self.ranks.copy()
@@ -31,20 +32,33 @@ def find_pins(allowed: Bools) -> Pins:
     ranks, items = allowed.argmax(axis=1), np.arange(len(allowed))
     single = items[allowed.sum(axis=1) == 1]
     taken, first = np.unique(ranks[single], return_index=True)
-    return Pins(ranks, np.setdiff1d(items, single[first]), np.setdiff1d(items, taken))
+    free, left = np.setdiff1d(items, single[first]), np.setdiff1d(items, taken)
+    return Pins(ranks, free, left, _crossing(allowed, free, left))
 
 
-def build_landscape(cost: Ints, before: Bools, allowed: Bools, pins: Pins) -> Landscape:
+def build_landscape(cost: Ints, before: Bools, pins: Pins) -> Landscape:
     ahead: Ints = cost - cost.T
-    if allowed.all():
+    limited = ~pins.allowed.all(axis=1)
+    if len(pins.free) == len(cost) and not limited.any():
         return Landscape(_packed(_penalised(ahead, before, 0)[0]), np.zeros((0, 0), np.int64))
-    strays = _distance_to_allowed(allowed[pins.free][:, pins.open])
+    strays = _distance_to_allowed(pins.allowed[limited])
     ahead, penalty = _penalised(ahead, before, 1 + int(strays.max(axis=1, initial=0).sum()))
-    pinned = np.setdiff1d(np.arange(len(cost)), pins.free)
-    passed = np.zeros((len(pins.free), len(cost)), np.int64)
-    passed[:, pins.ranks[pinned]] = -ahead[np.ix_(pins.free, pinned)]
-    place = passed.cumsum(axis=1)[:, pins.open] + penalty * strays
-    return Landscape(_packed(ahead[np.ix_(pins.free, pins.free)]), np.ascontiguousarray(place))
+    place = _passing_pins(ahead, pins)
+    place[limited] += penalty * strays
+    return Landscape(_packed(_crossing(ahead, pins.free, pins.free)), place)
+
+
+def _passing_pins(ahead: Ints, pins: Pins) -> Ints:
+    """What each free item pays, at each open position, for being behind the pinned items that come earlier."""
+    pinned = np.setdiff1d(np.arange(len(ahead)), pins.free)
+    pinned = pinned[np.argsort(pins.ranks[pinned])]
+    paid = np.zeros((len(pins.free), len(pinned) + 1), np.int64)
+    paid[:, 1:] = -_crossing(ahead, pins.free, pinned).cumsum(axis=1)
+    return paid.take(np.searchsorted(pins.ranks[pinned], pins.open), axis=1)
+
+
+def _crossing(table: Array, rows: Ints, columns: Ints) -> Array:
+    return table.take(columns, axis=1).take(rows, axis=0)  # quicker than `np.ix_`
 
 
 def _penalised(ahead: Ints, before: Bools, most_strays: int) -> tuple[Ints, int]:
@@ -67,7 +81,7 @@ def _penalised(ahead: Ints, before: Bools, most_strays: int) -> tuple[Ints, int]
 
 
 def _distance_to_allowed(allowed: Bools) -> Ints:
-    n = len(allowed)
+    n = allowed.shape[1]
     positions = np.arange(n, dtype=np.int32)
     left = np.maximum.accumulate(np.where(allowed, positions, -n), axis=1)
     right = np.minimum.accumulate(np.where(allowed, positions, 2 * n)[:, ::-1], axis=1)[:, ::-1]

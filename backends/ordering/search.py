@@ -20,6 +20,7 @@ from .population import breed, survivors
 from .precedence import precedences
 
 CELLS_PER_SLICE = 30_000_000
+PLACED_EFFORT = 4  # how many times longer a sweep takes where positions are limited
 FIRST_EPOCH = 1500  # descents
 LARGEST_POPULATION = 400
 
@@ -28,10 +29,8 @@ def handles(problem: Problem) -> bool:
     """Precedences, pins and windows are kept. Positions forbidden here and there would block most insert moves."""
     assert problem.core
     n = problem.slot_count
-    allowed = problem.allowed.reshape(n, n)
-    pins = find_pins(allowed)
-    edges = int(np.diff(allowed[pins.free][:, pins.open]).sum())
-    return edges <= 4 * n and precedences(problem.core.extra, n) is not None
+    window_edges = np.count_nonzero(np.diff(find_pins(problem.allowed.reshape(n, n)).allowed))
+    return window_edges <= 4 * n and precedences(problem.core.extra, n) is not None
 
 
 def searcher(problem: Problem, seed: int) -> Searcher:
@@ -46,28 +45,34 @@ class MemeticOrdering(PacedSearcher):
         assert before is not None
         self._core, self._allowed, self._precedences = core, allowed, np.nonzero(before)
         self._pins = find_pins(allowed)
-        self._landscape = build_landscape(core.cost, before, allowed, self._pins)
+        self._landscape = build_landscape(core.cost, before, self._pins)
         self._scratch = make_scratch(self._landscape)
         self._random, self._generator = random_state(seed), np.random.default_rng(seed)
         self._n = len(self._pins.free)
-        self._lowest = math.inf
+        self._lowest = math.inf  # of the costs in the landscape
 
     def work(self) -> Iterator[None]:
         start = self._first_order()
+        if start is None:
+            self.infeasible = True
+            return
         self._report(start)
+        yield
         if self._n > 1:
             for epoch in self.epochs(FIRST_EPOCH):
                 yield from self._evolve(epoch, start)
                 start = self._generator.permutation(self._n)
 
-    def _first_order(self) -> Ints:
-        """Items by their net preference or, where positions are limited, any order within the limits."""
-        if len(self._landscape.place):
-            fits = csr_array(self._allowed[self._pins.free][:, self._pins.open])
-            order = maximum_bipartite_matching(fits, perm_type="row")
-            if (order >= 0).all():
-                return order
-        return np.argsort(self._landscape.ahead.sum(axis=1), kind="stable")
+    def _first_order(self) -> Ints | None:
+        """Items by their net preference, around those whose positions are limited. None if these cannot all fit."""
+        limited = ~self._pins.allowed.all(axis=1)
+        positions = maximum_bipartite_matching(csr_array(self._pins.allowed[limited]), perm_type="column")
+        if (positions < 0).any():
+            return None
+        preferred, order = np.argsort(self._landscape.ahead.sum(axis=1), kind="stable"), np.full(self._n, -1)
+        order[positions] = np.flatnonzero(limited)
+        order[order < 0] = preferred[~limited[preferred]]
+        return order
 
     def _evolve(self, epoch: Epoch, start: Ints) -> Iterator[None]:
         """Evolve a new population, whose diversity falls to nothing as the epoch passes."""
@@ -88,7 +93,8 @@ class MemeticOrdering(PacedSearcher):
         self.arrivals.clear()
         fresh = np.vstack([*arrived, starts]).astype(np.uint32)
         fresh_costs = np.zeros(len(fresh), np.int64)
-        sweeps, done = max(1, CELLS_PER_SLICE // (self._n + 50) ** 2), 0
+        cells = (self._n + 50) ** 2 * (PLACED_EFFORT if len(self._landscape.place) else 1)
+        sweeps, done = max(1, CELLS_PER_SLICE // cells), 0
         while done < len(fresh):
             batch = slice(done, done + min(self.limit, len(fresh)))
             count = descend(self._landscape, self._scratch, fresh[batch], fresh_costs[batch], sweeps, self._random)

@@ -5,7 +5,7 @@ import swarmlang
 from swarmlang.backends.ordering import bound
 from swarmlang.backends.ordering.descent import descend, make_scratch
 from swarmlang.backends.ordering.landscape import build_landscape, find_pins
-from swarmlang.backends.ordering.search import handles
+from swarmlang.backends.ordering.search import handles, searcher
 from swarmlang.backends.rng import random_state
 from tests.backends.brute_force import bounded, check_against_brute_force, random_costs, searched
 from tests.shared import shared
@@ -69,9 +69,10 @@ def test_descents_end_at_local_optima_with_true_costs(scale, pinned):
     n, generator = 19, np.random.default_rng(0)
     cost = generator.integers(-50, 50, (n, n)) * scale
     allowed = np.ones((n, n), bool)
-    allowed[4] = np.arange(n) == 7 if pinned else True
+    if pinned:
+        allowed[[4, 11, 12]] = np.arange(n) == [[7], [0], [15]]
     pins = find_pins(allowed)
-    landscape = build_landscape(cost, np.zeros((n, n), bool), allowed, pins)
+    landscape = build_landscape(cost, np.zeros((n, n), bool), pins)
     free = len(pins.free)
     orders, costs = np.array([generator.permutation(free) for _ in range(4)], np.uint32), np.zeros(4, np.int64)
     assert descend(landscape, make_scratch(landscape), orders, costs, 1000, random_state(0)) == 4
@@ -84,6 +85,19 @@ def test_descents_end_at_local_optima_with_true_costs(scale, pinned):
     for order in orders:
         moved = (np.insert(np.delete(order, i), j, order[i]) for i in range(free) for j in range(free))
         assert min(map(true_cost, moved)) == true_cost(order)
+
+
+@pytest.mark.parametrize("rule", ["rank[a] <= 2 for a in Item if a <= 3", "rank[1] == 2 require rank[3] == 2"])
+def test_positions_that_cannot_all_be_had_are_proved_so(rule):
+    assert searched(random_ordering(6, "require " + rule), 10).findings.infeasible
+
+
+def test_the_first_slice_gives_an_order_within_the_limits_and_no_more():
+    """Setting up takes long on a large problem, so the driver must get its turn before the descents start."""
+    problem = random_ordering(30, "require rank[2] == 9 require rank[a] >= 25 for a in Item if a % 7 == 0")
+    search = searcher(problem, 0)
+    assert search.advance(100, 0.0) == 0
+    assert problem.is_feasible(search.best.values)
 
 
 def test_one_descent_keeps_many_precedences():

@@ -48,16 +48,16 @@ class CoveringAnts(ColumnAnts):
 
 
 def _rules(remainder: Remainder, settings: AntSettings) -> Rules:
-    system = settings if isinstance(settings, ColonySettings) else None
-    reward_best = system is not None and (system.update == "best" if system.update else remainder.disjoint)
+    acs = settings if isinstance(settings, ColonySettings) else None
+    reward_best = acs is not None and (acs.update == "best" if acs.update else remainder.disjoint)
     return Rules(
         reward_best=reward_best,
         ants=settings.ants,
         evaporation=float(settings.evaporation),
         alpha=float(settings.alpha),
         initial=float(settings.pheromone or (1 / len(remainder.cost) if reward_best else 1)),
-        q0=float(system.q0 if system else 0),
-        local_evaporation=float(system.local_evaporation if system else 0),
+        q0=float(acs.q0 if acs else 0),
+        local_evaporation=float(acs.local_evaporation if acs else 0),
         backtracks=settings.backtracks if isinstance(settings, BacktrackingSettings) else sys.maxsize,
     )
 

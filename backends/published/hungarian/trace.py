@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from swarmlang.arrays import Array, Bools, Floats, Ints
+from swarmlang.output.escaping import printable
 from swarmlang.problem.problem import Problem
 
 from .lines import NONE, Table, entries
@@ -69,7 +70,7 @@ class Trace:
         return str(amount) if amount.denominator == 1 else f"{float(amount):.12g}"
 
     def _row(self, row: int) -> str:
-        return " ".join(map(str, self._decision.items.labels(row)))
+        return " ".join(map(printable, self._decision.items.labels(row)))
 
     def _column(self, column: int) -> str:
-        return str(self._decision.target.labels[column])
+        return printable(self._decision.target.labels[column])

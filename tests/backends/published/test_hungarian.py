@@ -80,6 +80,14 @@ def test_the_trace_speaks_in_the_users_labels_and_units(capsys):
     assert ["Ana", "1.25", "0"] in rows
 
 
+def test_a_label_in_the_trace_cannot_command_the_terminal(capsys):
+    cost = {("\x1b[2JAna", "Day\rShift"): 1, ("\x1b[2JAna", "Night"): 2}
+    swarmlang.parse(MODEL, {"cost": cost}).solve("aco-hungarian", settings={"trace": True})
+    trace = capsys.readouterr().err
+    assert "\x1b" not in trace and "\r" not in trace
+    assert "\\x1b[2JAna" in trace
+
+
 def test_costs_that_could_overflow_are_refused():
     model = swarmlang.parse(MODEL, {"cost": [[0, 2**61 + 1], [2**60 + 2, 0]]})
     with pytest.raises(swarmlang.Error, match="too far apart"):

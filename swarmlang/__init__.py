@@ -33,4 +33,10 @@ def __getattr__(name: str) -> Any:
     # NumPy, SciPy and Lark load on first use, so that `swarmlang --help` is instant.
     if name in __all__:
         return getattr(import_module("swarmlang.model"), name)
+    if name == "__version__":
+        return import_module("importlib.metadata").version("swarmlang")
     raise AttributeError(f"module 'swarmlang' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -23,26 +23,33 @@ def entries(unknown: Unknown, chosen: Ints) -> list[tuple[Label, ...]]:
     return list(zip(*labelled, strict=True))
 
 
+def nested(unknown: Unknown, rows: Sequence[Sequence[Label]]) -> list[Any] | dict[Label, Any]:
+    """A decision's entries as a result holds them: a set as a list, and a mapping as dictionaries by label."""
+    if unknown.target is None:
+        return [row[0] for row in rows] if len(unknown.domain) == 1 else list(rows)
+    mapping: dict[Label, Any] = {}
+    for *path, key, value in rows:
+        level = mapping
+        for label in path:
+            level = level.setdefault(label, {})
+        level[key] = value
+    return mapping
+
+
+def flattened(value: Any) -> Iterator[tuple[Any, ...]]:
+    """Dictionaries by label as rows: the labels, then the value."""
+    if isinstance(value, dict):
+        yield from ((label, *rest) for label, inner in value.items() for rest in flattened(inner))
+    else:
+        yield (value,)
+
+
 def to_labels(unknowns: Sequence[Unknown], plan: Plan) -> dict[str, Any]:
-    solution: dict[str, Any] = {}
-    for unknown in unknowns:
-        rows = entries(unknown, plan[unknown.name])
-        if unknown.target is None:
-            solution[unknown.name] = [row[0] for row in rows] if len(unknown.domain) == 1 else rows
-            continue
-        solution[unknown.name] = {}
-        for *path, key, value in rows:
-            level = solution[unknown.name]
-            for label in path:
-                level = level.setdefault(label, {})
-            level[key] = value
-    return solution
+    return {unknown.name: nested(unknown, entries(unknown, plan[unknown.name])) for unknown in unknowns}
 
 
-def from_labels(unknowns: Sequence[Unknown], solution: Any, file: str) -> Plan:
+def from_labels(unknowns: Sequence[Unknown], solution: Mapping[str, Any], file: str) -> Plan:
     names = [unknown.name for unknown in unknowns]
-    if not isinstance(solution, Mapping):
-        raise DataError("this holds no solution", file, help=f"give a value for each decision: {', '.join(names)}")
     for name in (*names, *solution):
         if (name in names) != (name in solution):
             message = f"there is no value for the decision {name}" if name in names else f"{name} is not a decision"
@@ -93,6 +100,8 @@ class _Reader:
         return np.array(sorted(members), np.int64).reshape(-1, len(dims))
 
     def _item(self, dim: Dimension, label: Any) -> int:
+        if label is None:
+            raise self._error(f"{self._unknown.name} lacks a label", f"put an item of {dim.name} in the empty place")
         item = None if isinstance(label, list | tuple | Mapping) else match(dim, label)
         if item is None:
             meant = nearest(label, dim.labels)

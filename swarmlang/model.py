@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import time
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,16 +14,19 @@ from typing import TYPE_CHECKING, Any
 from swarmlang import frontend, labelling
 from swarmlang.arrays import Ints
 from swarmlang.compiler.pipeline import compile_model
+from swarmlang.data.table import Place
 from swarmlang.data.text import decode, read_bytes
 from swarmlang.errors import DataWarning, Source, UsageError
 from swarmlang.evaluator import scoring
+from swarmlang.output.files import EXPORT_SUFFIXES, as_path, check_writable, write_atomically
+from swarmlang.output.plans import read_plan, solution_in
 from swarmlang.problem.problem import Problem
 from swarmlang.result import Check, Result, listed
 from swarmlang.solving import registry
 from swarmlang.solving.clock import Clock
 from swarmlang.solving.driver import Driver, Progress
 from swarmlang.solving.islands import ThreadCrew
-from swarmlang.solving.options import Options
+from swarmlang.solving.options import Options, require
 from swarmlang.syntax import parser
 from swarmlang.typed.model import Plan
 
@@ -30,6 +34,7 @@ if TYPE_CHECKING:
     from swarmlang.verification import Verification
 
 File = str | PathLike[str]
+Given = Result | Mapping[str, Any] | File  # a solution: a result, its fields, its `solution`, or a saved one
 
 
 def load(path: File, data: Any = None, format: str | None = None) -> Model:
@@ -38,23 +43,27 @@ def load(path: File, data: Any = None, format: str | None = None) -> Model:
     `data` maps parameter names to numbers, arrays, DataFrames, dicts or paths; or is the path of a JSON, npz, workbook
     or benchmark file (name its `format`); or is a list of those.
     """
-    return Model(Source(str(path), decode(read_bytes(Path(path)), str(path))), Path(path).parent, data, format)
+    if "\n" in str(path):
+        raise UsageError("load takes the name of a file", help="use swarmlang.parse for a model's text")
+    file = as_path(path)
+    return Model(Source(str(file), decode(read_bytes(file), str(file))), file, data, format)
 
 
 def parse(text: str, data: Any = None, format: str | None = None) -> Model:
     """Compile a model from its text. Paths in it are relative to the working directory."""
     if not isinstance(text, str):
         raise UsageError(f"a model is text, not {type(text).__name__}", help="use swarmlang.load for a file")
-    return Model(Source("<model>", text.removeprefix("\ufeff").replace("\r\n", "\n")), Path(), data, format)
+    return Model(Source("<model>", text.removeprefix("\ufeff").replace("\r\n", "\n")), None, data, format)
 
 
 class Model:
     """A compiled model with its data. Make one with `load` or `parse`."""
 
-    def __init__(self, source: Source, folder: Path, data: Any, format: str | None) -> None:
+    def __init__(self, source: Source, file: Path | None, data: Any, format: str | None) -> None:
         started = time.perf_counter()
         self._program = parser.parse(source)
-        typed, self._files = frontend.bind(self._program, folder, data, format)
+        typed, files = frontend.bind(self._program, file.parent if file else Path(), data, format)
+        self._inputs = tuple(path.absolute() for path in (file, *files) if path)
         self._compiled = compile_model(typed)
         self._load = time.perf_counter() - started
 
@@ -80,20 +89,20 @@ class Model:
         seed: int = 0,
         threads: int | None = None,
         settings: Mapping[str, Any] | None = None,
-        start: Result | Mapping[str, Any] | File | None = None,
+        start: Given | None = None,
         cluster: Any = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> Result:
         """Solve, with the options of `swarmlang solve`. Ctrl-C returns the best so far, marked `interrupted`."""
-        options = Options(backend, settings or {}, time_limit, iterations, target, seed or 0, threads)
+        options = Options(str(backend), settings or {}, time_limit, iterations, target, seed or 0, threads)
+        require("progress", progress, object, "a function", callable)
         clock = Clock()
         values = None if start is None else self._start(start)
         with _crew(cluster) as crew:
-            return Driver(self._compiled, options, load=self._load, clock=clock, crew=crew, progress=progress).solve(
-                values
-            )
+            driver = Driver(self._compiled, options, load=self._load, clock=clock, crew=crew, progress=progress)
+            return replace(driver.solve(values), _inputs=self._inputs)
 
-    def check(self, solution: Result | Mapping[str, Any] | File | None = None) -> Check:
+    def check(self, solution: Given | None = None) -> Check:
         """What the compiler found and, given a solution, its objective and every rule that it breaks."""
         typed, problem = self._compiled.model, self.problem
         size = {
@@ -103,15 +112,19 @@ class Model:
             "pair_terms": sum(map(len, problem.objective.sums.products)),
         }
         backends = registry.accepting(problem) if self._compiled.needs_backend else list(registry.GENERAL)
+        check = Check(self.structure, size, backends, _model=typed)
         if solution is None:
             if self._compiled.infeasible:
                 warnings.warn(DataWarning("the rules cannot all hold; `solve` says which of them clash"), stacklevel=2)
-            return Check(self.structure, size, backends)
+            return check
         plan = self._plan(solution)
         score = scoring.score(typed, plan)
-        shown = {definition.name: scoring.shown(definition, plan) for definition in typed.shown}
-        return Check(
-            self.structure, size, backends, not score.violations, score.objective, listed(score.violations), shown
+        return replace(
+            check,
+            feasible=not score.violations,
+            objective=score.objective,
+            violations=listed(score.violations),
+            shown={definition.name: scoring.shown(definition, plan) for definition in typed.shown},
         )
 
     def verify(
@@ -133,38 +146,33 @@ class Model:
         from swarmlang.verification import Verifier
 
         options = Options("auto", settings or {}, time_limit, iterations, None, seed or 0, threads)
-        names = [backends] if isinstance(backends, str) else list(backends or ())
+        require("progress", progress, object, "a function", callable)
+        listing = backends if isinstance(backends, Iterable) and not isinstance(backends, str) else [backends]
+        names = [str(name) for name in listing if name is not None]
         with _crew(cluster) as crew:
-            verifier = Verifier(names, options, runs, tolerance, crew, progress)
-            return (
-                verifier.whole(self._compiled)
-                if shrink is None
-                else verifier.shrunk(self._program, self._compiled, shrink)
+            return Verifier(names, options, runs, tolerance, crew, progress).verify(
+                self._program, self._compiled, shrink
             )
 
     def export(self, path: File) -> None:
         """Write the model as a mixed-integer program, to an `.mps` or `.lp` file."""
-        from swarmlang.output.files import check_writable, write_atomically
-
-        format = check_writable(Path(path), (".mps", ".lp"))[1:]
+        file = as_path(path)
+        format = check_writable(file, EXPORT_SUFFIXES, self._inputs).removeprefix(".")
         if any(decision.has_no_values for decision in self.problem.decisions):
             raise UsageError("there is nothing to export: a decision maps to a dimension that has no items")
         exporter: Any = registry.backend("mip")
-        write_atomically(Path(path), exporter.export(self.problem, format).encode())
+        write_atomically(file, exporter.export(self.problem, format).encode())
 
-    def _plan(self, solution: Result | Mapping[str, Any] | File) -> Plan:
+    def _plan(self, given: Given) -> Plan:
         unknowns = self._compiled.model.unknowns
-        if isinstance(solution, str | PathLike):
-            from swarmlang.output.plans import read_plan
+        if isinstance(given, str | PathLike):
+            return labelling.from_labels(unknowns, read_plan(as_path(given), unknowns), str(given))
+        if not isinstance(given, Result | Mapping):
+            raise UsageError(f"a solution is a Result, a dict or the name of a file, not {type(given).__name__}")
+        document = given.to_dict() if isinstance(given, Result) else given
+        return labelling.from_labels(unknowns, solution_in(document, unknowns, Place("solution")), "solution")
 
-            return labelling.from_labels(unknowns, read_plan(Path(solution), unknowns), str(solution))
-        if isinstance(solution, Mapping) and {"format", "solution"} <= solution.keys():
-            return labelling.from_labels(unknowns, solution["solution"], "solution")
-        return labelling.from_labels(
-            unknowns, solution.solution if isinstance(solution, Result) else solution, "solution"
-        )
-
-    def _start(self, start: Result | Mapping[str, Any] | File) -> Ints | None:
+    def _start(self, start: Given) -> Ints | None:
         plan = self._plan(start)
         if violations := scoring.score(self._compiled.model, plan).violations:
             message = f"the start breaks {violations[0].name} (line {violations[0].line}), so the search starts afresh"

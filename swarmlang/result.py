@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
-
+import swarmlang
 from swarmlang import labelling
 from swarmlang.compiler.pipeline import Compiled
 from swarmlang.data.values import Label
 from swarmlang.evaluator.scoring import Number
 from swarmlang.problem.conflict import Member
 from swarmlang.typed.expressions import Unknown
-from swarmlang.typed.model import Plan
+from swarmlang.typed.model import Plan, TypedModel
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 1
+FORMAT = 1  # of JSON and workbooks; it goes up only for a change that an older release would misread
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
@@ -46,10 +46,12 @@ class Result:
     history: list[tuple[float, Number]] = field(repr=False)  # (seconds, objective) at each improvement
     _compiled: Compiled = field(repr=False, compare=False)
     _plan: Plan | None = field(repr=False, compare=False)
+    _inputs: tuple[Path, ...] = field(default=(), repr=False, compare=False)  # files that `save` must not replace
 
-    def to_json(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
         fields = {name: value for name, value in vars(self).items() if not name.startswith("_") and name != "history"}
-        return {"format": FORMAT, **fields}
+        return {"format": FORMAT, "version": swarmlang.__version__, **fields}
 
     def to_frame(self) -> pd.DataFrame:
         """One row a decision, as in the CSV output."""
@@ -59,9 +61,9 @@ class Result:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a `.json`, `.csv`, `.xlsx` or `.html` file, atomically."""
-        from swarmlang.output.files import save
+        from swarmlang.output.files import as_path, save
 
-        save(self, path)
+        save(self, as_path(path))
 
     def _repr_html_(self) -> str:
         from swarmlang.output.report import notebook_table
@@ -71,32 +73,12 @@ class Result:
     # The rest serves swarmlang's own outputs.
 
     @property
-    def _decisions(self) -> tuple[Unknown, ...]:
-        return self._compiled.model.unknowns
+    def _model(self) -> TypedModel:
+        return self._compiled.model
 
     def _entries(self, unknown: Unknown) -> list[tuple[Label, ...]]:
         """One tuple of labels for each member of a set, or for each key of a mapping followed by its value."""
         return [] if self._plan is None else labelling.entries(unknown, self._plan[unknown.name])
-
-    def _shares(self) -> dict[str, list[Number]] | None:
-        """Each entry's share of the objective, a pair term split evenly. None if they would not add up to it."""
-        problem, layout = self._compiled.problem, self._compiled.layout
-        sums, unit = problem.objective.sums, problem.objective.unit
-        if self._plan is None or self.objective is None or sums.maxima or sums.tests or sums.constant[0]:
-            return None
-        values = layout.encode(self._plan)
-        whole = sums.linear[:, problem.offsets[:-1] + values].toarray()[0]
-        split = np.zeros(len(values))
-        for products in sums.products:
-            terms = products.at(values) / products.slots.shape[1]
-            split += sum(np.bincount(slots, terms, len(values)) for slots in products.slots.T)
-        by_slot = whole * int(unit) if abs(unit) == 1 and not sums.products else (whole + split) * float(unit)
-        shares = {
-            u.name: sum(by_slot[slots] for slots, _ in layout.entries(u, self._plan[u.name])) for u in self._decisions
-        }
-        if not np.isclose(sum(np.sum(share) for share in shares.values()), self.objective, rtol=1e-9, atol=0):
-            return None
-        return {name: [_tidy(share) for share in np.ravel(listed).tolist()] for name, listed in shares.items()}
 
 
 @dataclass(frozen=True)
@@ -110,10 +92,12 @@ class Check:
     objective: Number | None = None
     violations: list[dict[str, Any]] = field(default_factory=list)
     shown: dict[str, Any] = field(default_factory=dict)
+    _model: TypedModel = field(kw_only=True, repr=False, compare=False)
 
-    def to_json(self) -> dict[str, Any]:
-        names = list(vars(self))[: 3 if self.feasible is None else None]
-        return {"format": FORMAT} | {name: getattr(self, name) for name in names}
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        scores = () if self.feasible is None else ("feasible", "objective", "violations", "shown")
+        return {"format": FORMAT} | {name: getattr(self, name) for name in ("structure", "size", "backends", *scores)}
 
 
 def listed(members: tuple[Member, ...]) -> list[dict[str, Any]]:
@@ -122,10 +106,3 @@ def listed(members: tuple[Member, ...]) -> list[dict[str, Any]]:
         {"name": m.name, "line": m.line, "items": list(m.items)} | ({"reads_undefined": True} if m.from_reading else {})
         for m in members
     ]
-
-
-def _tidy(share: Number) -> Number:
-    if isinstance(share, int):
-        return share
-    share = float(f"{share:.12g}")
-    return int(share) if share.is_integer() and abs(share) < 1e15 else share

@@ -23,6 +23,7 @@ from swarmlang.solving.verdict import ROUNDING_TOLERANCE, gap
 from swarmlang.syntax import tree
 
 _PROVERS = ("mip", "cpsat")
+_PROVED = ("optimal", "infeasible")
 _CASES, _DRAWS = 3, 10  # sub-instances are drawn until this many are worth checking, or there were this many
 
 
@@ -55,15 +56,16 @@ class Case:
 @dataclass(frozen=True)
 class Verification:
     cases: list[Case]
+    interrupted: bool = False
 
     @property
     def passed(self) -> bool:
-        if all(case.skipped for case in self.cases):
-            return False
-        return not any(standing.failures for case in self.cases for standing in case.backends)
+        standings = [standing for case in self.cases for standing in case.backends]
+        return bool(standings) and not self.interrupted and not any(standing.failures for standing in standings)
 
-    def to_json(self) -> dict[str, Any]:
-        return {"format": FORMAT, "passed": self.passed, "cases": [asdict(case) for case in self.cases]}
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {"format": FORMAT, "passed": self.passed, **asdict(self)}
 
 
 @dataclass(frozen=True)
@@ -74,32 +76,23 @@ class Verifier:
     tolerance: float | None
     crew: Any
     progress: Callable[[str], None] | None
+    cases: list[Case] = field(default_factory=list)  # filled in as it goes, so that Ctrl-C keeps what is done
 
-    def __post_init__(self) -> None:
+    def verify(self, program: tree.Program, compiled: Compiled, shrink: int | None) -> Verification:
         require("runs", self.runs or 0, Integral, "a whole number above 0", lambda runs: runs > 0)
         require("the tolerance", self.tolerance, Real, "a percentage from 0", lambda tolerance: tolerance >= 0)
-
-    def whole(self, compiled: Compiled) -> Verification:
-        return Verification([self._case("the model", compiled, self._heuristics(compiled))])
-
-    def shrunk(self, program: tree.Program, compiled: Compiled, most: int) -> Verification:
-        require("shrink", most, Integral, "a whole number above 0", lambda most: most > 0)
-        if all(len(dim) <= most for dim in compiled.model.dimensions.values()):
-            return self.whole(compiled)
-        names, rng = self._heuristics(compiled), np.random.default_rng(self.options.seed)
-        cases: list[Case] = []
-        while len(cases) < _DRAWS and sum(not case.skipped for case in cases) < _CASES:
-            name = f"sub-instance {len(cases) + 1}"
-            try:
-                small = compile_model(frontend.rebind(program, Shrunk(program, compiled.model, most, rng)))
-            except ModelError as error:
-                cases.append(Case(name, f"shrinking made it invalid: {error.message}", skipped="invalid"))
-                continue
-            if not small.infeasible and _is_trivial(small):
-                cases.append(Case(name, "shrinking made it trivial: there is nothing to choose", skipped="trivial"))
+        require("shrink", shrink, Integral, "a whole number above 0", lambda most: most > 0)
+        backends = self._heuristics(compiled)
+        try:
+            if shrink is None or all(len(dim) <= shrink for dim in compiled.model.dimensions.values()):
+                self._compare("the model", compiled, backends, self._prove("the model", compiled))
             else:
-                cases.append(self._case(name, small, names, is_shrunk=True))
-        return Verification(cases)
+                rng = np.random.default_rng(self.options.seed)
+                while len(self.cases) < _DRAWS and sum(not case.skipped for case in self.cases) < _CASES:
+                    self._check_shrunk(program, Shrunk(program, compiled.model, shrink, rng), backends)
+        except KeyboardInterrupt:
+            return Verification(self.cases, interrupted=True)
+        return Verification(self.cases)
 
     def _heuristics(self, compiled: Compiled) -> list[str]:
         for name in self.named:
@@ -111,48 +104,58 @@ class Verifier:
         known = sorted({key for name in names for key in _setting_names(name)})
         for key in self.options.settings:
             if key.replace("-", "_") not in known:
-                raise UsageError(
-                    f"no backend here has a setting {key!r}", help=f"they have: {', '.join(known) or 'none'}"
-                )
+                help = f"they have: {', '.join(known) or 'none'}"
+                raise UsageError(f"no backend here has a setting {key!r}", help=help)
+        for name in names:  # a bad value is refused now, not after the proof
+            registry.settings_for(name, self._settings(name))
         return names
 
-    def _case(self, name: str, compiled: Compiled, backends: list[str], is_shrunk: bool = False) -> Case:
-        proof = self._prove(name, compiled)
-        if is_shrunk and proof.status == "infeasible":
-            return Case(name, "shrinking made it infeasible", proved=True, skipped="infeasible")
-        taking = [
-            b for b in backends if not compiled.needs_backend or registry.backend(b).refusal(compiled.problem) is None
-        ]
-        summary = {
-            "optimal": f"optimum {number(proof.objective)}" if compiled.model.goal else "feasible",
-            "infeasible": "infeasible",
-        }.get(proof.status)
-        unproved = f"no proof within the time limit, so gaps are to the bound {number(proof.bound)}"
-        return Case(
-            name,
-            (f"{summary}, proved by {proof.backend}" if summary else unproved)
-            + "".join(f"; {backend} cannot take it" for backend in backends if backend not in taking),
-            proof.objective if proof.status == "optimal" else None,
-            summary is not None,
-            proof.bound,
-            backends=[self._standing(name, backend, compiled, proof) for backend in taking],
-        )
+    def _settings(self, backend: str) -> dict[str, Any]:
+        known = _setting_names(backend)
+        return {key: value for key, value in self.options.settings.items() if key.replace("-", "_") in known}
+
+    def _check_shrunk(self, program: tree.Program, data: Shrunk, backends: list[str]) -> None:
+        name = f"sub-instance {len(self.cases) + 1}"
+
+        def skip(kind: str, detail: str = "") -> None:
+            self.cases.append(
+                Case(name, f"shrinking made it {kind}{detail}", proved=kind == "infeasible", skipped=kind)
+            )
+
+        try:
+            small = compile_model(frontend.rebind(program, data))
+        except ModelError as error:
+            return skip("invalid", f": {error.message}")
+        if not small.infeasible and _is_trivial(small):
+            return skip("trivial", ": there is nothing to choose")
+        if not any(_takes(backend, small) for backend in backends):
+            return skip("invalid", f": {', '.join(backends)} cannot take it")
+        if (proof := self._prove(name, small)).status == "infeasible":
+            return skip("infeasible")
+        return self._compare(name, small, backends, proof)
+
+    def _compare(self, name: str, compiled: Compiled, backends: list[str], proof: Result) -> None:
+        taking = [backend for backend in backends if _takes(backend, compiled)]
+        summary = _in_words(proof) + "".join(f"; {each} cannot take it" for each in backends if each not in taking)
+        optimum = proof.objective if proof.status == "optimal" else None
+        case = Case(name, summary, optimum, proof.status in _PROVED, proof.bound)
+        self.cases.append(case)
+        for backend in taking:
+            case.backends.append(self._standing(name, backend, compiled, proof))
 
     def _prove(self, case: str, compiled: Compiled) -> Result:
         """A proof by OR-Tools or, failing that, the result with the tightest bound."""
         problem, attempts = compiled.problem, []
         is_linear = problem.objective.sums.is_linear and all(rows.sums.is_linear for rows in problem.rules)
+        seconds = self.options.time_limit or DEFAULT_SECONDS
         for prover in (*(_PROVERS if is_linear else _PROVERS[::-1]), "auto"):
-            if not compiled.needs_backend or registry.backend(prover).refusal(problem) is None:
-                options = Options(
-                    prover, time_limit=self.options.time_limit or DEFAULT_SECONDS, threads=self.options.threads
-                )
+            if _takes(prover, compiled):
+                options = Options(prover, time_limit=seconds, threads=self.options.threads)
                 attempts.append(self._solve(case, compiled, options))
-                if attempts[-1].status in ("optimal", "infeasible"):
+                if attempts[-1].status in _PROVED:
                     return attempts[-1]
-        return max(
-            attempts, key=lambda result: -math.inf if result.bound is None else result.bound / problem.objective.unit
-        )
+        unit = problem.objective.unit
+        return max(attempts, key=lambda result: -math.inf if result.bound is None else result.bound / unit)
 
     def _solve(self, case: str, compiled: Compiled, options: Options) -> Result:
         if self.progress:
@@ -167,9 +170,7 @@ class Verifier:
         options = replace(
             given,
             backend=backend,
-            settings={
-                key: value for key, value in given.settings.items() if key.replace("-", "_") in _setting_names(backend)
-            },
+            settings=self._settings(backend),
             time_limit=max(seconds / self.runs, min(seconds, 1.0)),
             target=proof.objective if proof.status == "optimal" else None,
         )
@@ -188,12 +189,24 @@ class Verifier:
             if len(found) < len(results):
                 failures.append(f"{len(results) - len(found)} of {self.runs} runs found no solution")
             elif found and (mean is None or 100 * mean > self.tolerance):
-                failures.append(
-                    f"its mean gap, {'unbounded' if mean is None else percent(mean)}, is above {self.tolerance:g}%"
-                )
+                gap_in_words = "which has no bound" if mean is None else percent(mean)
+                failures.append(f"its mean gap, {gap_in_words}, is above {self.tolerance:g}%")
         best, best_gap = (found[0].objective, gaps[0]) if found else (None, None)
         to_best = fmean(result.seconds["to_best"] or 0.0 for result in found) if found else None
-        return Standing(backend, self.runs, len(found), gaps.count(0), best, best_gap, mean, to_best, failures)
+        return Standing(backend, int(self.runs), len(found), gaps.count(0), best, best_gap, mean, to_best, failures)
+
+
+def _takes(backend: str, compiled: Compiled) -> bool:
+    return not compiled.needs_backend or registry.backend(backend).refusal(compiled.problem) is None
+
+
+def _in_words(proof: Result) -> str:
+    if proof.status not in _PROVED:
+        against = "and no bound" if proof.bound is None else f"so gaps are to the bound {number(proof.bound)}"
+        return f"no proof within the time limit, {against}"
+    if proof.objective is not None:
+        return f"optimum {number(proof.objective)}, proved by {proof.backend}"
+    return f"{'infeasible' if proof.solution is None else 'feasible'}, proved by {proof.backend}"
 
 
 def _setting_names(backend: str) -> list[str]:
@@ -210,16 +223,14 @@ def _is_better(value: Number | None, other: Number | None, compiled: Compiled) -
     if value is None or other is None:
         return False
     goal = compiled.problem.objective
-    noise = ROUNDING_TOLERANCE * abs(other) if goal.error else abs(goal.unit) / 2
+    # Where decimals were rounded, `optimal` itself holds only within this tolerance.
+    noise = ROUNDING_TOLERANCE * max(abs(other), goal.typical * abs(goal.unit)) if goal.error else abs(goal.unit) / 2
     return (value - other if goal.unit < 0 else other - value) > noise
 
 
 def _gap(result: Result, proof: Result, compiled: Compiled) -> float | None:
-    if compiled.model.goal is None or (
-        proof.bound is not None and not _is_better(proof.bound, result.objective, compiled)
-    ):
-        return 0.0
-    return gap(proof.bound, result.objective)
+    meets_bound = proof.bound is not None and not _is_better(proof.bound, result.objective, compiled)
+    return 0.0 if meets_bound or compiled.model.goal is None else gap(proof.bound, result.objective)
 
 
 def _contradictions(result: Result, proof: Result, compiled: Compiled) -> Iterator[str]:

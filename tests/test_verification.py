@@ -54,6 +54,30 @@ def test_without_a_proof_it_says_so(monkeypatch):
     assert not case.proved and case.optimum is None and "no proof" in case.summary
 
 
+def test_ctrl_c_keeps_what_is_done_and_does_not_pass(monkeypatch):
+    def progress(step):
+        if "poor" in step:
+            raise KeyboardInterrupt
+
+    wrong.install(monkeypatch)
+    verification = swarmlang.parse(TEXT).verify(["right", "poor"], runs=1, progress=progress)
+    assert verification.interrupted and not verification.passed
+    assert [(standing.name, standing.hits) for standing in verification.cases[0].backends] == [("right", 1)]
+
+
+def test_a_bad_setting_is_refused_before_the_proof():
+    with pytest.raises(swarmlang.UsageError, match="tenure"):
+        swarmlang.parse(TEXT).verify("tabu", settings={"tenure": "long"}, progress=pytest.fail)
+
+
+def test_sub_instances_that_no_backend_takes_do_not_pass(monkeypatch):
+    wrong.install(monkeypatch)
+    monkeypatch.setattr(wrong.Scripted, "refusal", lambda _, problem: "too small" if problem.slot_count < 3 else None)
+    model = swarmlang.parse("dim I = 1..3  var p: permutation I -> I  minimize sum(i * p[i] for i in I)")
+    verification = model.verify("right", shrink=2)
+    assert {case.skipped for case in verification.cases} == {"invalid"} and not verification.passed
+
+
 def test_shrinking_checks_sub_instances_of_the_users_data():
     rng = np.random.default_rng(0)
     text = """dim F, S  param flow[F, F]  param distance[S, S]  var p: permutation F -> S

@@ -13,8 +13,10 @@ from swarmlang.cli.commands import INTERRUPTED, run
 
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a label that the terminal cannot show must not lose the answer
+    for name in ("stdout", "stderr"):
+        if (stream := getattr(sys, name)) is None:  # closed by whoever started the command
+            setattr(sys, name, io.StringIO())
+        elif isinstance(stream, io.TextIOWrapper):  # a label that the terminal cannot show must not lose the answer
             stream.reconfigure(errors="backslashreplace")
     try:
         status = run(sys.argv[1:])

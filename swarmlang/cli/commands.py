@@ -1,26 +1,18 @@
 """The commands. Each imports what it needs when it runs, so that `--help` is instant."""
 
-from __future__ import annotations
-
-import sys
 import time
 import warnings
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from swarmlang.cli import options
-from swarmlang.errors import DataWarning, Error, InternalError, UsageError
-from swarmlang.output.escaping import printable
-
-if TYPE_CHECKING:
-    from swarmlang.model import Model
-    from swarmlang.output.pages import Page
+from swarmlang.cli.streams import answer, remark, status_line
+from swarmlang.errors import DataWarning, Error, InternalError
 
 PASSED, FAILED, MISTAKE, INTERRUPTED = 0, 1, 2, 130
-_FILE = click.Path(path_type=Path, readable=False)
 
 
 def run(arguments: list[str]) -> int:
@@ -28,7 +20,7 @@ def run(arguments: list[str]) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", DataWarning)
-        warnings.showwarning = lambda message, *_, **__: _complain(f"warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: remark(f"warning: {message}")
         try:
             return swarmlang.main(arguments, "swarmlang", standalone_mode=False)
         except click.ClickException as error:
@@ -37,10 +29,10 @@ def run(arguments: list[str]) -> int:
         except click.Abort:
             return INTERRUPTED
         except Error as error:
-            _complain(str(error))
+            remark(str(error))
             return FAILED if isinstance(error, InternalError) else MISTAKE
         except MemoryError:
-            _complain("error: the model and its data do not fit in memory")
+            remark("error: the model and its data do not fit in memory")
             return MISTAKE
 
 
@@ -55,50 +47,44 @@ def swarmlang() -> None:
 @click.option("--backend", default="auto", metavar="NAME", help="Default auto; `swarmlang backends` lists them.")
 @options.search
 @options.target
-@click.option("--start", type=_FILE, metavar="FILE", help="Start from an earlier result.")
-@click.option(
-    "--output",
-    "outputs",
-    multiple=True,
-    type=_FILE,
-    metavar="FILE",
-    help="Write .json, .csv, .xlsx or .html. Repeatable.",
-)
+@click.option("--start", type=options.FILE, metavar="FILE", help="Start from an earlier result.")
+@options.outputs("Write .json, .csv, .xlsx or .html.")
 def solve(path: Path, data: list[Any], format: str | None, as_json: bool, outputs: tuple[Path, ...], **how: Any) -> int:
     """Solve a model, and print the answer in its own labels."""
     started = time.perf_counter()
-    from swarmlang.cli.watching import Watcher, undisturbed
+    from swarmlang.cli.watching import Watcher, save_all, undisturbed
+    from swarmlang.model import load
     from swarmlang.output.files import RESULT_SUFFIXES, check_writable
     from swarmlang.output.pages import result_page
     from swarmlang.solving.options import Options
 
     seconds = Options(time_limit=how["time_limit"], iterations=how["iterations"]).seconds
+    model = load(path, data, format)
     for output in outputs:
-        check_writable(output, RESULT_SUFFIXES)
-    model = _load(path, data, format, outputs)
-    how["time_limit"] = max(seconds - (time.perf_counter() - started), 1e-3)
-    with Watcher(outputs) as watcher:
-        result = model.solve(progress=watcher, **how)
+        check_writable(output, RESULT_SUFFIXES, model._inputs)
+    how["time_limit"] = max(seconds - (time.perf_counter() - started), 1e-3)  # here the limit covers loading too
+    with status_line() as show:
+        result = model.solve(progress=Watcher(outputs, show), **how)
     with undisturbed():
         try:
-            for output in outputs:
-                result.save(output)
+            saved = save_all(result, outputs, how["start"])
         finally:
-            _print(result.to_json() if as_json else result_page(result))
+            answer(result.to_dict() if as_json else result_page(result))
+    if not saved:
+        return MISTAKE
     return INTERRUPTED if result.interrupted else PASSED if result.solution is not None else FAILED
 
 
 @swarmlang.command()
 @options.model
-@click.option(
-    "--solution", type=_FILE, metavar="FILE", help="Score this plan: a result's JSON, CSV or xlsx, perhaps edited."
-)
+@click.option("--solution", type=options.FILE, metavar="FILE", help="Score this plan, as JSON, CSV or xlsx.")
 def check(path: Path, data: list[Any], format: str | None, as_json: bool, solution: Path | None) -> int:
     """Compile a model and say what it is, or score a plan."""
+    from swarmlang.model import load
     from swarmlang.output.pages import check_page
 
-    checked = _load(path, data, format).check(solution)
-    _print(checked.to_json() if as_json else check_page(checked))
+    checked = load(path, data, format).check(solution)
+    answer(checked.to_dict() if as_json else check_page(checked))
     return FAILED if checked.feasible is False else PASSED
 
 
@@ -113,11 +99,14 @@ def check(path: Path, data: list[Any], format: str | None, as_json: bool, soluti
 @options.search
 def verify(path: Path, data: list[Any], format: str | None, as_json: bool, **how: Any) -> int:
     """Prove the optimum with OR-Tools, and score the heuristics against it."""
+    from swarmlang.model import load
     from swarmlang.output.pages import verification_page
 
-    verification = _load(path, data, format).verify(progress=_complain if sys.stderr.isatty() else None, **how)
-    _print(verification.to_json() if as_json else verification_page(verification))
-    return PASSED if verification.passed else FAILED
+    model = load(path, data, format)
+    with status_line() as show:
+        verification = model.verify(progress=show, **how)
+    answer(verification.to_dict() if as_json else verification_page(verification))
+    return INTERRUPTED if verification.interrupted else PASSED if verification.passed else FAILED
 
 
 @swarmlang.command()
@@ -140,54 +129,21 @@ def backends(as_json: bool) -> int:
         }
         for name, backend in registry.backends().items()
     ]
-    _print({"format": FORMAT, "backends": described} if as_json else backends_page(described))
+    answer({"format": FORMAT, "backends": described} if as_json else backends_page(described))
     return PASSED
 
 
 @swarmlang.command()
 @options.model
-@click.option(
-    "--output",
-    "outputs",
-    multiple=True,
-    required=True,
-    type=_FILE,
-    metavar="FILE",
-    help="An .mps or .lp file. Repeatable.",
-)
+@options.outputs("An .mps or .lp file.", required=True)
 def export(path: Path, data: list[Any], format: str | None, as_json: bool, outputs: tuple[Path, ...]) -> int:
     """Write the model as a mixed-integer program, for another solver."""
+    from swarmlang.model import load
     from swarmlang.result import FORMAT
 
-    model = _load(path, data, format, outputs)
+    model, files = load(path, data, format), [str(output) for output in outputs]
     for output in outputs:
         model.export(output)
-    files = [str(output) for output in outputs]
-    _print(
-        {"format": FORMAT, "structure": model.structure, "files": files} if as_json else [f"wrote {', '.join(files)}"]
-    )
+    written = {"format": FORMAT, "structure": model.structure, "files": files}
+    answer(written if as_json else [f"wrote {', '.join(files)}"])
     return PASSED
-
-
-def _load(path: Path, data: list[Any], format: str | None, outputs: tuple[Path, ...] = ()) -> Model:
-    from swarmlang.model import load
-
-    model = load(path, data, format)
-    for output in outputs:
-        if output.exists() and any(output.samefile(source) for source in (path, *model._files)):
-            raise UsageError(f"{output} is one of the model's inputs", help="write the result to another file")
-    return model
-
-
-def _print(content: dict[str, Any] | Page) -> None:
-    from swarmlang.output.files import as_json
-    from swarmlang.output.terminal import show
-
-    if isinstance(content, dict):
-        click.echo(as_json(content), nl=False)
-    else:
-        show(content, sys.stdout)
-
-
-def _complain(message: str) -> None:
-    click.echo("\n".join(map(printable, message.split("\n"))), err=True)

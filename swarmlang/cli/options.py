@@ -1,7 +1,6 @@
 """The options that several commands share."""
 
 import os
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ import click
 from swarmlang.errors import UsageError
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+FILE = click.Path(path_type=Path, readable=False)  # whoever opens it gives the better message
 
 
 def _together(*decorators: Decorator) -> Decorator:
@@ -34,10 +34,9 @@ def _data(_: click.Context, __: click.Parameter, arguments: tuple[str, ...]) -> 
 
 def _settings(_: click.Context, __: click.Parameter, arguments: tuple[str, ...]) -> dict[str, str]:
     for argument in arguments:
-        if not re.match(r"[^=]+=", argument):
-            raise UsageError(
-                f"--set {argument} has no value", help="write --set KEY=VALUE; `swarmlang backends` lists the keys"
-            )
+        if "=" not in argument:
+            help = "write --set KEY=VALUE; `swarmlang backends` lists the keys"
+            raise UsageError(f"--set {argument} has no value", help=help)
     return dict(argument.split("=", 1) for argument in arguments)
 
 
@@ -49,10 +48,16 @@ def _number(_: click.Context, __: click.Parameter, text: str | None) -> int | fl
         raise click.BadParameter(f"{text!r} is not a number.") from None
 
 
+def outputs(help: str, required: bool = False) -> Decorator:
+    return click.option(
+        "--output", "outputs", multiple=True, required=required, type=FILE, metavar="FILE", help=f"{help} Repeatable."
+    )
+
+
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object, and nothing else.")
 
 model = _together(
-    click.argument("path", metavar="MODEL", type=click.Path(path_type=Path, readable=False)),
+    click.argument("path", metavar="MODEL", type=FILE),
     click.option(
         "--data",
         multiple=True,
@@ -63,7 +68,7 @@ model = _together(
     click.option(
         "--format",
         metavar="NAME",
-        help="A benchmark file's: qaplib, lolib, orlib-scp, orlib-rail, orlib-spp, orlib-gap or orlib-assign.",
+        help="For a benchmark file: qaplib, lolib, orlib-scp, orlib-rail, orlib-spp, orlib-gap or orlib-assign.",
     ),
     as_json,
 )

@@ -1,49 +1,34 @@
-"""What the command line does while a solve runs: it shows progress, and keeps the output files fresh."""
+"""What the command line does around a solve: it shows progress, and keeps the output files fresh."""
 
 import signal
-import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, Self
 
+from swarmlang.cli.streams import remark
 from swarmlang.errors import UsageError
+from swarmlang.output.files import is_same_file
 from swarmlang.output.wording import number
+from swarmlang.result import Result
 from swarmlang.solving.driver import Progress
 
 _REFRESH_SECONDS = 2.0
 
 
 class Watcher:
-    def __init__(self, outputs: tuple[Path, ...]) -> None:
-        self._outputs = outputs
+    def __init__(self, outputs: tuple[Path, ...], show: Callable[[str], None]) -> None:
+        self._outputs, self._show = outputs, show
         self._saved: object = None
         self._next_save = time.monotonic() + _REFRESH_SECONDS
         self._announced = False
-        self._status: Any = None
-
-    def __enter__(self) -> Self:
-        if sys.stderr.isatty():
-            from rich.console import Console
-
-            self._status = Console(stderr=True, highlight=False).status("starting")
-            self._status.start()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._status:
-            self._status.stop()
 
     def __call__(self, progress: Progress) -> None:
         if progress.jit and not self._announced:
             self._announced = True
-            print("compiling search kernels; this happens once, and is outside the time limit", file=sys.stderr)
-        if self._status:
-            self._status.update(
-                f"{progress.seconds:.1f} s   best {number(progress.objective)}   bound {number(progress.bound)}"
-            )
+            remark("compiling search kernels; this happens once, and is outside the time limit")
+        self._show(f"{progress.seconds:.1f} s   best {number(progress.objective)}   bound {number(progress.bound)}")
         if self._outputs and progress.objective != self._saved and time.monotonic() >= self._next_save:
             self._save(progress)
 
@@ -55,6 +40,21 @@ class Watcher:
         # Writing a large result must not take more than a small share of the run.
         self._next_save = time.monotonic() + max(_REFRESH_SECONDS, 10 * (time.monotonic() - started))
         self._saved = progress.objective
+
+
+def save_all(result: Result, outputs: tuple[Path, ...], start: Path | None) -> bool:
+    """Whether no write failed. One that does costs none of the others."""
+    saved = True
+    for output in outputs:
+        if result.solution is None and start and is_same_file(output, start):
+            remark(f"warning: {output} keeps the plan that this run started from, as the run found no solution")
+            continue
+        try:
+            result.save(output)
+        except UsageError as error:
+            remark(str(error))
+            saved = False
+    return saved
 
 
 @contextmanager

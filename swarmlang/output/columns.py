@@ -8,8 +8,8 @@ from swarmlang.typed.expressions import Unknown
 
 DECISION, SHARE, VALUE = "decision", "share", "value"
 SHOWN = "show "  # starts the name in a row that holds a `show` value
-PLAN_SHEET = "Plan"
-NO_SOLUTION = ("status", "rule", "line", "items")
+PLAN_SHEET, SHOWN_SHEET, SUMMARY_SHEET = "Plan", "Shown", "Summary"
+NO_SOLUTION = ("status", "rule", "line", "items")  # the header of a result that has none
 
 # A label that already starts with apostrophes gets one more, so that taking one off is always right.
 _FORMULA = re.compile(r"'*(\s*[-=+@＝＋－＠]|[\t\r])")

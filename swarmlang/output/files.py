@@ -6,6 +6,7 @@ import json
 import os
 import shutil
 import uuid
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,16 +17,23 @@ if TYPE_CHECKING:
     from swarmlang.result import Result
 
 RESULT_SUFFIXES = (".json", ".csv", ".xlsx", ".html")
+EXPORT_SUFFIXES = (".mps", ".lp")
 
 
 def as_json(value: Any) -> str:
     return json.dumps(value, indent=2, allow_nan=False) + "\n"
 
 
-def save(result: Result, path: str | PathLike[str]) -> None:
-    match check_writable(Path(path), RESULT_SUFFIXES):
+def as_path(path: object) -> Path:
+    if not isinstance(path, str | PathLike) or "\0" in str(path):
+        raise UsageError(f"{path!r:.80} is not the name of a file", help="give a string or a pathlib.Path")
+    return Path(path)
+
+
+def save(result: Result, path: Path) -> None:
+    match check_writable(path, RESULT_SUFFIXES, result._inputs):
         case ".json":
-            content = as_json(result.to_json()).encode()
+            content = as_json(result.to_dict()).encode()
         case ".html":
             from swarmlang.output.report import to_html
 
@@ -34,16 +42,18 @@ def save(result: Result, path: str | PathLike[str]) -> None:
             from swarmlang.output.sheets import to_csv, to_xlsx
 
             content = to_csv(result) if suffix == ".csv" else to_xlsx(result)
-    write_atomically(Path(path), content)
+    write_atomically(path, content)
 
 
-def check_writable(path: Path, suffixes: tuple[str, ...]) -> str:
+def check_writable(path: Path, suffixes: tuple[str, ...], inputs: Iterable[Path]) -> str:
     """The path's suffix, once it is known that such a file can be written there."""
     suffix = path.suffix.lower()
     if suffix not in suffixes:
         raise UsageError(f"cannot tell what to write to {path}", help=f"end its name in {' or '.join(suffixes)}")
     try:
-        if path.is_dir() or (path.exists() and not (path.is_file() and os.access(path, os.W_OK))):
+        if any(is_same_file(path, source) for source in inputs):
+            raise UsageError(f"{path} is one of the model's inputs", help="write to another file")
+        if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
             raise OSError(0, "it is a folder" if path.is_dir() else "it is not a file that may be changed")
         draft = _draft_for(path)
         draft.touch()
@@ -51,6 +61,10 @@ def check_writable(path: Path, suffixes: tuple[str, ...]) -> str:
     except OSError as error:
         raise _cannot_write(path, error) from None
     return suffix
+
+
+def is_same_file(path: Path, other: Path) -> bool:
+    return path.exists() and other.exists() and path.samefile(other)
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -62,7 +76,7 @@ def write_atomically(path: Path, content: bytes) -> None:
             os.fsync(file.fileno())
         if path.exists():
             shutil.copymode(path, draft)
-        draft.replace(path.resolve())
+        draft.replace(os.path.realpath(path))
     except OSError as error:
         raise _cannot_write(path, error) from None
     finally:
@@ -70,11 +84,12 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 
 def _draft_for(path: Path) -> Path:
-    return path.resolve().with_name(f".swarmlang-{uuid.uuid4().hex[:8]}.tmp")
+    """Beside the file that a link leads to, so that renaming it is atomic and leaves the link alone."""
+    return Path(os.path.realpath(path)).with_name(f".swarmlang-{uuid.uuid4().hex[:8]}.tmp")
 
 
 def _cannot_write(path: Path, error: OSError) -> UsageError:
-    if isinstance(error, FileNotFoundError):
+    if isinstance(error, FileNotFoundError) and not path.parent.exists():
         return UsageError(f"cannot write {path}: the folder {path.parent} does not exist", help="create it first")
     return UsageError(
         f"cannot write {path}: {error.strerror}", help="choose another path, or close the file if it is open"

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from swarmlang.output.wording import conflict_heading, flattened, headline, number, percent, rules_in_words
+from swarmlang.labelling import flattened
+from swarmlang.output.wording import headline, number, percent, rules_in_words, run_facts, why_no_solution
 from swarmlang.result import Check, Result
 
 if TYPE_CHECKING:
-    from swarmlang.typed.expressions import Unknown
+    from swarmlang.typed.expressions import Definition, Unknown
     from swarmlang.verification import Verification
 
 
@@ -28,32 +29,41 @@ _MOST_COLUMNS = 14  # a mapping from pairs is shown as a grid if it is no wider
 
 
 def result_page(result: Result) -> Page:
-    kinds = {unknown.name: unknown.kind for unknown in result._decisions}
     page: Page = []
     if result.solution is not None:
-        page += [decision_table(result, unknown) for unknown in result._decisions]
-        for shown in result._compiled.model.shown:
-            rows = list(flattened(result.shown[shown.name]))
-            header = [*(dim.name for dim in shown.dims), shown.name]
-            page.append(Table(shown.name, header, rows) if shown.dims else f"{shown.name} = {number(rows[0][0])}")
+        page += [decision_table(result, unknown) for unknown in result._model.unknowns]
+        page += _shown(result)
     page.append(Heading(headline(result)))
-    if result.status == "infeasible":
-        page += [conflict_heading(result), *(f"  {line}" for line in rules_in_words(result.conflict, kinds))]
-    if result.violations:
-        page += ["The closest attempt broke:", *(f"  {line}" for line in rules_in_words(result.violations, kinds))]
-    seconds = (result.seconds["load"] or 0) + (result.seconds["solve"] or 0)
-    facts = [result.structure, f"backend {result.backend}", f"{seconds:.2f} s", *["interrupted"] * result.interrupted]
-    return [*page, ", ".join(facts)]
+    if why := why_no_solution(result):
+        heading, rules = why
+        page += [heading, *(f"  {rule}" for rule in rules)]
+    return [*page, ", ".join(run_facts(result)) + (", interrupted" if result.interrupted else "")]
 
 
-def decision_table(result: Result, unknown: Unknown) -> Table:
+def decision_table(result: Result, unknown: Unknown, shares: Sequence[float] = ()) -> Table:
     header, rows = [dim.name for dim in unknown.domain], result._entries(unknown)
-    if unknown.kind == "ordering":
-        return Table(unknown.name, ["position", *header], sorted((position, item) for item, position in rows))
     if unknown.target is not None and len(header) == 2 and 0 < (width := unknown.shape[1]) <= _MOST_COLUMNS:
         grid = [[rows[k][0], *(row[2] for row in rows[k : k + width])] for k in range(0, len(rows), width)]
         return Table(unknown.name, [" \\ ".join(header), *map(str, unknown.domain[1].labels)], grid)
-    return Table(unknown.name, header if unknown.target is None else [*header, unknown.target.name], rows)
+    if unknown.kind == "ordering":
+        header, rows = ["position", *header], [(position, item) for item, position in rows]
+    elif unknown.target is not None:
+        header.append(unknown.target.name)
+    lines: list[Any] = rows
+    if any(shares):
+        header.append("share of objective")
+        lines = [(*row, share) for row, share in zip(rows, shares, strict=True)]
+    return Table(unknown.name, header, sorted(lines) if unknown.kind == "ordering" else lines)
+
+
+def shown_table(shown: Definition, value: Any) -> Table:
+    return Table(shown.name, [*(dim.name for dim in shown.dims), "value"], list(flattened(value)))
+
+
+def _shown(scored: Result | Check) -> Iterator[str | Table]:
+    for shown in scored._model.shown:
+        value = scored.shown[shown.name]
+        yield shown_table(shown, value) if shown.dims else f"{shown.name} = {number(value)}"
 
 
 def check_page(check: Check) -> Page:
@@ -61,16 +71,16 @@ def check_page(check: Check) -> Page:
     page: Page = [
         f"structure: {check.structure}",
         "dimensions: " + ", ".join(f"{name} {count:,}" for name, count in size["dimensions"].items()),
-        f"size: {size['choices']:,} choices, {size['rows']:,} rows, {size['pair_terms']:,} pair terms",
+        f"size: choices {size['choices']:,}, rows {size['rows']:,}, pair terms {size['pair_terms']:,}",
         f"backends: {', '.join(check.backends)}",
     ]
     if check.feasible is None:
         return page
-    page += [Table(name, (), list(flattened(value))) for name, value in check.shown.items()]
+    page += ["", *_shown(check)]
     worth = "" if check.objective is None else f"; its objective is {number(check.objective)}"
     if check.feasible:
         return [*page, Heading(f"the solution is feasible{worth}")]
-    broken = [line for rule in check.violations for line in rules_in_words([rule], {})]
+    broken = [line for rule in check.violations for line in rules_in_words([rule], check._model)]
     return [*page, Heading(f"the solution is not feasible{worth}. It breaks:"), *(f"  {line}" for line in broken)]
 
 
@@ -85,6 +95,8 @@ def verification_page(verification: Verification) -> Page:
         ]
         page += [Table("", header, rows)] if rows else []
         page += [f"  {backend.name} failed: {failure}" for backend in case.backends for failure in backend.failures]
+    if verification.interrupted:
+        return [*page, Heading("interrupted before the end")]
     if all(case.skipped for case in verification.cases):
         page.append("No sub-instance could be checked, so this shows nothing: try a larger --shrink.")
     return [*page, Heading("passed" if verification.passed else "FAILED")]

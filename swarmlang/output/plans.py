@@ -1,6 +1,7 @@
 """Reads a plan back from a result's JSON, CSV or workbook, or from a table that someone typed."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,16 @@ from swarmlang.data.table import Place, listing, quoted
 from swarmlang.data.text import decode
 from swarmlang.data.totals import is_total
 from swarmlang.data.values import Dimension, Label
-from swarmlang.errors import nearest
+from swarmlang.data.workbook import Workbook
+from swarmlang.errors import DataError, nearest
+from swarmlang.labelling import nested
 from swarmlang.output.columns import (
     DECISION,
     NO_SOLUTION,
     PLAN_SHEET,
     SHARE,
     SHOWN,
+    SUMMARY_SHEET,
     VALUE,
     dimensions,
     headers,
@@ -30,37 +34,40 @@ from swarmlang.result import FORMAT
 from swarmlang.typed.expressions import Unknown
 
 _MAX_TITLE_ROWS = 30
-_SOLVE_AGAIN = "use the result of a run that found one"
+_NO_PLAN = "this holds no solution", "use the result of a run that found one"
 
 
-def read_plan(path: Path, decisions: Sequence[Unknown]) -> dict[str, Any]:
+def read_plan(path: Path, decisions: Sequence[Unknown]) -> Mapping[str, Any]:
     """The plan, shaped like the `solution` of a JSON result."""
-    files = Files()
+    files, origin = Files(), Place(str(path))
     if book := files.workbook(path):
-        own = [sheet for decision in decisions if (sheet := book.find(decision.name))]
-        if len(own) == len(decisions) and not book.find(PLAN_SHEET):
-            sheets = zip(own, decisions, strict=True)
-            return {each.name: _from_table(book.grid(sheet), [each])[each.name] for sheet, each in sheets}
-        return _from_table(book.grid(book.find(PLAN_SHEET) or book.names[0]), decisions)
+        return _from_workbook(book, decisions, origin)
     if path.suffix.lower() == ".html":
-        raise Place(str(path)).error("a report cannot be read back", "use a result saved as .json, .csv or .xlsx")
+        raise origin.error("a report cannot be read back", "use a result saved as .json, .csv or .xlsx")
     text = decode(files.raw(path), str(path))
     if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
-        return _from_json(parse_json(text, str(path)), decisions, Place(str(path)))
+        depth = 2 + max((len(each.domain) for each in decisions), default=0)
+        return solution_in(_with_dicts(parse_json(text, str(path)), origin, depth), decisions, origin)
     return _from_table(read_delimited(text, str(path)), decisions)
 
 
-def _from_json(document: object, decisions: Sequence[Unknown], origin: Place) -> dict[str, Any]:
-    """A whole result, or only its `solution`."""
-    result = _with_dicts(document, origin, 2 + max((len(each.domain) for each in decisions), default=0))
-    if isinstance(result, dict) and result.keys() != {each.name for each in decisions}:
-        if isinstance(version := result.get("format"), int | float) and version > FORMAT:
-            message = f"this result has format {version}, and this swarmlang reads up to format {FORMAT}"
-            raise origin.error(message, "upgrade swarmlang, or save the result as CSV")
-        result = result.get("solution", result)
-    if not isinstance(result, dict):
-        raise origin.error("this file holds no solution", _SOLVE_AGAIN)
-    return result
+def solution_in(document: object, decisions: Sequence[Unknown], origin: Place) -> Mapping[str, Any]:
+    """The document is a whole result, or only its `solution`. Decisions may have the names of a result's fields."""
+    if isinstance(document, Mapping):
+        if isinstance(document.get("format"), int | float | str):
+            _require_known_format(document["format"], origin)
+            document = document.get("solution")
+        elif document.keys() != {each.name for each in decisions}:
+            document = document.get("solution", document)
+    if not isinstance(document, Mapping):
+        raise origin.error(*_NO_PLAN)
+    return document
+
+
+def _require_known_format(format: object, origin: Place) -> None:
+    if format not in range(1, FORMAT + 1):
+        message = f"this result has format {quoted(format)}, and this swarmlang reads up to format {FORMAT}"
+        raise origin.error(message, "upgrade swarmlang")
 
 
 def _with_dicts(value: object, origin: Place, depth: int) -> object:
@@ -74,22 +81,38 @@ def _with_dicts(value: object, origin: Place, depth: int) -> object:
     return found
 
 
+def _format_of(book: Workbook) -> object:
+    """None in a workbook that someone else made, whose summary may not even be readable."""
+    with suppress(DataError):
+        if (name := book.find(SUMMARY_SHEET)) and (grid := book.grid(name)).height > 1 and grid.row(0)[0] == "format":
+            return grid.row(1)[0]
+    return None
+
+
+def _from_workbook(book: Workbook, decisions: Sequence[Unknown], origin: Place) -> dict[str, Any]:
+    if (format := _format_of(book)) is not None:
+        _require_known_format(format, origin)
+    own = [sheet for decision in decisions if (sheet := book.find(decision.name))]
+    if len(own) == len(decisions) and not book.find(PLAN_SHEET):
+        sheets = zip(own, decisions, strict=True)
+        return {each.name: _from_table(book.grid(sheet), [each])[each.name] for sheet, each in sheets}
+    return _from_table(book.grid(book.find(PLAN_SHEET) or book.names[0]), decisions)
+
+
 def _from_table(grid: Grid, decisions: Sequence[Unknown]) -> dict[str, Any]:
-    if not grid.height or (
-        tuple(grid.row(0)) == NO_SOLUTION and grid.height > 1 and not _heads(grid.row(0), decisions)
-    ):
-        raise grid.origin.at(1, 1).error("this file holds no solution", _SOLVE_AGAIN)
-    top = next((row for row in range(min(grid.height, _MAX_TITLE_ROWS)) if _heads(grid.row(row), decisions)), None)
+    is_failure = grid.height > 1 and tuple(grid.row(0)) == NO_SOLUTION and grid.row(1)[0] in ("infeasible", "unknown")
+    if is_failure or not grid.height:
+        raise grid.origin.at(1, 1).error(*_NO_PLAN)
+    top = next((row for row in range(min(grid.height, _MAX_TITLE_ROWS)) if _is_header(grid.row(row), decisions)), None)
     for row in range(top or 0):
         grid.place(row).warn("skipped a title above the table")
     grid = grid.keep_rows(slice(top, None))
-    header, cells = grid.row(0), grid.cells.tolist()
-    names = columns_called(header, DECISION)
+    names, cells = columns_called(grid.row(0), DECISION), grid.cells.tolist()
     if len(decisions) != 1 and not names:
         help = f"start each row with one of {', '.join(each.name for each in decisions)}"
         raise grid.place(0, 0).error(f'the model has several decisions, so the table needs a column "{DECISION}"', help)
     readers = {each.name: _Rows(grid, each) for each in decisions}
-    for row in range(top is not None or not readers[decisions[0].name].is_entry(header), grid.height):
+    for row in range(readers[decisions[0].name].first_entry() if top is None else 1, grid.height):
         line = cells[row * grid.width : (row + 1) * grid.width]
         name = line[names[0]] if names else None
         if name is None and len(decisions) == 1:
@@ -106,11 +129,13 @@ def _from_table(grid: Grid, decisions: Sequence[Unknown]) -> dict[str, Any]:
     return {name: reader.value() for name, reader in readers.items()}
 
 
-def _heads(row: list[object], decisions: Sequence[Unknown]) -> bool:
+def _is_header(row: list[object], decisions: Sequence[Unknown]) -> bool:
+    """A row that names a column: exactly or, unless it starts with a label, in other words."""
+    if sum(cell is not None for cell in row) == 1 < len(row):  # a title may have the same words
+        return False
     names = (DECISION, *(name for each in decisions for name in headers(each.domain)))
-    is_data = any(match(dim, cell) is not None for each in decisions for dim in each.domain[:1] for cell in row[:1])
-    alone = sum(cell is not None for cell in row) == 1 < len(row)
-    return any(cell in names for cell in row if not alone) or (not is_data and any(naming(row, name) for name in names))
+    is_data = any(match(each.domain[0], row[0]) is not None for each in decisions)
+    return any(cell in names for cell in row) or (not is_data and any(naming(row, name) for name in names))
 
 
 class _Rows:
@@ -121,9 +146,16 @@ class _Rows:
         self._entries: dict[tuple[Label, ...], tuple[int, list[Label]]] = {}  # by key: the row and its labels
         self._columns: list[int] | None = None
 
-    def is_entry(self, line: list[object]) -> bool:
-        """Whether a first row that names no column is data. One misspelt label does not make it a header."""
-        return any(self._item(dim, cell) is not None for dim, cell in zip(self._dims, line, strict=False))
+    def first_entry(self) -> int:
+        """Where no row names a column: 0 if the first is data, else 1. One misspelt label does not make it a header."""
+        line, names = self._grid.row(0), (self._unknown.name, *headers(self._dims))
+        if any(self._item(dim, cell) is not None for dim, cell in zip(self._dims, line, strict=False)):
+            return 0
+        # A mapping would lack an entry, but nothing else tells that a set has lost a misspelt member.
+        if self._unknown.target is None and not any(naming(line, name) for name in names):
+            words = listing([spelling(cell) for cell in line if cell is not None])
+            self._grid.place(0).warn(f"skipped {words} as a header, since it is no {self._dims[0].name}")
+        return 1
 
     def add(self, row: int, line: list[object]) -> None:
         columns = self._columns = self._columns or self._find_columns()
@@ -142,19 +174,12 @@ class _Rows:
             first = self._grid.lines[self._entries[key][0]]
             message = f"{self._unknown.name} has {listing(key)} twice (first on line {first})"
             raise self._grid.place(row, columns[0]).error(message, "keep one of the two rows")
-        self._entries[key] = row, labels if len(labels) == len(self._dims) else [*labels, len(self._entries) + 1]
+        if len(labels) < len(self._dims):  # an ordering that only lists its items
+            labels.append(len(self._entries) + 1)
+        self._entries[key] = row, labels
 
     def value(self) -> object:
-        rows = [labels for _, labels in self._entries.values()]
-        if self._unknown.target is None:
-            return [row[0] for row in rows] if len(self._dims) == 1 else rows
-        mapping: dict[Label, Any] = {}
-        for *path, key, label in rows:
-            level = mapping
-            for step in path:
-                level = level.setdefault(step, {})
-            level[key] = label
-        return mapping
+        return nested(self._unknown, [labels for _, labels in self._entries.values()])
 
     def _item(self, dim: Dimension, cell: object) -> int | None:
         """A CSV file guards labels that look like formulas, and keeps the guard if it is saved as a workbook."""
@@ -180,4 +205,16 @@ class _Rows:
             message = f"cannot find the column {quoted(wanted[found.index(None)])} of {self._unknown.name}"
             given = listing([spelling(cell) for cell in header if cell is not None])
             raise self._grid.place(0, 0).error(message, f"make the header {','.join(wanted)}; it is now {given}")
-        return [free.pop(0) if column is None else column for column in found]
+        columns = [free.pop(0) if column is None else column for column in found]
+        self._refuse_rivals(header, columns)
+        return columns
+
+    def _refuse_rivals(self, header: list[object], columns: list[int]) -> None:
+        """Added columns are ignored, but not one that looks as if it held the decision."""
+        name = self._unknown.name
+        if self._unknown.target is None:
+            rivals, help = columns_called(header, name), "list only the members, and delete or rename this column"
+        else:
+            rivals, help = columns_called(header, str(header[columns[-1]])), "delete or rename one of the two"
+        if ignored := [column for column in rivals if column not in columns]:
+            raise self._grid.place(0, ignored[0]).error(f"this column may hold {name}, but would be ignored", help)

@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from swarmlang.labelling import flattened
 from swarmlang.output.columns import (
     DECISION,
     NO_SOLUTION,
     PLAN_SHEET,
     SHARE,
     SHOWN,
+    SHOWN_SHEET,
+    SUMMARY_SHEET,
     VALUE,
     dimensions,
     guarded,
     headers,
 )
+from swarmlang.output.shares import shares_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,6 +31,7 @@ if TYPE_CHECKING:
 Row = Sequence[object]
 _Part = tuple[str, list[str], list[Row]]  # a decision or a `show`: its name, its columns and its rows
 
+_SUMMARY = ("format", "version", "status", "objective", "bound", "gap", "structure", "backend", "seed")
 _EXACT_IN_EXCEL = 10**15
 # What XML cannot hold, and text that only looks like the escape for it.
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
@@ -44,9 +49,9 @@ def to_xlsx(result: Result) -> bytes:
     book = openpyxl.Workbook(write_only=True)
     _add_sheet(book, PLAN_SHEET, _why_not(result) if result.solution is None else _stacked(_decided(result)))
     if shown := _shown(result):
-        _add_sheet(book, "Shown", _stacked(shown))
-    facts = ("status", "objective", "bound", "gap", "structure", "backend", "seed")
-    _add_sheet(book, "Summary", [facts, [getattr(result, fact) for fact in facts]])
+        _add_sheet(book, SHOWN_SHEET, _stacked(shown))
+    facts = result.to_dict()
+    _add_sheet(book, SUMMARY_SHEET, [_SUMMARY, [facts[name] for name in _SUMMARY]])
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
@@ -64,32 +69,25 @@ def to_frame(result: Result) -> pd.DataFrame:
 
 
 def _decided(result: Result) -> list[_Part]:
-    shares, parts = result._shares(), []
-    for unknown in result._decisions:
-        columns, last = headers(dimensions(unknown)), len(unknown.domain)
+    shares, parts = shares_of(result), []
+    for unknown in result._model.unknowns:
+        columns = headers(dimensions(unknown))
         rows: list[Any] = result._entries(unknown)
-        if shares is not None:
+        if shares:
             columns.append(SHARE)
             rows = [(*row, share) for row, share in zip(rows, shares[unknown.name], strict=True)]
-        parts.append(
-            (unknown.name, columns, sorted(rows, key=lambda row: row[last]) if unknown.kind == "ordering" else rows)
-        )
+        if unknown.kind == "ordering":
+            rows.sort(key=lambda row: row[1])
+        parts.append((unknown.name, columns, rows))
     return parts
 
 
 def _shown(result: Result) -> list[_Part]:
     return [
-        (SHOWN + each.name, [*headers(each.dims), VALUE], list(_flattened(result.shown[each.name])))
-        for each in result._compiled.model.shown
+        (SHOWN + each.name, [*headers(each.dims), VALUE], list(flattened(result.shown[each.name])))
+        for each in result._model.shown
         if each.name in result.shown
     ]
-
-
-def _flattened(value: object) -> Iterator[Row]:
-    if isinstance(value, dict):
-        yield from ((label, *row) for label, inner in value.items() for row in _flattened(inner))
-    else:
-        yield (value,)
 
 
 def _stacked(parts: list[_Part]) -> list[Row]:
@@ -107,7 +105,8 @@ def _stacked(parts: list[_Part]) -> list[Row]:
 
 def _why_not(result: Result) -> list[Row]:
     """In place of a plan, as an empty one would read back as an empty set."""
-    rules: list[Row] = [(rule["name"], rule["line"], ", ".join(map(str, rule["items"]))) for rule in result.conflict]
+    failing = result.conflict or result.violations
+    rules: list[Row] = [(rule["name"], rule["line"], ", ".join(map(str, rule["items"]))) for rule in failing]
     return [NO_SOLUTION, *((result.status, *rule) for rule in rules or [(None, None, None)])]
 
 

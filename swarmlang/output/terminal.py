@@ -14,10 +14,16 @@ _MOST_STYLED_ROWS = 500
 
 def show(page: Page, stream: TextIO) -> None:
     for part in page:
-        if stream.isatty() and not (isinstance(part, Table) and len(part.rows) > _MOST_STYLED_ROWS):
+        if isinstance(part, Table) and part.title:
+            print(f"{part.title}:", file=stream)  # as Rich's title it would be folded to the table's width
+        if stream.isatty() and (isinstance(part, Heading) or _is_short_table(part)):
             _styled(part, stream)
         else:
             print(_plain(part) if isinstance(part, Table) else printable(part), file=stream)
+
+
+def _is_short_table(part: str | Table) -> bool:
+    return isinstance(part, Table) and len(part.rows) <= _MOST_STYLED_ROWS
 
 
 def _cells(table: Table) -> list[list[str]]:
@@ -25,13 +31,13 @@ def _cells(table: Table) -> list[list[str]]:
 
 
 def _plain(table: Table) -> str:
-    rows = ([list(map(printable, table.header))] if table.header else []) + _cells(table)
+    rows = [list(map(printable, table.header)), *_cells(table)]
     widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
     lines = (
         "  ".join(cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True))
         for row in rows
     )
-    return "\n".join([*([f"{table.title}:"] if table.title else []), *(f"  {line.rstrip()}" for line in lines), ""])
+    return "".join(f"  {line.rstrip()}\n" for line in lines)
 
 
 def _styled(part: str | Table, stream: TextIO) -> None:
@@ -39,11 +45,11 @@ def _styled(part: str | Table, stream: TextIO) -> None:
     from rich.console import Console
     from rich.text import Text
 
-    console = Console(file=stream, markup=False, emoji=False, highlight=False)
+    console = Console(file=stream)
     if not isinstance(part, Table):
-        console.print(Text(printable(part), style="bold" if isinstance(part, Heading) else ""), soft_wrap=True)
+        console.print(Text(printable(part), style="bold"), soft_wrap=True)
         return
-    styled = table.Table(title=part.title, title_justify="left", box=box.ROUNDED, show_header=bool(part.header))
+    styled = table.Table(box=box.ROUNDED)
     for name in part.header:
         styled.add_column(Text(printable(name)), overflow="fold")
     for row in _cells(part):

@@ -1,9 +1,10 @@
 """Results in plain words, for the terminal and the report alike."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from swarmlang.result import Result
+from swarmlang.typed.model import TypedModel
 
 _MOST_ITEMS = 12
 
@@ -27,39 +28,55 @@ def headline(result: Result) -> str:
         case "optimal":
             return f"optimal: objective {number(result.objective)}, proved to be the best possible"
         case _ if result.bound is None:
-            return f"feasible: objective {number(result.objective)}; this backend gives no bound on the optimum"
+            return f"feasible: objective {number(result.objective)}; this run found no bound on the optimum"
     gap = "" if result.gap is None else f", so the gap is at most {percent(result.gap)}"
     return f"feasible: objective {number(result.objective)}; nothing can beat the bound {number(result.bound)}{gap}"
 
 
-def conflict_heading(result: Result) -> str:
-    if not result.conflict:
-        return "Time ended before the rules that clash were found."
-    if result.conflict_minimal:
-        return "These rules cannot all hold; without any one of them, the rest can:"
-    return "These rules cannot all hold (not minimal: time ended before the list was narrowed down):"
+def run_facts(result: Result) -> list[str]:
+    seconds = (result.seconds["load"] or 0) + (result.seconds["solve"] or 0)
+    return [result.structure, f"backend {result.backend}", f"{seconds:.2f} s"]
 
 
-def rules_in_words(rules: list[dict[str, Any]], decisions: Mapping[str, str]) -> Iterator[str]:
-    """One line for each rule, with all the items for which it is listed. `decisions` gives each decision's kind."""
-    grouped: dict[tuple[int, str, bool], list[str]] = {}
-    for rule in rules:
-        labels = ", ".join(map(str, rule["items"]))
-        group = grouped.setdefault((rule["line"], rule["name"], "reads_undefined" in rule), [])
-        group += [f"({labels})" if len(rule["items"]) > 1 else labels] if rule["items"] else []
-    for (line, name, reads), items in sorted(grouped.items()):
-        more = f" and {len(items) - _MOST_ITEMS} more" if len(items) > _MOST_ITEMS else ""
-        listed = ", ".join(items[:_MOST_ITEMS]) + more
-        if reads:
-            name += " may not read a forbidden or undefined entry, even to multiply it by 0"
-        elif decisions.get(name) in ("injection", "permutation", "ordering", "matching"):
-            name += " uses each item at most once"
-        yield f"line {line}: {name}" + (f", for {listed}" if items else "")
-
-
-def flattened(value: Any) -> Iterator[tuple[Any, ...]]:
-    """A shown value as rows: its labels, then the value."""
-    if isinstance(value, dict):
-        yield from ((label, *rest) for label, inner in value.items() for rest in flattened(inner))
+def why_no_solution(result: Result) -> tuple[str, list[str]] | None:
+    """A heading and the rules under it, where anything is known."""
+    if result.violations:
+        heading = "The closest attempt broke:"
+    elif result.status != "infeasible":
+        return None
+    elif not result.conflict:
+        heading = "Time ended before the rules that clash were found."
+    elif result.conflict_minimal:
+        heading = "These rules cannot all hold; without any one of them, the rest can:"
     else:
-        yield (value,)
+        heading = "These rules cannot all hold (not minimal: time ended before the list was narrowed down):"
+    return heading, list(rules_in_words(result.violations or result.conflict, result._model))
+
+
+def rules_in_words(rules: list[dict[str, Any]], model: TypedModel) -> Iterator[str]:
+    """One line for each rule, with all the items for which it is listed."""
+    grouped: dict[tuple[int, str], list[str]] = {}
+    for rule in rules:
+        group = grouped.setdefault((rule["line"], rule["name"] + _demand(rule, model)), [])
+        if rule["items"]:
+            labels = ", ".join(map(str, rule["items"]))
+            group.append(f"({labels})" if len(rule["items"]) > 1 else labels)
+    for (line, words), items in sorted(grouped.items()):
+        yield f"line {line}: {words}" + (f", for {some_of(items)}" if items else "")
+
+
+def some_of(items: list[str]) -> str:
+    more = len(items) - _MOST_ITEMS
+    return ", ".join(items[:_MOST_ITEMS]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def _demand(rule: dict[str, Any], model: TypedModel) -> str:
+    """What a rule asks, where the model does not spell it out."""
+    if "reads_undefined" in rule:
+        return " may not read a forbidden or undefined entry, even to multiply it by 0"
+    decision = next((unknown for unknown in model.unknowns if unknown.name == rule["name"]), None)
+    if decision is None or decision.kind == "function":
+        return ""
+    if decision.condition and len(rule["items"]) == len(decision.domain):
+        return " holds only what passes its condition"
+    return "" if decision.kind == "subset" else " uses each item at most once"

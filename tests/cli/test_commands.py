@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from swarmlang import Result, UsageError
 from tests.solving.test_driver import TEXT
 
 MODEL = {"m.swm": TEXT}
@@ -82,6 +83,48 @@ def test_an_output_never_replaces_an_input(swarmlang_command):
     assert outcome.status == 2 and Path("c.csv").read_text() == table
 
 
+def test_a_run_without_a_solution_keeps_the_plan_that_it_started_from(swarmlang_command):
+    plan = "Worker,Job\na,r\nb,q\nc,p\n"
+    files = {"m.swm": TEXT + "require job['a'] == job['b']", "r.csv": plan}
+    outcome = swarmlang_command("solve", "m.swm", "--start", "r.csv", "--output", "r.csv", files=files)
+    assert outcome.status == 1 and Path("r.csv").read_text() == plan and "r.csv keeps the plan" in outcome.err
+
+
+def test_an_output_that_fails_at_the_end_costs_no_other(swarmlang_command, monkeypatch):
+    def save(result, path, save=Result.save):
+        if path.suffix == ".csv":
+            raise UsageError("it is open in a spreadsheet")
+        save(result, path)
+
+    monkeypatch.setattr(Result, "save", save)
+    status, out, err = swarmlang_command("solve", "m.swm", "--output", "r.csv", "--output", "r.json", files=MODEL)
+    assert status == 2 and "is open" in err and "objective 10" in out and Path("r.json").exists()
+
+
+def test_check_says_what_a_decision_itself_demands(swarmlang_command, monkeypatch):
+    text = "dim A = 1..3  var pairs: matching (a in A, b in A) if a < b  let size_of_it = count(pairs)  show size_of_it"
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    out = swarmlang_command("check", "m.swm", "--solution", "p.csv", files={"m.swm": text, "p.csv": "1,2\n3,2"}).out
+    assert "size_of_it = 2" in out and "pairs uses each item at most once, for 2" in out
+    assert "pairs holds only what passes its condition, for (3, 2)" in out
+
+
+def test_a_reader_that_leaves_early_does_not_change_the_exit_status(swarmlang_command, monkeypatch):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "w") as pipe:
+        monkeypatch.setattr(sys, "stdout", pipe)
+        assert swarmlang_command("check", "m.swm", files=MODEL) == (0, "", "")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_is_an_error(swarmlang_command, monkeypatch):
+    with open("/dev/full", "w") as full:
+        monkeypatch.setattr(sys, "stdout", full)
+        status, _, err = swarmlang_command("check", "m.swm", "--json", files=MODEL)
+    assert status == 2 and "cannot write to standard output" in err
+
+
 def test_backends_lists_settings_with_defaults(swarmlang_command):
     listed = {backend["name"]: backend for backend in swarmlang_command("backends", "--json").json["backends"]}
     assert len(listed) >= 17 and "default" in listed["acs"]["settings"]["beta"]
@@ -90,7 +133,7 @@ def test_backends_lists_settings_with_defaults(swarmlang_command):
 
 @pytest.mark.parametrize("command", ["--help", "backends"])
 def test_listing_imports_no_solver(command):
-    code = f"from swarmlang.cli import run, sys; run([{command!r}])\n"
+    code = f"import sys; from swarmlang.cli.commands import run; run([{command!r}])\n"
     code += "assert not {'numba', 'ortools'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True, capture_output=True)
 

@@ -37,13 +37,12 @@ def read(tmp_path):
     ],
 )
 def test_a_table(read, table):
-    """The first two are what release 0.1 writes, and must open in every later one."""
     assert read(table) == PLAN
 
 
 def test_added_titles_and_totals_are_announced(read):
     with pytest.warns(DataWarning) as caught:
-        assert read("Monday\nWorker,Job,share\nZoë,Cook,1\nBo,007,2\nTotal,,3\n") == PLAN
+        assert read("Workers\nWorker,Job,share\nZoë,Cook,1\nBo,007,2\nTotal,,3\n") == PLAN
     assert len(caught) == 2
 
 
@@ -55,12 +54,22 @@ def test_sets_and_orderings(read):
         assert read(table, "var rank: ordering Worker") == {"rank": {"Bo": 1, "Zoë": 2}}
 
 
+def test_a_set_never_silently_gains_or_loses_a_member(read):
+    with pytest.warns(DataWarning, match='skipped "Zoe" as a header'):
+        assert read("Zoe\nBo\n", "var on: subset Worker") == {"on": ["Bo"]}
+    assert read("on\nBo\n", "var on: subset Worker") == {"on": ["Bo"]}
+    assert read("Worker,\nBo,a note\n", "var on: subset Worker") == {"on": ["Bo"]}
+    with pytest.raises(DataError, match="list only the members"):
+        read("Worker,on\nZoë,0\nBo,1\n", "var on: subset Worker")
+
+
 def test_a_workbook_with_a_sheet_for_each_decision(read, tmp_path):
     book = openpyxl.Workbook()
     for name, rows in {"On": [["Job"], [7]], "task": [["Worker", "Job"], *PLAN["task"].items()]}.items():
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
+    book.create_sheet("Summary").append(["=1+1"])  # a formula with no saved value
     book.save(tmp_path / "plan.xlsx")
     assert read(None, CREW + "\nvar on: subset Job", "plan.xlsx") == PLAN | {"on": ["007"]}
 
@@ -80,7 +89,8 @@ def test_json(read, wrap):
         ("Worker\nBo\n", "p.csv", 1, 1, "make the header Worker,Job"),
         ("decision,Worker,Job\ntasks,Bo,Cook\n", "p.csv", 2, 1, "did you mean task"),
         ("", "p.csv", 1, 1, "no solution"),
-        ('{"format": 2, "solution": {}}', "p.json", None, None, "format 2"),
+        ("Worker,Job,Job\nZoë,Cook,007\nBo,007,007\n", "p.csv", 1, 3, "may hold task"),
+        ('{"format": 1, "passed": true}', "p.json", None, None, "no solution"),
         ('{"task": {"Bo": "Cook", "Bo": "007"}}', "p.json", None, None, "twice"),
         ('{"task": \n', "p.json", 2, 1, "invalid JSON"),
         ("<html>", "p.html", None, None, "cannot be read back"),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from swarmlang.evaluator.scoring import Number
-from swarmlang.output.report.markup import Html, share, tag
+from swarmlang.output.report.markup import Html, css_percent, tag
 from swarmlang.output.wording import number
 
 _MOST_BARS = 40
@@ -28,8 +28,8 @@ def bars(every: Sequence[Bar]) -> Html:
             tag("span.label", bar.label),
             tag(
                 "span.track",
-                tag("i.negative" if bar.amount < 0 else "i", style=f"width:{share(abs(bar.amount) / longest)}"),
-                bar.limit is not None and tag("b", style=f"left:{share(abs(bar.limit) / longest)}"),
+                tag("i.negative" if bar.amount < 0 else "i", style=f"width:{css_percent(abs(bar.amount) / longest)}"),
+                bar.limit is not None and tag("b", style=f"left:{css_percent(abs(bar.limit) / longest)}"),
             ),
             tag("span.number", number(bar.amount), bar.limit is not None and f" / {number(bar.limit)}"),
             tag("small", bar.note) if bar.note else None,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from swarmlang.output.report.markup import Html, share, tag
+from swarmlang.output.report.markup import Html, css_percent, tag
 from swarmlang.output.wording import number
 from swarmlang.result import Result
 
@@ -29,7 +29,7 @@ def convergence(result: Result) -> Html:
 
     def ticks() -> Iterator[Html]:
         for power in range(round(math.log10(start)), math.floor(math.log10(end)) + 1):
-            at = share(x(10.0**power))
+            at = css_percent(x(10.0**power))
             yield tag("line.grid", x1=at, x2=at, y1=0, y2="100%")
             yield tag(
                 "text.tick", f"{10**power} s" if power >= 0 else f"{10.0 ** (power + 3):g} ms", x=at, y="100%", dy=16
@@ -41,16 +41,16 @@ def convergence(result: Result) -> Html:
     # The bound lies on the far side of the best objective, so their labels go on opposite sides and never meet.
     near, far = (16, -7) if result._compiled.problem.objective.unit < 0 else (-7, 16)
     if result.bound is not None:
-        level = share(y(result.bound))
+        level = css_percent(y(result.bound))
         parts.append(tag("line.bound", x1=0, x2="100%", y1=level, y2=level))
         parts.append(tag("text.end", f"bound {number(result.bound)}", x="100%", y=level, dy=far))
     if abs(y(first) - y(best)) > 0.25:
         label = "text.end" if x(began) > 0.5 else "text"
-        parts.append(tag(label, f"first {number(first)}", x=share(x(began)), y=share(y(first)), dy=near))
+        parts.append(tag(label, f"first {number(first)}", x=css_percent(x(began)), y=css_percent(y(first)), dy=near))
     parts += [
         tag("svg", tag("path.best", d=line), viewBox="0 0 1 1", preserveAspectRatio="none"),
-        tag("circle", cx=share(x(found)), cy=share(y(best)), r=4),
-        tag("text.end.best", f"best {number(best)}", x="100%", y=share(y(best)), dy=near),
+        tag("circle", cx=css_percent(x(found)), cy=css_percent(y(best)), r=4),
+        tag("text.end.best", f"best {number(best)}", x="100%", y=css_percent(y(best)), dy=near),
     ]
     plot = tag(
         "svg.convergence" if high > low else "svg.convergence.flat",

@@ -7,11 +7,10 @@ from swarmlang.data.values import Dimension, Label
 from swarmlang.evaluator import scoring
 from swarmlang.output.report.bars import Bar, bars
 from swarmlang.output.report.markup import Html, figure
+from swarmlang.output.wording import some_of
 from swarmlang.typed.building import operands_of
 from swarmlang.typed.expressions import Compare, Definition, For
 from swarmlang.typed.model import Plan, TypedModel
-
-_MOST_MEMBERS = 12
 
 
 def loads(model: TypedModel, plan: Plan, name: str, dim: Dimension, entries: Sequence[Sequence[Label]]) -> Html:
@@ -26,7 +25,7 @@ def loads(model: TypedModel, plan: Plan, name: str, dim: Dimension, entries: Seq
     else:
         amounts, limits = {group: len(listed) for group, listed in members.items()}, {}
         caption = "Bars show the number of members."
-    drawn = [Bar(g, amounts.get(g) or 0, limits.get(g), _listed(members[g])) for g in dim.labels]
+    drawn = [Bar(g, amounts.get(g) or 0, limits.get(g), some_of(members[g])) for g in dim.labels]
     return figure(f"{name}: the load of each {dim.name}", bars(drawn), caption)
 
 
@@ -47,8 +46,3 @@ def _measures(model: TypedModel, dim: Dimension) -> Iterator[tuple[Definition, D
     for shown in model.shown:
         if shown.dims == (dim,) and shown.body.type is None and shown.body.decides:
             yield shown, None
-
-
-def _listed(members: list[str]) -> str:
-    more = len(members) - _MOST_MEMBERS
-    return ", ".join(members[:_MOST_MEMBERS]) + (f" and {more:,} more" if more > 0 else "")

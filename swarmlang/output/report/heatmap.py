@@ -9,7 +9,7 @@ import numpy as np
 
 from swarmlang.arrays import Array, Floats, Ints
 from swarmlang.data.values import Dimension, Label
-from swarmlang.output.report.markup import Html, brief, joined, share, tag
+from swarmlang.output.report.markup import Html, brief, css_percent, joined, tag
 
 _MOST_BLOCKS = 160  # along a side; a larger matrix is drawn as the means of its blocks
 _MOST_LABELS = 40
@@ -152,8 +152,8 @@ def _numbers(means: Floats, shades: Floats) -> Iterator[Html]:
             tag(
                 "text.faint" if text == "×" else "text.light" if abs(shades[row, column]) >= 5 else "text",
                 text,
-                x=share((column + 0.5) / width),
-                y=share((row + 0.5) / height),
+                x=css_percent((column + 0.5) / width),
+                y=css_percent((row + 0.5) / height),
             )
             for (row, column), text in texts.items()
         )

@@ -60,7 +60,7 @@ def figure(title: str, picture: Html, caption: str) -> Html:
     return tag("figure", tag("h3", title), picture, tag("figcaption", caption))
 
 
-def share(fraction: float) -> str:
+def css_percent(fraction: float) -> str:
     """A length or a position, in CSS and SVG."""
     return f"{100 * fraction:.4g}%"
 

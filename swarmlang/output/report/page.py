@@ -1,28 +1,24 @@
 """The report's sections, in reading order."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from importlib.metadata import version
 from importlib.resources import files
 from pathlib import PurePath
 
 from pygments.token import Comment, Keyword, Name, Number, Operator, String
 
-from swarmlang.evaluator import scoring
+import swarmlang
 from swarmlang.grammar.lexer import SwarmlangLexer
-from swarmlang.output.pages import Table, decision_table
+from swarmlang.output.pages import Table, decision_table, shown_table
 from swarmlang.output.report.convergence import convergence
 from swarmlang.output.report.markup import Html, joined, table, tag
 from swarmlang.output.report.pictures import Pictures
-from swarmlang.output.wording import conflict_heading, flattened, headline, number, percent, rules_in_words
+from swarmlang.output.report.rules import rules_table
+from swarmlang.output.shares import shares_of
+from swarmlang.output.wording import headline, number, percent, run_facts, why_no_solution
 from swarmlang.result import Result
-from swarmlang.typed.building import operands_of
-from swarmlang.typed.expressions import Compare
-from swarmlang.typed.model import Plan, Rule, TypedModel
 
 _MOST_ROWS = 5000
 _MOST_NOTEBOOK_ROWS = 60
-_MOST_RULES = 200
 _MOST_SOURCE = 100_000  # characters; inline tables can make a model's text as large as its data
 _STYLES = {
     Comment: "comment",
@@ -40,14 +36,14 @@ _HEAD = """<meta charset="utf-8">
 
 
 def to_html(result: Result) -> str:
-    model, plan = result._compiled.model, result._plan
+    model, plan = result._model, result._plan
     name = _name(PurePath(model.source.name))
     sections = [_summary(result, name), _section("Why", _failures(result))]
     if plan is not None:
         sections += [
             _section("The answer", Pictures(result, plan)),
             _section("Decisions", (tag("div.scroll", table(part, _MOST_ROWS)) for part in _tables(result))),
-            _section("Rules", _rules(model, plan)),
+            _section("Rules", rules_table(model, plan)),
             _section("The search", [convergence(result)] if result.history and model.goal else []),
         ]
     sections += [_section("The model", [_source(model.source.text)]), _footer(result)]
@@ -73,7 +69,7 @@ def _section(title: str, content: Iterable[Html]) -> Html | None:
 
 
 def _summary(result: Result, name: str) -> Html:
-    goal, words = result._compiled.model.goal, headline(result).partition(": ")[2]
+    goal, words = result._model.goal, headline(result).partition(": ")[2]
     figures = {
         "Objective, " + ("maximised" if goal and goal.maximize else "minimised"): number(result.objective),
         "Bound": number(result.bound),
@@ -89,75 +85,22 @@ def _summary(result: Result, name: str) -> Html:
 
 
 def _failures(result: Result) -> Iterator[Html]:
-    if result.status == "infeasible" or result.violations:
-        kinds = {unknown.name: unknown.kind for unknown in result._decisions}
-        heading = "The closest attempt broke:" if result.violations else conflict_heading(result)
-        lines = rules_in_words(result.violations or result.conflict, kinds)
-        yield tag("div", tag("p", heading), tag("ul", *(tag("li", line) for line in lines)))
+    if why := why_no_solution(result):
+        heading, rules = why
+        yield tag("div", tag("p", heading), tag("ul", *(tag("li", rule) for rule in rules)))
 
 
 def _tables(result: Result) -> Iterator[Table]:
-    if result.solution is None:
-        return
-    shares = result._shares() or {}
-    for unknown in result._decisions:
-        title, header, rows = decision_table(result, unknown)
-        if any(amounts := shares.get(unknown.name, [])) and len(amounts) == len(rows):  # a grid has no place for them
-            if unknown.kind == "ordering":  # its table is sorted by position
-                positions = [position for _, position in result._entries(unknown)]
-                amounts = [amount for _, amount in sorted(zip(positions, amounts, strict=True))]
-            header = [*header, "share of objective"]
-            rows = [(*row, amount) for row, amount in zip(rows, amounts, strict=True)]
-        yield Table(title, header, rows)
-    for shown in result._compiled.model.shown:
-        yield Table(shown.name, [*(dim.name for dim in shown.dims), "value"], list(flattened(result.shown[shown.name])))
-
-
-def _rules(model: TypedModel, plan: Plan) -> Iterator[Html]:
-    rows = [
-        tag("tr", tag("td", rule.name, tag("small", f"line {rule.line}")), *map(_cell, _in_words(rule)))
-        for rule in (scoring.tightness(side, plan) for whole in model.rules[:_MOST_RULES] for side in _sides(whole))
-    ]
-    if rows:
-        header = tag("tr", tag("th", "Rule"), tag("th", "How it holds"), tag("th", "Tightest case"))
-        yield tag("table.rules", tag("thead", header), tag("tbody", *rows))
-    if len(model.rules) > _MOST_RULES:
-        yield tag("p", f"The other {len(model.rules) - _MOST_RULES:,} rules hold too.")
-
-
-def _sides(rule: Rule) -> list[Rule]:
-    """`4 <= load <= 5` has two limits, each with a slack of its own."""
-    parts = operands_of("and", rule.condition)
-    if len(parts) == 2 and all(isinstance(part, Compare) and part.operator not in ("==", "!=") for part in parts):
-        return [replace(rule, condition=part) for part in parts]
-    return [rule]
-
-
-def _cell(lines: tuple[str, str]) -> Html:
-    return tag("td", lines[0], tag("small", lines[1]))
-
-
-def _in_words(rule: scoring.Tightness) -> tuple[tuple[str, str], tuple[str, str]]:
-    """How the rule holds, and its tightest case, each with a remark."""
-    holds = {0: "applies to nothing", 1: "holds"}.get(rule.instances, f"holds in all {rule.instances:,} cases")
-    if rule.sides is None:
-        return (holds, ""), ("", "")
-    left, operator, right = rule.sides
-    room = f"{number(round(abs(left - right), 10))} to spare"
-    if rule.binding:
-        room = "at its limit" if rule.instances == 1 else f"{rule.binding:,} at the limit"
-    elif rule.instances > 1:
-        room = f"at least {room}"
-    sign = {"<=": "≤", ">=": "≥", "==": "="}.get(operator, operator)
-    items = f"for {', '.join(map(str, rule.items))}" if rule.items else ""
-    return (holds, "exactly" if operator == "==" else room), (f"{number(left)} {sign} {number(right)}", items)
+    if result.solution is not None:
+        model, shares = result._model, shares_of(result)
+        yield from (decision_table(result, unknown, shares.get(unknown.name, ())) for unknown in model.unknowns)
+        yield from (shown_table(shown, result.shown[shown.name]) for shown in model.shown)
 
 
 def _source(text: str) -> Html:
     lines: list[list[object]] = [[]]
-    for token, word in SwarmlangLexer(stripnl=False, ensurenl=False, tabsize=4).get_tokens(
-        text[:_MOST_SOURCE].rstrip()
-    ):
+    lexer = SwarmlangLexer(stripnl=False, ensurenl=False, tabsize=4)
+    for token, word in lexer.get_tokens(text[:_MOST_SOURCE].rstrip()):
         style = _STYLES.get(token) or _STYLES.get(token.parent)
         first, *rest = word.split("\n")
         lines[-1].append(tag(f"span.{style}", first) if style else first)
@@ -168,7 +111,6 @@ def _source(text: str) -> Html:
 
 
 def _footer(result: Result) -> Html:
-    seconds = (result.seconds["load"] or 0) + (result.seconds["solve"] or 0)
-    facts = [result.structure, f"backend {result.backend}", f"seed {result.seed}", f"{seconds:.2f} s"]
+    facts = [*run_facts(result), f"seed {result.seed}"]
     facts += [f"{result.iterations:,} iterations"] if result.iterations else []
-    return tag("footer", " · ".join([*facts, f"swarmlang {version('swarmlang')}"]))
+    return tag("footer", " · ".join([*facts, f"swarmlang {swarmlang.__version__}"]))

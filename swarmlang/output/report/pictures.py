@@ -12,6 +12,7 @@ from swarmlang.output.report import groups
 from swarmlang.output.report.bars import Bar, bars
 from swarmlang.output.report.heatmap import Axis, Cells, heatmap
 from swarmlang.output.report.markup import Html, figure
+from swarmlang.output.shares import shares_of
 from swarmlang.problem.cores import AxialAssignment, LinearOrdering
 from swarmlang.problem.problem import Decision, Kind
 from swarmlang.result import Result
@@ -22,7 +23,7 @@ from swarmlang.typed.model import Plan
 class Pictures:
     def __init__(self, result: Result, plan: Plan) -> None:
         self._result, self._plan = result, plan
-        self._model, self._problem = result._compiled.model, result._compiled.problem
+        self._model, self._problem = result._model, result._compiled.problem
         self._values = result._compiled.layout.encode(plan)
         self._priced = _matrices(self._model.goal.body) if self._model.goal else []
 
@@ -30,7 +31,7 @@ class Pictures:
         # These are the decisions as they are stored, so a 0/1 spelling gets the pictures of the mapping it stands for.
         for unknown, decision in self._result._compiled.layout.stored.items():
             if decision.count:
-                draw = self._of_set if decision.kind is Kind.SUBSET else self._of_mapping
+                draw = self._of_set if unknown.target is None else self._of_mapping
                 yield from draw(unknown, decision)
 
     def _of_mapping(self, unknown: Unknown, decision: Decision) -> Iterator[Html]:
@@ -59,9 +60,8 @@ class Pictures:
         axis = Axis(items, np.argsort(chosen, kind="stable"), () if decision.distinct else np.bincount(chosen).tolist())
         caption = {
             Kind.ORDERING: "Above the diagonal, the row comes before the column.",
-            Kind.FUNCTION: f"Each outlined square holds the pairs that share one {target.name}.",
             Kind.INJECTION: f"Rows and columns follow the {target.name} that each {items.name} was given.",
-        }[decision.kind]
+        }.get(decision.kind, f"Each outlined square holds the pairs that share one {target.name}.")
         for name, cells in about_items.items():
             yield figure(f"{name}, in the order of {unknown.name}", heatmap(cells, axis, axis), caption)
         used = Axis(target, np.sort(chosen))
@@ -80,7 +80,8 @@ class Pictures:
                 by_first = [entry[::-1] for entry in entries(unknown, members)]
                 yield groups.loads(self._model, self._plan, unknown.name, down, by_first)
         elif len(members):
-            yield from self._coverage(unknown, members[:, 0]) if len(unknown.domain) == 1 else ()
+            if len(unknown.domain) == 1:
+                yield from self._coverage(unknown, members[:, 0])
             yield self._members(unknown, decision)
 
     def _coverage(self, unknown: Unknown, chosen: Ints) -> Iterator[Html]:
@@ -97,7 +98,7 @@ class Pictures:
                 yield figure(f"{table.name}, for each member of {unknown.name}", heatmap(cells, down, across), caption)
 
     def _members(self, unknown: Unknown, decision: Decision) -> Html:
-        members, shares = self._result._entries(unknown), (self._result._shares() or {}).get(unknown.name, [])
+        members, shares = self._result._entries(unknown), shares_of(self._result).get(unknown.name, [])
         caption = f"{len(members):,} chosen, of {decision.count:,} candidates."
         if len(set(shares)) < 2:
             return figure(unknown.name, bars([Bar("chosen", len(members), decision.count)]), caption)

@@ -1,5 +1,6 @@
 """The `cpsat` and `mip` backends."""
 
+from functools import cache
 from typing import Any, Literal
 from weakref import WeakKeyDictionary
 
@@ -11,10 +12,8 @@ from swarmlang.solving.run import Run
 
 from .builder import Unsuitable
 from .linearise import Encoding, linearise
-from .optimise import offer, optimise
+from .optimise import offer
 from .solver import Solver
-
-LARGE = 50_000  # coefficients; a solver is given a smaller program just as it is
 
 # Only building the linear form tells for certain whether it fits, so `refusal` keeps it for `solve`.
 _encodings: WeakKeyDictionary[Problem, Encoding | str] = WeakKeyDictionary()
@@ -33,12 +32,9 @@ class _Exact(Backend):
         return found if isinstance(found := _encodings[problem], str) else None
 
     def _solve(self, problem: Problem, solver: Solver, run: Run) -> None:
-        encoding = _take_encoding(problem)
-        if encoding.program.rows.matrix.nnz < LARGE and not encoding.needs_cuts:
-            optimise(problem, encoding, solver, run)
-            return
         from .widening import optimise_with_lp
 
+        encoding = _take_encoding(problem)
         offer(problem, _in_listed_order(problem, encoding.defaults), run)
         optimise_with_lp(problem, encoding, solver, run)
 
@@ -63,6 +59,8 @@ class Mip(_Exact):
     def solve(self, problem: Problem, settings: Any, run: Run) -> None:
         from .scip import SCIP
 
+        run = run.part()
+        run.say = cache(run.say)  # each round of columns would repeat that CP-SAT takes over
         # An error of one part in 2**30 spoils a proof about integers, but not one about rounded decimals.
         self._solve(problem, SCIP._replace(precision=2**30) if problem.objective.error else SCIP, run)
 

@@ -81,9 +81,9 @@ class Builder:
         self.one = len(domains.allowed)
         self.width = self.one + 1
         self.height = 0
-        self.orders: dict[int, Ints] = {}  # see `orderings.py`
-        self.column_names: list[tuple[str, int]] = []  # of each block after `one`, with its length
-        self.row_origins: list[tuple[Origin, Ints]] = []  # of each block, with the rows of it that were kept
+        self.orders: dict[int, Ints] = {}  # the pair columns of each ordered decision, by its number
+        self.column_blocks: list[tuple[str, int]] = []  # see `Encoding`
+        self.row_blocks: list[tuple[Origin, Ints]] = []
         self._uppers: list[Ints] = [np.ones(self.width, np.int64)]
         self._terms: list[Terms] = []
         self._limits: list[Ints] = []
@@ -98,7 +98,7 @@ class Builder:
     def columns(self, name: str, upper: Ints) -> Ints:
         self._spend(LINE_SIZE * len(upper))
         self._uppers.append(upper)
-        self.column_names.append((name, len(upper)))
+        self.column_blocks.append((name, len(upper)))
         self.width += len(upper)
         return np.arange(self.width - len(upper), self.width)
 
@@ -118,7 +118,7 @@ class Builder:
             self._terms.append(Terms(number[part.owner[terms]], part.column[terms], part.weight[terms]))
         self._spend(LINE_SIZE * len(kept))
         self._limits.append(np.array([np.broadcast_to(limit, where.shape)[kept] for limit in (lower, upper)]))
-        self.row_origins.append((origin, kept))
+        self.row_blocks.append((origin, kept))
         self.height += len(kept)
 
     def at_most(self, origin: Origin, parts: list[Terms], upper: Ints | int, where: Bools) -> None:

@@ -9,7 +9,7 @@ from swarmlang.arrays import Bools, Ints
 from swarmlang.compiler.linear_rows import by_row
 from swarmlang.problem.rows import UNBOUNDED
 
-from .program import Constraints, Program, totals_range
+from .program import Constraints, Program
 
 
 def in_digits(program: Program, base: int) -> Program:
@@ -84,7 +84,8 @@ def _split_rows(program: Program, wide: Ints, base: int) -> Program:
     matrix.eliminate_zeros()
 
     high_limit, low_limit = np.divmod(upper[wide], base)
-    least, most = (-((low_limit - total) // base) for total in totals_range(low, program.upper))
+    # A carry's column counts from the least that the carry can be.
+    least, most = (-((low_limit - part @ program.upper) // base) for part in (low.minimum(0), low.maximum(0)))
     upper[wide] = high_limit - least
     count = len(wide)
     carries = csr_array((np.ones(count, np.int64), (wide, np.arange(count))), shape=(program.height, count))

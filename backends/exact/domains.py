@@ -71,10 +71,8 @@ class Domains:
             add(maxima.owner, maxima.weight, least, most)
         for tests in sums.tests:
             least, most = self.extent(tests.sums)
-            always, ever = (
-                (tests.lower <= least) & (most <= tests.upper),
-                (tests.lower <= most) & (least <= tests.upper),
-            )
+            always = (tests.lower <= least) & (most <= tests.upper)
+            ever = (tests.lower <= most) & (least <= tests.upper)
             add(tests.owner, tests.weight, always, ever)
         return low, high
 
@@ -112,11 +110,15 @@ def _without_taken_values(problem: Problem) -> Bools:
     for decision in problem.decisions:
         first = problem.offsets[decision.start]
         table = allowed[first : first + decision.count * decision.size].reshape(decision.count, decision.size)
-        while decision.distinct:
-            free = table.sum(axis=1) > 1
-            lost = table & free[:, None] & table[~free].any(axis=0)
+        counts = table.sum(axis=1)
+        newly_pinned = counts == 1
+        while decision.distinct and newly_pinned.any():
+            taken = np.flatnonzero(table[newly_pinned].any(axis=0))
+            lost = table[:, taken] & (counts > 1)[:, None]
+            left = counts - lost.sum(axis=1)
             # A slot with nothing left keeps its values: the decision's own rows then show that there is no solution.
-            if not lost.any() or not (table & ~lost).any(axis=1).all():
+            if not left.all():
                 break
-            table &= ~lost
+            table[:, taken] &= ~lost
+            newly_pinned, counts = (left == 1) & (counts > 1), left
     return allowed

@@ -19,13 +19,7 @@ def satisfy(problem: Problem, run: Run) -> None:
     nothing = Objective(Sums(np.zeros(1, np.int64), csr_array((1, len(problem.allowed)), dtype=np.int64)))
     problem = replace(problem, objective=nothing, core=None)
     run.raise_bound(0)
-    if not problem.slot_count:
-        only = np.zeros(0, np.int64)
-        if problem.is_feasible(only):
-            run.offer(only, 0)
-        else:
-            run.prove_infeasible()
-    elif (simplified := presolve(problem)) is None:
+    if (simplified := presolve(problem)) is None:
         run.prove_infeasible()
     elif not flow.solve(simplified, run):
         prove(simplified, run)

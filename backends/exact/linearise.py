@@ -28,8 +28,8 @@ class Encoding:
     values: Ints
     defaults: Ints  # what a slot holds where no column says otherwise
     orders: tuple[Order, ...]
-    column_names: list[tuple[str, int]]  # of each block of later columns, with its length
-    row_origins: list[tuple[Origin, Ints]]
+    column_blocks: list[tuple[str, int]]  # the name and length of each block of later columns
+    row_blocks: list[tuple[Origin, Ints]]  # the origin of each block of rows, and which of its rows were kept
 
     @property
     def needs_cuts(self) -> bool:
@@ -64,12 +64,28 @@ def linearise(problem: Problem, limit: int = SIZE_LIMIT, joint_limit: int = JOIN
     cost = Terms.join(objective).matrix(1, builder.width)
 
     orders = {number: order_of(builder, number) for number in builder.orders}
+    literals, stand_ins = _add_decisions(builder, orders, cost)
+    columns = np.concatenate([literals, np.arange(builder.one + 1, builder.width)])
+    substitution = Terms.join([*stand_ins, Terms.of(columns, columns, 1)]).matrix(builder.width, builder.width)
+    slots = domains.slot_of[literals]
+    return Encoding(
+        program=_substituted(builder, _levelled(builder, cost), substitution, columns),
+        slots=slots,
+        values=literals - domains.offsets[slots],
+        defaults=domains.first_values,
+        orders=tuple(order._replace(columns=np.searchsorted(columns, order.columns)) for order in orders.values()),
+        column_blocks=builder.column_blocks,
+        row_blocks=builder.row_blocks,
+    )
+
+
+def _add_decisions(builder: Builder, orders: dict[int, Order], cost: csr_array) -> tuple[Ints, list[Terms]]:
+    """Add the decisions' own rows. Returns the literals that stay columns, and linear forms that replace the others."""
+    domains = builder.domains
     is_column = domains.open.copy()
     pinned = np.flatnonzero(domains.allowed & ~domains.open)
-    stand_ins = [
-        Terms.of(np.append(pinned, builder.one), builder.one, 1)
-    ]  # for each literal that is not a column, its linear form
-    for number, decision in enumerate(problem.decisions):
+    stand_ins = [Terms.of(np.append(pinned, builder.one), builder.one, 1)]
+    for number, decision in enumerate(domains.decisions):
         if decision.kind is Kind.SUBSET:
             out = domains.offsets[decision.slots][domains.free[decision.slots]]
             is_column[out] = False
@@ -79,15 +95,7 @@ def linearise(problem: Problem, limit: int = SIZE_LIMIT, joint_limit: int = JOIN
             stand_ins += _positions_as_literals(builder, orders[number])
         elif decision.count:
             _add_own_rows(builder, decision, orders.get(number))
-
-    literals = np.flatnonzero(is_column)
-    columns = np.concatenate([literals, np.arange(builder.one + 1, builder.width)])
-    substitution = Terms.join([*stand_ins, Terms.of(columns, columns, 1)]).matrix(builder.width, builder.width)
-    program = _substituted(builder, _levelled(builder, cost), substitution, columns)
-    slots = domains.slot_of[literals]
-    renumbered = tuple(order._replace(columns=np.searchsorted(columns, order.columns)) for order in orders.values())
-    values = literals - domains.offsets[slots]
-    return Encoding(program, slots, values, domains.first_values, renumbered, builder.column_names, builder.row_origins)
+    return np.flatnonzero(is_column), stand_ins
 
 
 def _add_own_rows(builder: Builder, decision: Decision, order: Order | None) -> None:
@@ -95,10 +103,8 @@ def _add_own_rows(builder: Builder, decision: Decision, order: Order | None) -> 
     domains = builder.domains
     literals = domains.literals[domains.starts[decision.start] : domains.starts[decision.slots.stop]]
     slots, values = np.divmod(literals - domains.offsets[decision.start], decision.size)
-    origin = Origin(decision.name, decision.items)
-    builder.require(
-        origin._replace(name=f"{decision.name}.one"), [Terms.of(slots, literals, 1)], 1, 1, domains.free[decision.slots]
-    )
+    origin = Origin(f"{decision.name}.one", decision.items)
+    builder.require(origin, [Terms.of(slots, literals, 1)], 1, 1, domains.free[decision.slots])
     if decision.distinct:
         origin = Origin(f"{decision.name}.once", Items((decision.target,), (np.arange(decision.size),)))
         uses, takers = [Terms.of(values, literals, 1)], np.bincount(values, minlength=decision.size)
@@ -146,6 +152,7 @@ def _levelled(builder: Builder, cost: csr_array) -> Ints:
 
 
 def _substituted(builder: Builder, cost: Ints, substitution: csr_array, columns: Ints) -> Program:
+    """The program over `columns` alone, with constants moved into the limits and each row in lowest terms."""
     rows, cost = builder.rows(), cost @ substitution
     matrix = rows.matrix @ substitution
     constants, matrix = matrix[:, [builder.one]].toarray()[:, 0], matrix[:, columns]

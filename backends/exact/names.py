@@ -37,7 +37,7 @@ def column_names(problem: Problem, encoding: Encoding, width: int) -> list[str]:
         names.append(
             _name(decision.name, labels if decision.kind is Kind.SUBSET else [*labels, decision.target.labels[value]])
         )
-    names += [f"{name}.aux" for name, count in encoding.column_names for _ in range(count)]
+    names += [f"{name}.aux" for name, count in encoding.column_blocks for _ in range(count)]
     for order in encoding.orders:
         for a, b in zip(*np.triu_indices(len(order.slots), 1), strict=True):
             (decision, first), (_, second) = located[order.slots[a]], located[order.slots[b]]
@@ -48,7 +48,7 @@ def column_names(problem: Problem, encoding: Encoding, width: int) -> list[str]:
 def row_names(encoding: Encoding, cycles: int, height: int) -> list[str]:
     names = (
         _name(origin.name, origin.items.labels(row)) if origin.items else f"{origin.name}.link"
-        for origin, rows in encoding.row_origins
+        for origin, rows in encoding.row_blocks
         for row in rows.tolist()
     )
     return list(islice(chain(names, repeat("cycle.link", cycles), repeat("digit.link")), height))

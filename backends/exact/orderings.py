@@ -36,36 +36,37 @@ class Order(NamedTuple):
         return self.positions[np.argsort(np.argsort(earlier, kind="stable"))]
 
     def all_cycles(self) -> Constraints:
-        return self._rows(np.hstack([np.zeros((3, 0), np.int64), *(triples for triples, _ in self._triples(None))]))
+        items = np.arange(len(self.slots))
+        ascending = items[:, None] < items
+        return self._rows(np.array(np.nonzero(ascending[:, :, None] & ascending)))
 
     def violated_cycles(self, x: Array, most: int) -> Constraints:
         """The inequalities that `x` breaks most, spread over the pairs so that each one does different work."""
-        found = list(self._triples(x[self.columns].astype(np.float32)))
-        triples = np.hstack([np.zeros((3, 0), np.int64), *(triples for triples, _ in found)])
-        excess = np.concatenate([[], *(excess for _, excess in found)])
+        triples, excess = _broken_triples(x[self.columns].astype(np.float32))
         luck = np.random.default_rng(0).random(len(excess))
         a, b, c = triples = triples[:, np.argsort(-excess - 0.01 * luck)]
         _, first_use = np.unique(self.columns[[a, b, a], [b, c, c]].T, return_index=True)
         return self._rows(triples[:, np.unique(first_use // 3)[:most]])
 
-    def _triples(self, before: Array | None) -> Iterator[tuple[Ints, Array]]:
-        """For each middle slot b, the a < b < c whose inequality `before` breaks (all, for None), and by how much."""
-        count = len(self.slots)
-        for b in range(1, count - 1):
-            if before is None:
-                excess = np.ones((b, count - b - 1))
-            else:
-                excess = abs(before[:b, b, None] + before[b, b + 1 :] - before[:b, b + 1 :] - 0.5) - 0.5
-            a, c = np.nonzero(excess > 1e-4)
-            step = 1 if before is None else len(a) // 2000 + 1  # a sample bounds the memory
-            a, c = a[::step], c[::step]
-            yield np.stack([a, np.full(len(a), b), c + b + 1]), excess[a, c]
-
     def _rows(self, triples: Ints) -> Constraints:
+        """`0 <= before(a, b) + before(b, c) - before(a, c) <= 1`, for each a < b < c."""
         a, b, c = triples
         terms = Terms.of(np.arange(len(a)), self.columns[[a, b, a], [b, c, c]], np.array([[1], [1], [-1]]))
         matrix = terms.matrix(len(a), self.columns.max() + 1)
         return Constraints(matrix, np.zeros(len(a), np.int64), np.ones(len(a), np.int64))
+
+
+def _broken_triples(before: Array) -> tuple[Ints, Array]:
+    """The a < b < c whose inequality is broken, and by how much. Where they are many, a sample bounds the memory."""
+    triples, excesses = [np.zeros((3, 0), np.int64)], [np.zeros(0)]
+    for b in range(1, len(before) - 1):
+        excess = abs(before[:b, b, None] + before[b, b + 1 :] - before[:b, b + 1 :] - 0.5) - 0.5
+        a, c = np.nonzero(excess > 1e-4)
+        step = len(a) // 2000 + 1
+        a, c = a[::step], c[::step]
+        triples.append(np.stack([a, np.full(len(a), b), c + b + 1]))
+        excesses.append(excess[a, c])
+    return np.hstack(triples), np.concatenate(excesses)
 
 
 def order_terms(builder: Builder, tables: Tables) -> Bools:

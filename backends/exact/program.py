@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
-from swarmlang.arrays import Array, Bools, Floats, Ints
+from swarmlang.arrays import Bools, Floats, Ints
 from swarmlang.problem.rows import UNBOUNDED
 
 
@@ -89,11 +89,6 @@ class Program:
         """The program with all other columns at zero."""
         rows = self.rows._replace(matrix=self.rows.matrix[:, columns])
         return Program(self.cost[columns], self.offset, self.upper[columns], rows)
-
-
-def totals_range(matrix: csr_array, upper: Array) -> tuple[Array, Array]:
-    """The least and the greatest of `matrix @ x` over `0 <= x <= upper`."""
-    return matrix.minimum(0) @ upper, matrix.maximum(0) @ upper
 
 
 def number_tuples(*columns: Ints) -> tuple[Ints, Ints]:

@@ -65,10 +65,12 @@ def _parameters(request: Request) -> parameters_pb2.SolveParametersProto:
     # The tolerance is relative, and must be well below one unit of any row.
     largest = request.program.reach.max(initial=1)
     parameters.gscip.real_params["numerics/feastol"] = np.clip(0.1 / largest, 1e-9, 1e-6)
-    # The LP solver behind SCIP is slow to restart, so strong branching and diving cost more than they save.
+    # Strong branching, and cuts below the root, cost more than they save.
     parameters.gscip.int_params["branching/pscost/priority"] = 100_000
-    parameters.heuristics = parameters_pb2.EMPHASIS_LOW
+    parameters.gscip.int_params["separating/maxrounds"] = 0
+    # On unit rows rounding finds solutions, and dives are slow. Rows with tight capacities need the dives.
     if request.program.has_unit_rows:
+        parameters.heuristics = parameters_pb2.EMPHASIS_LOW
         parameters.cuts = parameters_pb2.EMPHASIS_OFF
     return parameters
 

@@ -116,6 +116,5 @@ def _tabulate(builder: Builder, products: Products, axes: Ints, apart: list[Ints
         entries *= factor.tables[factor.which[first][table], *(values[axis] for axis in factor.axes)]
     starts = np.searchsorted(table, np.arange(len(first) + 1))
     cells = np.stack([values[axis] for axis in axes], axis=1)
-    return Tables(products.owner, products.weight, products.slots[:, axes], which, starts, cells, entries).keep(
-        possible
-    )
+    tables = Tables(products.owner, products.weight, products.slots[:, axes], which, starts, cells, entries)
+    return tables.keep(possible)

@@ -14,6 +14,7 @@ from .optimise import optimise
 from .solver import Solver
 
 WIDE = 3  # columns a row
+FEWEST_EXTRA = 50  # columns that the first round takes beyond those that cost the LP nothing
 
 
 def optimise_with_lp(problem: Problem, encoding: Encoding, solver: Solver, run: Run) -> None:
@@ -36,7 +37,7 @@ def _widen(problem: Problem, encoding: Encoding, prices: Prices, solver: Solver,
     floors = prices.bound + np.maximum(prices.reduced_costs[ranked], 0)  # the least that each column's solutions cost
     floors = np.ceil(np.nextafter(floors, -np.inf))
     tight = int(np.count_nonzero(prices.reduced_costs <= 1e-6))
-    extra = max(50, program.height // 8)
+    extra = max(FEWEST_EXTRA, program.height // 8)
     while not run.stopped:
         useful = int(np.count_nonzero(floors <= run.best.cost - 1 - program.offset)) if run.best else program.width
         last = useful <= tight + 2 * extra

@@ -6,9 +6,9 @@ from scipy.optimize import LinearConstraint, linprog, milp
 
 import swarmlang
 from swarmlang.backends.exact.neighbourhoods import improve
-from swarmlang.backends.exact.prove import prove, worthwhile
+from swarmlang.backends.exact.prove import prove, try_to_prove
 from swarmlang.backends.exact.relaxation import bound
-from swarmlang.solving.run import Run
+from swarmlang.solving.run import Findings, Run
 from tests.backends.exact.cases import assert_proves, generated_problems, instance, optimum
 from tests.generated import SCALE
 
@@ -64,11 +64,17 @@ def test_widening_the_columns_ends_at_the_optimum(word, seed):
     assert_proves(prove, problem, round(reference.fun / problem.objective.unit) if reference.success else None)
 
 
+def test_a_proof_is_tried_only_where_it_has_a_chance():
+    assert_proves(lambda problem, run: try_to_prove(problem, run, 60), quadratic(5), optimum(quadratic(5)))
+    for size in (12, 70):  # a weak linear form, and none at all
+        try_to_prove(quadratic(size), run := Run(), 10)
+        assert run.findings == Findings()
+
+
 def test_a_problem_too_large_to_linearise_still_gets_a_bound_and_improves():
     problem, run = quadratic(70), Run(iterations=4)
     start = np.arange(70)
     run.offer(start, problem.cost(start))
-    assert not worthwhile(problem, 10) and worthwhile(quadratic(6), 10)
     bound(problem, run)
     improve(problem, run)
     assert 0 < run.findings.bound < run.best.cost == problem.cost(run.best.values) < problem.cost(start)

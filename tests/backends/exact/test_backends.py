@@ -1,10 +1,12 @@
 """`cpsat` and `mip` against brute force and published optima."""
 
+import math
+
 import numpy as np
 import pytest
 
 import swarmlang
-from swarmlang.backends.exact import CpSat, Mip
+from swarmlang.backends.exact import CpSat, Mip, widening
 from swarmlang.backends.exact.cpsat import CPSAT
 from swarmlang.backends.exact.linearise import linearise
 from swarmlang.backends.exact.optimise import optimise
@@ -33,8 +35,11 @@ def placing(text, draw, n=4, m=5):
     return swarmlang.parse(text, {name: table for name, table in data.items() if f"param {name}[" in text}).problem
 
 
-def test_both_agree_with_brute_force_on_generated_models():
+def test_both_agree_with_brute_force_on_generated_models(monkeypatch):
+    """Every other model is treated like a wide one, so that its proof must allow for columns that were left out."""
+    monkeypatch.setattr(widening, "FEWEST_EXTRA", 1)
     for seed, problem in generated_problems(range(120 * SCALE)):
+        monkeypatch.setattr(widening, "WIDE", 0 if seed % 2 else math.inf)
         expected = optimum(problem)
         for backend in (CpSat(), Mip()):
             assert_proves(solver(backend), problem, expected, (seed, backend))
@@ -152,6 +157,18 @@ def test_an_optimal_start_is_proved_and_a_poor_one_improved(backend):
     second.offer(*first.best)
     backend.solve(problem, None, second)
     assert problem.cost(np.arange(4)) > first.best.cost == second.findings.bound == optimum(problem)
+
+
+def test_a_chain_of_pins_leaves_nothing_to_decide():
+    text = "dim A = 1..30\nvar r: ordering A\nrequire r[a] <= a for a in A"
+    encoding = linearise(swarmlang.parse(text).problem)
+    assert encoding.program.width == 0 and encoding.defaults.tolist() == list(range(30))
+
+
+def test_mip_finds_a_solution_at_the_root_where_capacities_are_tight():
+    """Rounding the LP's solution fails here, so it takes the heuristics that dive."""
+    result = instance("gap", "gap/c10200", "orlib-gap").solve("mip", iterations=1)
+    assert result.bound <= 2806 <= result.objective <= 2850
 
 
 @both

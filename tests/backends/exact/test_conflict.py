@@ -83,6 +83,12 @@ def test_a_cycle_of_precedences():
     assert conflict.minimal and members == {("back", ()), ("next", (4,)), ("next", (5,)), ("next", (6,))}
 
 
+def test_with_nothing_to_decide_one_false_rule_is_the_conflict():
+    nobody = "dim A = 1..0\ndim B = 1..2\nvar x: A -> B\nrequire few: sum(x[a] for a in A) <= 3\n"
+    members, conflict = explain(nobody + "require busy: max(count(x[a] == b for a in A) for b in B) >= 1")
+    assert conflict.minimal and members == {("busy", ())}
+
+
 def test_without_time_the_conflict_is_whole_and_says_so():
     members, conflict = explain(ASSIGN + "require idle: job[1] != 1", {"c": np.ones((3, 2))}, seconds=0)
     assert not conflict.minimal and len(members) == 3

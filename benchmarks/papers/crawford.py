@@ -1,6 +1,7 @@
 """Crawford and Castro: covering and partitioning"""
 
 from functools import cache
+from itertools import chain
 from statistics import mean
 
 from ..instances import model_text
@@ -30,7 +31,7 @@ def regenerate(bench: Bench) -> None:
     beside = [title for backend in BACKENDS[:-1] for title in ("paper", f"`{backend}`")]
     print_table(
         f"Table 1: best cost (and mean) of {bench.runs} runs of {ITERATIONS} iterations",
-        ["instance", "optimum", *beside, "`aco-ac`"],
+        ["instance", "optimum", *beside, "`aco-ac`", "`acs`, other `update`"],
         (_row(bench, name) for name in TABLE_1),
     )
     print_table(
@@ -38,23 +39,13 @@ def regenerate(bench: Bench) -> None:
         ["instance", *(f"`{backend}`" for backend in BACKENDS)],
         ([name, *(f"{_runs(bench, name, backend)[1]:.1%}" for backend in BACKENDS)] for name in PARTITIONS),
     )
-    print_table(
-        "`acs` under each reading of its pheromone update: best cost (and mean)",
-        ["instance", "paper", "`update=frequency`", "`update=best`"],
-        (_readings(bench, name) for name in TABLE_1),
-    )
 
 
 def _row(bench: Bench, name: str) -> list[object]:
     optimum, *published = TABLE_1[name]
-    *ours, consistent = (_runs(bench, name, backend)[0] for backend in BACKENDS)
-    return [name, optimum, *(cell for pair in zip(published, ours, strict=True) for cell in pair), consistent]
-
-
-def _readings(bench: Bench, name: str) -> list[object]:
-    default = "best" if name in PARTITIONS else "frequency"
-    runs = (_runs(bench, name, "acs", *([] if update == default else [update])) for update in ("frequency", "best"))
-    return [name, TABLE_1[name][2], *(costs for costs, _ in runs)]
+    *ours, aco_ac = (_runs(bench, name, backend)[0] for backend in BACKENDS)
+    other_update = _runs(bench, name, "acs", "frequency" if name in PARTITIONS else "best")[0]
+    return [name, optimum, *chain(*zip(published, ours, strict=True)), aco_ac, other_update]
 
 
 @cache

@@ -14,7 +14,7 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy swarmlang backends grammar benchmarks
 
-# Also needed after editing a kernel's helper in another file, which numba's cache does not notice.
+# Drops the compiled kernels.
 clean:
 	find swarmlang backends -name __pycache__ -prune -exec rm -r {} +
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from swarmlang.arrays import Array
 
-from .jit import helper
+from .jit import helper, signed
 
 
 def random_state(seed: int) -> Array:
@@ -23,7 +23,7 @@ def random_bits(state: Array) -> np.uint64:
 @helper
 def below(state: Array, count: int) -> int:
     """A whole number in `0..count`, for a count below 2**32."""
-    return np.int64(((random_bits(state) >> np.uint64(32)) * np.uint64(count)) >> np.uint64(32))  # type: ignore[return-value]
+    return signed(((random_bits(state) >> np.uint64(32)) * np.uint64(count)) >> np.uint64(32))
 
 
 @helper

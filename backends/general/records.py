@@ -3,13 +3,13 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from scipy.sparse import coo_array
 
 from swarmlang.arrays import Array, Bools, Ints
 
+from ..jit import inlined
+
 Record = Any  # one element of an array of records: it has its fields as attributes
-inlined = njit(inline="always")  # pasted into its caller, and never compiled on its own
 
 
 def layout(**fields: str) -> np.dtype:
@@ -85,7 +85,7 @@ class Graph(NamedTuple):
     screened: bool  # `costs` and `objective` are the whole objective
 
 
-@inlined  # without reference counting, a real function cannot return an array
+@inlined
 def listed(lists: Lists, key: int) -> Array:
     return lists.entries[lists.starts[key] : lists.starts[key + 1]]
 

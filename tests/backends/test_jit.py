@@ -1,0 +1,62 @@
+import gc
+import subprocess
+import sys
+
+import numpy as np
+
+from swarmlang.backends.jit import flat_kernel, helper, kernel
+
+KERNEL = """
+from swarmlang.backends.jit import kernel
+
+from .steps import step
+
+@kernel
+def answer():
+    return step()
+"""
+STEPS = """
+from swarmlang.backends.jit import helper
+
+from .constants import VALUE
+
+@helper
+def step():
+    return VALUE
+"""
+
+
+def test_a_cached_kernel_follows_a_change_in_another_file(tmp_path):
+    """Otherwise an upgrade in place would go on running the old code."""
+    package = tmp_path / "family"
+    package.mkdir()
+    (package / "kernel.py").write_text(KERNEL)
+    (package / "steps.py").write_text(STEPS)
+
+    def answer_and_cache_hits(value):
+        (package / "constants.py").write_text(f"VALUE = {value}")
+        script = "from family.kernel import answer; print(answer(), len(answer.stats.cache_hits))"
+        return subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path, text=True).split()
+
+    assert [answer_and_cache_hits(value) for value in (1, 1, 2)] == [["1", "0"], ["1", "1"], ["2", "0"]]
+
+
+@helper
+def _total(numbers):
+    total = 0
+    for number in numbers:
+        total += number
+    return total
+
+
+def test_both_kinds_of_kernel_can_share_a_helper():
+    """Helpers have no machine code of their own, so each kernel must get a whole copy."""
+
+    def twice(numbers):
+        return 2 * _total(numbers)
+
+    def thrice(numbers):
+        return 3 * _total(numbers)
+
+    assert (kernel(twice)(np.arange(5)), flat_kernel(thrice)(np.arange(5))) == (20, 30)
+    assert gc.isenabled()

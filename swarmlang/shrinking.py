@@ -19,6 +19,7 @@ class Shrunk:
     def __init__(self, program: tree.Program, model: TypedModel, most: int, rng: np.random.Generator) -> None:
         self._model, self._most, self._rng = model, most, rng
         self._sizes = {name: model.dimensions[dim] for name, dim in _range_ends(program) if name in model.parameters}
+        self._nodes = list(_nodes(model))
         self._kept: dict[Dimension, Ints] = {}
         values = {parameter.codomain for parameter in model.parameters.values()}
         # A dimension of values comes last, so that it can keep those that the other items need.
@@ -46,26 +47,28 @@ class Shrunk:
         return Parameter(name, dims, values, None, forbidden if forbidden.any() else None, codomain, whole.is_text)
 
     def _draw(self, dim: Dimension) -> Ints:
-        nodes = list(_nodes(self._model))
-        named = [int(node.value) for node in nodes if isinstance(node, Constant) and node.type is dim]
-        # Positions and `t + 1` find items by number, which needs the first few with no gaps.
-        is_counted = dim in self._sizes.values() or any(
-            isinstance(node, Find) and node.dimension is dim for node in nodes
-        )
-        rest = np.arange(len(dim)) if is_counted else self._rng.permutation(len(dim))
-        wanted = [
-            *named,
-            *([] if is_counted else self._linked(dim, rest[: self._most // 2])),
-            *rest[: self._most + len(named)],
-        ]
-        return np.sort(np.array(list(dict.fromkeys(map(int, wanted)))[: self._most], np.int64))
+        """The items that the model names, then those tied to what is kept already, then any."""
+        named = [int(node.value) for node in self._nodes if isinstance(node, Constant) and node.type is dim]
+        is_looked_up = any(isinstance(node, Find) and node.dimension is dim for node in self._nodes)
+        if is_looked_up or dim in self._sizes.values():
+            # Positions and `t + 1` find items by number, which needs the first few with no gaps.
+            rest, linked = np.arange(len(dim)), []
+        else:
+            rest = self._rng.permutation(len(dim))
+            linked = list(self._linked(dim, rest[: self._most // 2]))
+        wanted = dict.fromkeys(map(int, [*named, *linked, *rest[: self._most + len(named)]]))
+        return np.sort(np.array(list(wanted)[: self._most], np.int64))
 
-    def _linked(self, dim: Dimension, first: Ints) -> Iterator[int]:
-        """For each item that is kept already, one of `dim` that a table ties it to."""
+    def _linked(self, dim: Dimension, seeds: Ints) -> Iterator[int]:
+        """For each kept item, one of `dim` that a table ties it to. A table from `dim` to itself starts at `seeds`."""
         for (source, sources), (target, targets) in _links(self._model):
-            for item in self._kept.get(source, first if source is dim else ()) if target is dim else ():
+            if target is not dim:
+                continue
+            for item in seeds if source is dim else self._kept.get(source, ()):
                 if len(partners := targets[sources == item]):
-                    yield from [item] * (source is dim) + [self._rng.choice(partners)]
+                    if source is dim:
+                        yield item
+                    yield self._rng.choice(partners)
 
 
 def _range_ends(program: tree.Program) -> Iterator[tuple[str, str]]:
@@ -76,6 +79,7 @@ def _range_ends(program: tree.Program) -> Iterator[tuple[str, str]]:
 
 
 def _links(model: TypedModel) -> Iterator[tuple[tuple[Dimension, Ints], ...]]:
+    """The pairs of items that each table ties together: a key and its value, or a sparse table's listed cells."""
     for table in model.parameters.values():
         if len(table.dims) == 1 and table.codomain is not None and not table.is_text:
             items = np.arange(len(table.dims[0]))
@@ -86,6 +90,7 @@ def _links(model: TypedModel) -> Iterator[tuple[tuple[Dimension, Ints], ...]]:
 
 
 def _nodes(model: TypedModel) -> Iterator[Expr]:
+    """Every part of every expression that the model evaluates."""
     pending = [part for rule in model.rules for part in (*rule.clauses, rule.condition)]
     pending += [unknown.condition for unknown in model.unknowns if unknown.condition]
     pending += [shown.body for shown in model.shown] + ([model.goal.body] if model.goal else [])

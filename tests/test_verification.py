@@ -46,6 +46,7 @@ def test_gaps_are_only_reported_without_a_tolerance(monkeypatch, swarmlang_comma
     assert figures == [("poor", 5, 0, 14, 0.4), ("right", 5, 5, 10, 0.0)]
     failed = swarmlang_command("verify", "m.swm", "--backend", "poor", "--tolerance", "5")
     assert failed.status == 1 and "poor failed" in failed.out
+    assert "silent found no solution in 5 of" in swarmlang_command("verify", "m.swm", "--backend", "silent").out
 
 
 def test_without_a_proof_it_says_so(monkeypatch):

@@ -3,16 +3,16 @@
 import gc
 import io
 import os
-import signal
 import sys
 import threading
 from contextlib import suppress
 
 from swarmlang.cli.commands import INTERRUPTED, run
+from swarmlang.cli.signals import stop_on_signals
 
 
 def main() -> None:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    stop_on_signals()
     for name in ("stdout", "stderr"):
         if (stream := getattr(sys, name)) is None:  # closed by whoever started the command
             setattr(sys, name, io.StringIO())

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from swarmlang.cli import options
+from swarmlang.cli.signals import undisturbed
 from swarmlang.cli.streams import answer, remark, status_line
 from swarmlang.errors import DataWarning, Error, InternalError
 
@@ -52,7 +53,7 @@ def swarmlang() -> None:
 def solve(path: Path, data: list[Any], format: str | None, as_json: bool, outputs: tuple[Path, ...], **how: Any) -> int:
     """Solve a model, and print the answer in its own labels."""
     started = time.perf_counter()
-    from swarmlang.cli.watching import Watcher, save_all, undisturbed
+    from swarmlang.cli.watching import Watcher, save_all
     from swarmlang.model import load
     from swarmlang.output.files import RESULT_SUFFIXES, check_writable
     from swarmlang.output.pages import result_page

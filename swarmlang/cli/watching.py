@@ -1,10 +1,8 @@
 """What the command line does around a solve: it shows progress, and keeps the output files fresh."""
 
-import signal
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from swarmlang.cli.streams import remark
@@ -55,15 +53,3 @@ def save_all(result: Result, outputs: tuple[Path, ...], start: Path | None) -> b
             remark(str(error))
             saved = False
     return saved
-
-
-@contextmanager
-def undisturbed() -> Iterator[None]:
-    """Hold off a second Ctrl-C while the answer is written."""
-    stops = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-    handlers = {stop: signal.signal(stop, signal.SIG_IGN) for stop in stops}
-    try:
-        yield
-    finally:
-        for stop, handler in handlers.items():
-            signal.signal(stop, handler)

@@ -94,7 +94,11 @@ def verification_page(verification: Verification) -> Page:
             for b in case.backends
         ]
         page += [Table("", header, rows)] if rows else []
-        page += [f"  {backend.name} failed: {failure}" for backend in case.backends for failure in backend.failures]
+        for backend in case.backends:
+            if backend.failures:
+                page += [f"  {backend.name} failed: {failure}" for failure in backend.failures]
+            elif backend.found < backend.runs:
+                page.append(f"  {backend.name} found no solution in {backend.runs - backend.found} of its runs")
     if verification.interrupted:
         return [*page, Heading("interrupted before the end")]
     if all(case.skipped for case in verification.cases):

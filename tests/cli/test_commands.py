@@ -150,7 +150,9 @@ def test_a_stopped_run_leaves_its_best_so_far(tmp_path, stop, status):
     ) as process:
         while not (tmp_path / "r.json").exists() and process.poll() is None:
             time.sleep(0.05)
-        process.send_signal(stop)
+        for _ in range(2):  # an impatient second one must not cost the answer
+            process.send_signal(stop)
+            time.sleep(0.005)
         out, _ = process.communicate()
     saved = json.loads((tmp_path / "r.json").read_text())
     assert (process.returncode, saved["status"]) == (status, "feasible")

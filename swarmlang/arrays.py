@@ -1,5 +1,7 @@
-"""Names for the array types that pass between stages."""
+"""Names for the array types that pass between stages, and the numbering of a table's cells."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,3 +11,15 @@ Array = NDArray[Any]
 Ints = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
+
+
+def ravel(items: Sequence[Ints], shape: Sequence[int]) -> Ints:
+    """The row-major number of each cell. Unlike NumPy's, this and `unravel` take a table with no cells."""
+    cells = items[0]
+    for column, size in zip(items[1:], shape[1:], strict=True):
+        cells = cells * np.int64(size) + column
+    return cells
+
+
+def unravel(cells: Ints, shape: tuple[int, ...]) -> tuple[Ints, ...]:
+    return np.unravel_index(cells, shape) if math.prod(shape) else (cells,) * len(shape)

@@ -62,6 +62,7 @@ class RandomModel:
             "B": list(range(1, rng.choice([2, 3, 3, 4, 4]))),
         }
         self.lines = [f"dim A = {{{', '.join(map(repr, self.dims['A']))}}}", f"dim B = 1..{len(self.dims['B'])}"]
+        self.lines.append("dim Bit = 0..1")
         self.tables, self.decisions, self.lets = {}, {}, {}
         for name, dims in {"w": "A", "u": "B", "c": "AB", "p": "AA", "d": "BB", "ok": "AB"}.items():
             self.add_table(name, dims)
@@ -128,6 +129,7 @@ class RandomModel:
                 "map",
                 lambda: mappings(itertools.permutations(b, len(a))),
             ),
+            ("A -> Bit", "bit", lambda: mappings(itertools.product((0, 1), repeat=len(a)))),
             ("ordering A", "rank", lambda: mappings(itertools.permutations(range(1, len(a) + 1)))),
             ("subset A", "A", lambda: subsets(a)),
             ("subset B", "B", lambda: subsets(b)),
@@ -165,6 +167,8 @@ class RandomModel:
             truth = rng.choice(
                 [f"{x} {rng.choice(RELATIONS)} {b}", f"{x} == {b}", f"{x} == home[{a}]", f"{x} in {{1, 3}}"]
             )
+        elif kind == "bit":
+            number, truth = x, f"{x} {rng.choice(RELATIONS)} {rng.randint(0, 1)}"
         elif kind == "rank":
             number = rng.choice([x, f"({x} % 2)", f"({x} // 2)", f"(u[{x}] if {x} in B else 1)"])
             truth = f"{x} {rng.choice(RELATIONS)} {rng.randint(1, 3)}"
@@ -182,6 +186,8 @@ class RandomModel:
     def local_truth(self, scope):
         rng, (number, truth), (other, second) = self.rng, self.about_one(scope), self.about_one(scope)
         options = [truth, truth, f"({number} {rng.choice(RELATIONS)} {other})", f"({number} >= {self.data(scope)})"]
+        options += [f"({rng.choice([f'{truth} * {second}', f'max({truth}, {second})'])} {rng.choice(RELATIONS)} 1)"]
+        options += [f"({truth} != {second})", f"(({number}, 1) {rng.choice(RELATIONS)} ({other}, {self.data(scope)}))"]
         options += [self.logic(truth, second), self.logic(f"({self.data(scope)} > 1)", truth)]
         return rng.choice(options)
 
@@ -213,6 +219,10 @@ class RandomModel:
             if sets and self.decisions[source][0] == "pairs":
                 scope |= {name: "A", name + "b": "B"}
                 text += f" for ({name}, {name}b) in {source}"
+            elif rng.random() < 0.05:
+                pairs = list(itertools.product(*self.dims.values()))
+                scope |= {name: "A", name + "b": "B"}
+                text += f" for ({name}, {name}b) in {rng.sample(pairs, rng.randint(1, len(pairs)))}"
             else:
                 scope[name] = dim
                 text += f" for {name} in {source}"
@@ -223,6 +233,7 @@ class RandomModel:
                 [
                     f"ok[{a}, {b}]",
                     f"p[{a}, {other}] > 0",
+                    f"{a} == {other}",
                     f"{a} < {other}" if a != other and "'" not in a + other else f"w[{a}] > 1",
                 ]
             )
@@ -238,10 +249,30 @@ class RandomModel:
             return f"count({self.local_truth(inner)}{loops})"
         return f"sum({one if linear else [self.local(inner), self.rng.choice([one, costs]), costs][deciding]}{loops})"
 
+    def squares(self, name, scope):
+        """A polynomial in the loads of a mapping's targets."""
+        target, item = next(self.names), next(self.names)
+
+        def load():
+            weight = self.data(scope | {item: "A", target: "B"})
+            return f"sum({weight} for {item} in A if {name}[{item}] == {target})"
+
+        level = self.data(scope | {target: "B"})
+        body = self.rng.choice([f"({load()} - {level}) ** 2", f"{level} * {load()} * {load()} - {load()}"])
+        return f"sum({body} for {target} in B)"
+
+    def extreme(self, body, loops):
+        """With a default wherever the data alone could leave it empty, which would be an error."""
+        name = self.rng.choice(["min", "max"])
+        if " if " in loops or not any(self.tables["ok"].values()):
+            return f"{name}({either('', '(')}{body}{loops}{either('', ')')}, default=1)"
+        return f"{name}({body}{loops})"
+
     def nested(self, scope, depth):
         rng = self.rng
         if not depth or rng.random() < 0.35:
             options = [self.total(scope), self.total(scope), f"({self.local(scope)})"]
+            options += [self.squares(name, scope) for name in self.of_kind("map")]
             options += [f"count({name})" for name in self.of_kind("A", "B", "pairs")]
             return rng.choice(options + [f"load[{self.item('B', scope)}]"] * (2 * len(self.lets)))
         loops, inner, _ = self.loops(scope)
@@ -252,18 +283,13 @@ class RandomModel:
         def linear():
             return self.total(scope, linear=True)
 
-        extreme, default = rng.choice(["min", "max"]), either(", default=1)", "), default=1)")
         return rng.choice(
             [
                 lambda: f"({deeper()} + {deeper()})",
                 lambda: f"({deeper()} - {self.data(scope)} * {deeper()})",
                 lambda: f"abs({deeper()} - {self.data(scope)})",
-                lambda: f"{extreme}({deeper()}, {deeper()})",
-                lambda: (
-                    f"{extreme}({deeper(inner)}{loops})"
-                    if " if " not in loops
-                    else f"{extreme}({either('', '(')}{deeper(inner)}{loops}{default}"
-                ),
+                lambda: f"{rng.choice(['min', 'max'])}({deeper()}, {deeper()})",
+                lambda: self.extreme(deeper(inner), loops),
                 lambda: f"{self.data(scope)} * {self.condition(scope, depth - 1)}",
                 lambda: f"({deeper()} if {linear()} + {linear()} > 2 else {self.data(scope)})",
                 lambda: f"{linear()} ** 2",
@@ -279,6 +305,8 @@ class RandomModel:
             lambda: f"({self.nested(scope, depth)} {rng.choice(RELATIONS)} {self.data(scope)})",
             lambda: f"({self.nested(scope, depth)} {rng.choice(['<=', '>=', '!='])} {self.nested(scope, 0)})",
             lambda: f"({self.data(scope)} <= {self.total(scope)} <= 6)",
+            lambda: f"({self.total(scope)} {rng.choice(['== 0', '<= 0', '< 1', '== 3', '>= 2'])})",
+            lambda: f"({self.extreme(self.local(inner), loops)} {rng.choice(RELATIONS)} 1)",
             lambda: f"alldifferent({self.mapped(inner)}{loops})",
             lambda: f"alldifferent({self.about_one(inner)[0]}{loops})",
         ]

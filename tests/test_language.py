@@ -34,6 +34,9 @@ var x: subset Shift
         ('count(kind[s] == "b" for s in Shift) + count(kind[s] < kind["late"] for s in Shift)', 3),
         ('sum(after[s] for s in Shift if s in {"early", "007"})', 5),
         ('sum(pay[s] for s in {"late", "early"})', 7),
+        ('sum(pay[s] * t for (s, t) in [("late", 1), ("late", 2), ("007", 2)]) + sum(a for a, b in [])', 33),
+        ("count((a, b) < (2, 2) for a in 1..3 for b in 1..3) + 10 * ((1, 2) != (1, 3)) + ((1, 2) >= (1, 2))", 15),
+        ("max([1, 7]) + sum([1, 2]) + count([0, 5]) + any([0, 2]) + all([0, 2]) + alldifferent([1, 2, 1])", 12),
         ("sum(b for a in 1..3 for b in a..3)", 14),
         ("count(t + 1 in Slot for t in Slot) + (2 in 1..3)", 3),
         ("sum(cost[s, t] for s in Shift for t in Slot if cost[s, t] != forbidden)", 4),
@@ -123,6 +126,16 @@ def test_tuples_may_be_kept_apart_or_ruled_out(rule):
     require (day[e], room[e]) not in {{(1, 2)}} for e in E
     minimize sum(10 * day[e] + room[e] for e in E)"""
     assert swarmlang.parse(text).solve("cpsat").objective == 11 + 21 + 22
+
+
+def test_a_misspelt_label_in_a_list_is_an_error_rather_than_never_equal():
+    with pytest.raises(swarmlang.ModelError, match='Shift has no item "erly"'):
+        swarmlang.parse(HEAD + 'var y: Slot -> Shift  require y[t] != s for (t, s) in [(1, "late"), (2, "erly")]')
+
+
+def test_a_plan_that_reads_a_forbidden_entry_is_told_where():
+    model = swarmlang.parse(HEAD + "minimize 1 + sum(cost[s, 1] for s in x)")
+    assert [broken["items"] for broken in model.check({"x": ["late", "early"]}).violations] == [["early"]]
 
 
 def test_text_that_a_table_nearly_holds_gets_a_warning():

@@ -12,8 +12,6 @@ from swarmlang.compiler.tabulation import Local
 from swarmlang.typed.building import compare, join, negate, operands_of
 from swarmlang.typed.expressions import Add, Aggregate, Apply, Compare, Expr, If, Logic
 
-_MIRROR = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
-
 
 class Demand(NamedTuple):
     """`formula OPERATOR 0` in each row of the frame. The operator is never `!=`."""
@@ -64,14 +62,17 @@ def demands(lowering: Lowering, condition: Expr, frame: Frame) -> Iterator[Deman
 
 
 def _comparison(lowering: Lowering, condition: Compare, frame: Frame) -> Demand:
-    local = Local.of(negate(condition))
+    local, differs = Local.of(negate(condition)), condition.operator == "!="
+    opposites = differs and all(side.is_truth for side in condition.args)
     # Counting members of sets is linear as it stands; for anything else about two items, a table is the tighter row.
-    counts = local and condition.operator != "!=" and all(leaf.type is None for leaf in local.decided)
+    counts = local and (opposites or not differs) and all(leaf.type is None for leaf in local.decided)
     if local and not counts and (broken := local.tabulate(frame, lowering.layout, if_small=True)) is not None:
         return Demand(frame, broken, "<=")
     left, right = (lowering.value(side, frame) for side in condition.args)
+    if opposites:
+        return Demand(frame, (left + right).shifted(-1), "==")
     difference = left - right
-    if condition.operator != "!=":
+    if not differs:
         return Demand(frame, difference, condition.operator)
     if (difference.limits()[0] >= 0).all():
         return Demand(frame, difference, ">")
@@ -80,11 +81,9 @@ def _comparison(lowering: Lowering, condition: Compare, frame: Frame) -> Demand:
 
 def _without_extremes(condition: Expr) -> Expr:
     """`max(a, b) <= limit` is `a <= limit and b <= limit`; likewise for `abs`, and for `min` from below."""
-    if not isinstance(condition, Compare) or all(side.decides for side in condition.args) or Local.of(condition):
+    if not isinstance(condition, Compare) or condition.args[1].decides or Local.of(condition):
         return condition
     (side, limit), operator = condition.args, condition.operator
-    if limit.decides:
-        side, limit, operator = limit, side, _MIRROR[operator]
     splits = {"<": ("max", "abs"), ">": ("min",)}.get(operator[0], ())
     if isinstance(side, Aggregate) and side.operator in splits:
         return Aggregate(condition.span, (*side.clauses, compare(side.body, operator, limit)), operator="all")

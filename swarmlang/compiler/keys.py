@@ -6,10 +6,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from swarmlang.arrays import Ints
-from swarmlang.compiler.layout import Layout, Mappings
+from swarmlang.arrays import Ints, ravel
+from swarmlang.compiler.layout import Layout
 from swarmlang.compiler.linear_rows import Counts, counts
-from swarmlang.problem.problem import Decision, literal_offsets
+from swarmlang.compiler.stand_ins import Keyed
+from swarmlang.problem.problem import Decision, Kind, literal_offsets
 from swarmlang.problem.rows import Rows
 from swarmlang.typed.building import operands_of
 from swarmlang.typed.expressions import Aggregate, Compare, Decided, Expr, For, Unknown, Use
@@ -20,8 +21,8 @@ _SMALL = 1_000_000
 _DENSE = 0.25
 
 
-def may_have_keys(unknown: Unknown) -> bool:
-    return unknown.target is None and len(unknown.domain) > 1
+def may_have_keys(decision: Decision) -> bool:
+    return decision.kind is Kind.SUBSET and len(decision.items.dims) > 1 and decision.count > 0
 
 
 def is_count(rule: Rule) -> bool:
@@ -37,33 +38,37 @@ def _reads(expr: Expr) -> int:
     return own + sum(map(_reads, (*expr.args, expr.definition.body) if isinstance(expr, Use) else expr.args))
 
 
-def find_mappings(layout: Layout, rules: Iterable[Rows]) -> dict[Unknown, Mappings]:
+def find_keys(layout: Layout, rules: Iterable[Rows]) -> dict[Unknown, Keyed]:
     offsets = literal_offsets(layout.decisions)
-    counted = [counts(rows) for rows in rules]
-    mappings = {}
-    for unknown in filter(may_have_keys, layout.unknowns):
-        decision, axes = layout.stored[unknown], range(len(unknown.domain))
-        dense = decision.count >= _DENSE * unknown.count
-        for size in range(len(axes) - 1, 0, -1):
-            if decision.count and (dense or (unknown.count <= _SMALL and size == len(axes) - 1)):
-                for keys in itertools.combinations(axes, size):
-                    if unknown not in mappings and _one_each(decision, keys, counted, offsets):
-                        mappings[unknown] = Mappings.of(unknown, keys)
-    return mappings
+    counted = [tally for tally in map(counts, rules) if len(tally.rows)]
+    keyed = {}
+    for unknown, decision in layout.stored.items():
+        choices = _choices(unknown, decision) if may_have_keys(decision) else []
+        if keys := next((keys for keys in choices if _one_each(decision, keys, counted, offsets)), None):
+            keyed[unknown] = Keyed(unknown, keys)
+    return keyed
+
+
+def _choices(unknown: Unknown, decision: Decision) -> list[tuple[int, ...]]:
+    """The choices of key axes that are worth trying, the longest first."""
+    axes = range(len(unknown.domain))
+    if decision.count >= _DENSE * unknown.count:
+        return [keys for size in reversed(axes[1:]) for keys in itertools.combinations(axes, size)]
+    return list(itertools.combinations(axes, len(axes) - 1)) if unknown.count <= _SMALL else []
 
 
 def _one_each(decision: Decision, keys: tuple[int, ...], counted: list[Counts], offsets: Ints) -> bool:
+    """Whether rows allow each key one tuple at most, and ask for one at least: key by key, or as a full total."""
     shape = [len(decision.items.dims[axis]) for axis in keys]
     total = math.prod(shape)
     if total > decision.count:
         return False
-    key = np.full(offsets[-1], -1)
-    key[offsets[decision.slots] + 1] = held = np.ravel_multi_index(
-        [decision.items.columns[axis] for axis in keys], shape
-    )
+    held = ravel([decision.items.columns[axis] for axis in keys], shape)
+    key = np.full(offsets[-1], -1)  # by literal
+    key[offsets[decision.slots] + 1] = held
     sizes = np.bincount(held, minlength=total)
     at_least, at_most, full = np.zeros(total, bool), np.zeros(total, bool), False
-    for rows in (rows for rows in counted if len(rows.rows)):
+    for rows in counted:
         lengths, of_entry = np.diff(rows.matrix.indptr), key[rows.matrix.indices]
         low, high = (pick.reduceat(of_entry, rows.matrix.indptr[:-1]) for pick in (np.minimum, np.maximum))
         whole = (low == high) & (low >= 0) & (lengths == sizes[low])

@@ -1,13 +1,17 @@
 """Which slots stand for which decisions, and the way between slot values and a plan."""
 
-import math
-from dataclasses import dataclass, replace
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from swarmlang.arrays import Ints
+from swarmlang.arrays import Ints, ravel, unravel
 from swarmlang.compiler.frames import Frame
 from swarmlang.compiler.guarded import blaming, reserve
+from swarmlang.compiler.stand_ins import Ranked, StandIn
 from swarmlang.data.values import Dimension, Parameter
 from swarmlang.problem.problem import Decision, Kind
 from swarmlang.problem.rows import Items
@@ -17,40 +21,40 @@ from swarmlang.typed.model import Plan
 _OUT_OR_IN = Dimension("chosen", range(2))
 _KINDS = {
     "function": Kind.FUNCTION,
-    "ordering": Kind.ORDERING,
     "injection": Kind.INJECTION,
     "permutation": Kind.INJECTION,
+    "ordering": Kind.ORDERING,
+    "subset": Kind.SUBSET,
+    "matching": Kind.SUBSET,
 }
 
 
 @dataclass(frozen=True)
-class Mappings:
-    """A set that holds exactly one tuple for each choice on the axes `keys`, stored as a mapping to each other axis."""
-
-    keys: tuple[int, ...]
-    by_axis: dict[int, Unknown]
-
-    @staticmethod
-    def of(unknown: Unknown, keys: tuple[int, ...]) -> "Mappings":
-        keyed = replace(unknown, kind="function", domain=tuple(unknown.domain[axis] for axis in keys), condition=None)
-        return Mappings(
-            keys, {axis: replace(keyed, target=dim) for axis, dim in enumerate(unknown.domain) if axis not in keys}
-        )
-
-
 class Layout:
-    def __init__(
-        self, unknowns: tuple[Unknown, ...], candidates: dict[Unknown, Parameter], mappings: dict[Unknown, Mappings]
-    ) -> None:
-        """`candidates` has, for each set with a condition, a sparse table of ones at the tuples that pass it."""
-        self.unknowns, self.candidates, self.mappings = unknowns, candidates, mappings
-        self.stored: dict[Unknown, Decision] = {}
-        start = 0
-        for unknown in unknowns:
-            for part in mappings[unknown].by_axis.values() if unknown in mappings else [unknown]:
-                self.stored[part] = decision = self._decision(part, start)
-                start += decision.count
-        self.decisions = tuple(self.stored.values())
+    unknowns: tuple[Unknown, ...]
+    candidates: Mapping[Unknown, Parameter]  # for each set with a condition, ones at the tuples that pass it
+    bits: frozenset[Unknown]  # functions to 0 or 1, which are stored as the set of the keys that have 1
+    stand_ins: Mapping[Unknown, StandIn] = field(default_factory=dict)
+
+    def using(self, stand_ins: Mapping[Unknown, StandIn]) -> Layout:
+        return replace(self, stand_ins={**self.stand_ins, **stand_ins})
+
+    @cached_property
+    def stored(self) -> dict[Unknown, Decision]:
+        """The decisions that have slots, in the order of their slots."""
+        stored, start = {}, 0
+        for part in (part for unknown in self.unknowns for part in self._parts(unknown)):
+            stored[part] = self._decision(part, start)
+            start += stored[part].count
+        return stored
+
+    @property
+    def decisions(self) -> tuple[Decision, ...]:
+        return tuple(self.stored.values())
+
+    def _parts(self, unknown: Unknown) -> list[Unknown]:
+        stand_in = self.stand_ins.get(unknown)
+        return [inner for part in stand_in.parts for inner in self._parts(part)] if stand_in else [unknown]
 
     def _decision(self, unknown: Unknown, start: int) -> Decision:
         target = _OUT_OR_IN if unknown.target is None else unknown.target
@@ -60,7 +64,8 @@ class Layout:
                 reserve(unknown.count * max(len(target), 1))
             cells = np.arange(unknown.count)
         items = Items(unknown.domain, unravel(cells, unknown.shape))
-        return Decision(unknown.name, unknown.span.line, _KINDS.get(unknown.kind, Kind.SUBSET), start, items, target)
+        kind = Kind.SUBSET if unknown in self.bits else _KINDS[unknown.kind]
+        return Decision(unknown.name, unknown.span.line, kind, start, items, target)
 
     def slots(self, decided: Decided, frame: Frame) -> Ints:
         """The slot that it reads in each row; an arbitrary one for a tuple that is not a candidate."""
@@ -69,18 +74,17 @@ class Layout:
         return np.minimum(position, decision.count - 1, dtype=np.int32) + np.int32(decision.start)
 
     def _locate(self, unknown: Unknown, items: list[Ints]) -> Ints:
-        return self.candidates.get(unknown, Parameter(unknown.name, unknown.domain, np.zeros(0))).locate(items)
+        return self.candidates[unknown].locate(items) if unknown in self.candidates else ravel(items, unknown.shape)
 
     def decode(self, values: Ints) -> Plan:
         return {unknown.name: self._decode(unknown, values) for unknown in self.unknowns}
 
     def _decode(self, unknown: Unknown, values: Ints) -> Ints:
-        if mappings := self.mappings.get(unknown):
-            columns = {axis: values[self.stored[part].slots] for axis, part in mappings.by_axis.items()}
-            keyed = self.stored[next(iter(mappings.by_axis.values()))]
-            columns.update(zip(mappings.keys, keyed.items.columns, strict=True))
-            members = np.column_stack([columns[axis] for axis in sorted(columns)]).astype(np.int64)
-            return members[np.lexsort(members.T[::-1])]
+        if stand_in := self.stand_ins.get(unknown):
+            chosen = stand_in.join([self._decode(part, values) for part in stand_in.parts])
+            if unknown in self.bits:
+                return np.bincount(ravel(list(chosen.T), unknown.shape), minlength=unknown.count)
+            return chosen
         decision = self.stored[unknown]
         held = values[decision.slots].astype(np.int64)
         return held if unknown.target is not None else np.column_stack(decision.items.columns)[held == 1]
@@ -89,19 +93,26 @@ class Layout:
         """The slot values of a plan that breaks no rule."""
         values = np.zeros(sum(decision.count for decision in self.decisions), np.int32)
         for unknown in self.unknowns:
-            for slots, held in self.entries(unknown, plan[unknown.name]):
+            for slots, held in self._encode(unknown, plan[unknown.name]):
                 values[slots] = held
         return values
 
     def entries(self, unknown: Unknown, chosen: Ints) -> list[tuple[Ints, Ints]]:
-        """For each way in which a decision is stored: the slot of each entry of its plan, and that slot's value."""
-        if unknown.target is not None:
-            return [(self.stored[unknown].start + np.arange(len(chosen)), chosen)]
-        if mappings := self.mappings.get(unknown):
-            keys, parts = [chosen[:, axis] for axis in mappings.keys], mappings.by_axis.items()
-            return [(self.stored[part].start + self._locate(part, keys), chosen[:, axis]) for axis, part in parts]
-        return [(self.stored[unknown].start + self._locate(unknown, list(chosen.T)), np.ones(len(chosen), np.int64))]
+        """For each stored part of a decision: the slot of each entry of its plan, and that slot's value.
 
+        The list is empty where entries have no slots of their own.
+        """
+        stand_in = self.stand_ins.get(unknown)
+        is_indirect = stand_in and (unknown in self.bits or isinstance(stand_in, Ranked))
+        return [] if is_indirect else list(self._encode(unknown, chosen))
 
-def unravel(cells: Ints, shape: tuple[int, ...]) -> tuple[Ints, ...]:
-    return np.unravel_index(cells, shape) if math.prod(shape) else (cells,) * len(shape)
+    def _encode(self, unknown: Unknown, chosen: Ints) -> Iterator[tuple[Ints, Ints]]:
+        if stand_in := self.stand_ins.get(unknown):
+            if unknown in self.bits:
+                chosen = np.column_stack(unravel(np.flatnonzero(chosen), unknown.shape))
+            for part, (keys, values) in zip(stand_in.parts, stand_in.split(chosen), strict=True):
+                yield from ((slots[keys], held[keys]) for slots, held in self._encode(part, values[np.argsort(keys)]))
+        elif unknown.target is None:
+            yield self.stored[unknown].start + self._locate(unknown, list(chosen.T)), np.ones(len(chosen), np.int64)
+        else:
+            yield self.stored[unknown].start + np.arange(len(chosen)), chosen

@@ -13,11 +13,9 @@ from swarmlang.problem.rows import Rows
 def presolve(problem: Problem) -> Problem | None:
     """An equivalent problem, or None where it is plainly infeasible."""
     allowed, rules = problem.allowed.copy(), []
-    slot_of = (
-        np.repeat(np.arange(problem.slot_count, dtype=np.int32), np.diff(problem.offsets)) if problem.rules else None
-    )
-    for rows in problem.rules:
-        assert slot_of is not None
+    sizes = np.diff(problem.offsets) if problem.rules else 0  # this is large, and only rows need it
+    slot_of = np.repeat(np.arange(problem.slot_count, dtype=np.int32), sizes)
+    for rows in _with_equalities(problem.rules):
         linear, (low, high) = is_linear(rows.sums), _reach(rows, slot_of, problem.offsets)
         if (linear & ((high < rows.lower) | (low > rows.upper))).any():
             return None
@@ -37,6 +35,27 @@ def presolve(problem: Problem) -> Problem | None:
     if not allowed.all() and not by_row(np.logical_or, allowed, problem.offsets).all():
         return None
     return replace(problem, decisions=tuple(decisions), allowed=allowed, rules=tuple(rules))
+
+
+def _with_equalities(rules: tuple[Rows, ...]) -> list[Rows]:
+    """Rows that limit the same sums from both sides, as `cover` and `packing` of one table do, become one block."""
+    merged: list[Rows] = []
+    by_size: dict[tuple[int, int], int] = {}  # where the latest block of each size stands
+    for rows in rules:
+        size = len(rows), rows.sums.linear.nnz
+        if size in by_size and (both := _equality(merged[by_size[size]], rows)):
+            merged[by_size[size]] = both
+        else:
+            by_size[size] = len(merged)
+            merged.append(rows)
+    return merged
+
+
+def _equality(first: Rows, second: Rows) -> Rows | None:
+    lower, upper = np.maximum(first.lower, second.lower), np.minimum(first.upper, second.upper)
+    if not (first.sums.is_linear and second.sums.is_linear and np.array_equal(lower, upper)):
+        return None
+    return None if (first.sums.linear != second.sums.linear).nnz else replace(first, lower=lower, upper=upper)
 
 
 def _reach(rows: Rows, slot_of: Ints, offsets: Ints) -> tuple[Ints, Ints]:

@@ -1,10 +1,14 @@
 """Rewrites that bring the many spellings of a model to one, and keep its loops short."""
 
+import functools
 from collections.abc import Collection
 from dataclasses import replace
 
+from swarmlang.compiler.conditions import as_logic
+from swarmlang.compiler.unfolding import unfold
 from swarmlang.typed.building import compare, each_at_most_once, join, negate, operands_of
 from swarmlang.typed.expressions import (
+    Add,
     Aggregate,
     Apply,
     Compare,
@@ -16,12 +20,16 @@ from swarmlang.typed.expressions import (
     Logic,
     Lookup,
     Variable,
+    bound_by,
 )
+
+_MOST_TERMS = 32  # that one summand is multiplied out to
+_Term = tuple[int, list[Expr]]  # a sign, and factors
 
 
 def rewrite(expr: Expr, keep: Collection[Expr] = ()) -> Expr:
     """The loops over the variables `keep` are not substituted away."""
-    return _select_nested(_simplify(expr, keep))
+    return _select_nested(_simplify(as_logic(expr), keep))
 
 
 def _simplify(expr: Expr, keep: Collection[Expr]) -> Expr:
@@ -29,8 +37,15 @@ def _simplify(expr: Expr, keep: Collection[Expr]) -> Expr:
         filters_decide = any(clause.decides for clause in expr.clauses)
         if expr.operator == "alldifferent" and expr.body.type is not None and filters_decide:
             expr = each_at_most_once([expr.body], expr.clauses, expr.span)
-        expr = _filter_on_data(_substitute_decided(_with_filters(_merge_nested(expr)), keep))
+        expr = _shortened(expr, keep)
+        if expanded := _multiplied_out(expr, keep):
+            return _simplify(expanded, keep)
+        expr = _filter_on_data(_without_idle_loops(expr, keep))
     return expr.map(lambda arg: _simplify(arg, keep))
+
+
+def _shortened(expr: Aggregate, keep: Collection[Expr]) -> Aggregate:
+    return _substitute_fixed(_with_filters(_merge_nested(expr)), keep)
 
 
 def _merge_nested(expr: Aggregate) -> Aggregate:
@@ -56,7 +71,7 @@ def _with_filters(expr: Aggregate) -> Aggregate:
                     factors.append(replace(factor, args=(Constant(factor.span, value=1), divisor)))
                 case Logic(operator="and"):
                     clauses.append(factor)
-                case _ if factor.is_truth and (not factor.decides or _decided_variable(factor, expr)):
+                case _ if factor.is_truth and (not factor.decides or _fixed_variable(factor, expr)):
                     clauses.append(factor)
                 case _:
                     factors.append(factor)
@@ -78,40 +93,83 @@ def _product(factors: list[Expr], original: Expr) -> Expr:
     return Apply(original.span, tuple(factors), operator="*") if factors else Constant(original.span, value=1)
 
 
-def _decided_variable(condition: Expr, expr: Aggregate) -> tuple[Variable, Expr] | None:
-    """For `site[f] == s`, where the aggregate loops over `s`: the variable and the value that it must have."""
-    if not (isinstance(condition, Compare) and condition.operator == "=="):
+def _fixed_variable(condition: Expr, expr: Aggregate) -> tuple[Variable, Expr] | None:
+    """For `site[f] == s` or `t == s`, where the aggregate loops over `s`: the variable and the value it must have."""
+    if not (isinstance(condition, Compare) and condition.operator == "==" and condition.args[0].type is not None):
         return None
-    looped = {clause.variables[0] for clause in expr.clauses if isinstance(clause, For)}
     for variable, value in (condition.args, condition.args[::-1]):
-        if (
-            isinstance(variable, Variable)
-            and variable in looped
-            and isinstance(value, Decided | Lookup)
-            and value.decides
-        ):
-            # An index of a decision, or the end of a range, has to stay data.
-            fixed = (node for node in expr.walk() if isinstance(node, Decided | For))
-            if (
-                variable.type is not None
-                and not any(variable in node.free for node in fixed)
-                and variable not in value.free
-            ):
-                return variable, value
+        is_decided = isinstance(value, Decided | Lookup) and value.decides
+        if not (isinstance(variable, Variable) and (is_decided or isinstance(value, Variable))):
+            continue
+        # The end of a range stays as it is, and the index of a decision stays data.
+        needing = (node for node in expr.walk() if isinstance(node, Decided | For if is_decided else For))
+        if variable in bound_by(expr.clauses) and not any(variable in node.free for node in (value, *needing)):
+            return variable, value
     return None
 
 
-def _substitute_decided(expr: Aggregate, keep: Collection[Expr]) -> Aggregate:
+def _substitute_fixed(expr: Aggregate, keep: Collection[Expr]) -> Aggregate:
     """`sum(d[s] for s in Site if site[f] == s)` is `d[site[f]]`. This turns a QAP's n**4 summands into n**2."""
     for condition in expr.clauses:
-        if (found := _decided_variable(condition, expr)) and found[0] not in keep:
+        if (found := _fixed_variable(condition, expr)) and found[0] not in keep:
             variable, value = found
-            kept = [
-                c for c in expr.clauses if c is not condition and not (isinstance(c, For) and variable in c.variables)
-            ]
-            args = tuple(arg.substitute({variable: value}) for arg in (*kept, expr.body))
-            return _substitute_decided(replace(expr, args=args), keep)
+            kept = [c for c in expr.args if c is not condition and variable not in bound_by((c,))]
+            args = tuple(arg.substitute({variable: value}) for arg in kept)
+            return _substitute_fixed(replace(expr, args=args), keep)
     return expr
+
+
+def _multiplied_out(expr: Aggregate, keep: Collection[Expr]) -> Expr | None:
+    """A sum as one sum for each term of its body, where that lets a loop be substituted away.
+
+    So `sum(load[m] ** 2 for m in Machine)` is over the pairs of jobs that share a machine, with no loop over machines.
+    """
+    if expr.operator != "sum" or not expr.body.decides:
+        return None
+    terms, sums = _terms(expr.body), []
+    for _, factors in terms:
+        clauses, bodies = list(expr.clauses), []
+        for factor in factors:
+            if isinstance(factor, Aggregate) and factor.operator == "sum" and factor.decides:
+                *more, factor = unfold(factor, None).args  # with new variables, since a square has it twice
+                clauses += more
+            bodies.append(factor)
+        is_nested = any(isinstance(n, Aggregate) and n.decides for part in (*clauses, *bodies) for n in part.walk())
+        if is_nested or sum(factor.decides for factor in factors) > 2:
+            return None
+        sums.append(_shortened(replace(expr, args=(*clauses, _product(bodies, expr.body))), keep))
+    if all(set(bound_by(expr.clauses)) <= set(bound_by(total.clauses)) for total in sums):
+        return None
+    return Add(expr.span, tuple(sums), signs=tuple(sign for sign, _ in terms))
+
+
+def _terms(expr: Expr) -> list[_Term]:
+    """Signed products that add up to the expression."""
+    terms = []
+    match expr:
+        case Add() if expr.decides:
+            parts = zip(expr.signs, map(_terms, expr.args), strict=True)
+            terms = [(sign * own, factors) for sign, part in parts for own, factors in part]
+        case Apply(operator="*") if expr.decides:
+            terms = functools.reduce(_times, map(_terms, expr.args))
+        case Apply(operator="**", args=(base, Constant(value=2))) if base.decides:
+            terms = _times(*[_terms(base)] * 2)
+        case Apply(operator="/", args=(dividend, divisor)) if dividend.decides:
+            terms = _times(_terms(dividend), [(1, [replace(expr, args=(Constant(expr.span, value=1), divisor))])])
+    return terms if 0 < len(terms) <= _MOST_TERMS else [(1, [expr])]
+
+
+def _times(left: list[_Term], right: list[_Term]) -> list[_Term]:
+    return [(sign * other, [*factors, *others]) for sign, factors in left for other, others in right]
+
+
+def _without_idle_loops(expr: Aggregate, keep: Collection[Expr]) -> Aggregate:
+    """To `any` and `all`, a loop over some items that nothing reads only says the same thing many times."""
+    if expr.operator not in ("any", "all"):
+        return expr
+    read = frozenset().union(*(arg.free for arg in expr.args))
+    idle = {variable for variable in bound_by(expr.clauses) if variable.type and variable not in (*read, *keep)}
+    return replace(expr, args=tuple(arg for arg in expr.args if idle.isdisjoint(bound_by((arg,)))))
 
 
 def _filter_on_data(expr: Aggregate) -> Aggregate:

@@ -18,11 +18,11 @@ from swarmlang.compiler.rewrites import rewrite
 from swarmlang.compiler.unfolding import unfold, unfold_clauses
 from swarmlang.data.values import Dimension, Parameter
 from swarmlang.errors import ModelError, Span
-from swarmlang.problem.problem import Objective
+from swarmlang.problem.problem import Objective, Problem, literal_offsets
 from swarmlang.problem.rows import Items, Rows
-from swarmlang.typed.building import compare, negate
+from swarmlang.typed.building import compare, negate, table_of_ones
 from swarmlang.typed.expressions import Aggregate, Decided, Expr, For, Lookup, Unknown, Variable, bound_by
-from swarmlang.typed.model import Goal, Rule
+from swarmlang.typed.model import Goal, Rule, TypedModel
 
 Lowered = TypeVar("Lowered")
 
@@ -38,53 +38,66 @@ def candidates(unknown: Unknown) -> Parameter:
     ]
     with blaming(unknown.span):
         frame = expand(ROOT, (*loops, condition, *map(negate, unreadable))).frame
-        if unknown.count >= 2**63:
-            raise OverflowError
     items = [frame.columns[variable] for variable in unknown.variables]
-    cells = np.sort(Parameter(unknown.name, unknown.domain, np.zeros(0)).locate(items)).astype(np.int64)
-    return Parameter(unknown.name, unknown.domain, np.append(np.ones(len(cells), bool), False), cells)
+    return table_of_ones(unknown.name, unknown.domain, items, unknown.span)
 
 
 class Statements:
     def __init__(self, layout: Layout, *, itemised: bool = False) -> None:
         """If `itemised`, rows keep every item of their rule, even where leaving one out would make far fewer."""
-        self._layout, self._itemised = layout, itemised
+        self.layout, self._itemised = layout, itemised
         self._lowering, self._normaliser = Lowering(layout), Normaliser(layout.decisions)
+        self._lowered: dict[Rule | Unknown, list[Rows]] = {}  # the search for keys has lowered some already
 
-    def rule(self, rule: Rule) -> Iterator[Rows]:
-        clauses, names = unfold_clauses(rule.clauses, self._layout, {})
-        condition = unfold(rule.condition, self._layout, names)
+    def rules(self, model: TypedModel) -> tuple[Rows, ...]:
+        statements: list[Unknown | Rule] = [*model.unknowns, *model.rules]
+        rules = [rows for statement in statements for rows in self._rows_of(statement)]
+        if goal := model.goal:
+            rules += self._readable(goal.name, goal.span, (), unfold(goal.body, self.layout), None)
+        return tuple(rules)
+
+    def problem(self, rules: tuple[Rows, ...], goal: Goal | None) -> Problem:
+        allowed = np.ones(literal_offsets(self.layout.decisions)[-1], bool)
+        return Problem(self.layout.decisions, allowed, rules, self._objective(goal))
+
+    def _rows_of(self, statement: Rule | Unknown) -> list[Rows]:
+        if statement not in self._lowered:
+            rules = [statement] if isinstance(statement, Rule) else self._own_rules(statement)
+            self._lowered[statement] = [rows for rule in rules for rows in self._rule(rule)]
+        return self._lowered[statement]
+
+    def _rule(self, rule: Rule) -> Iterator[Rows]:
+        clauses, names = unfold_clauses(rule.clauses, self.layout, {})
+        condition = unfold(rule.condition, self.layout, names)
         yield from self._readable(rule.name, rule.span, clauses, condition, bound_by(clauses))
         yield from self._rows(rule.name, rule.span, clauses, condition, bound_by(clauses))
 
-    def own_rules(self, unknown: Unknown) -> Iterator[Rows]:
+    def _own_rules(self, unknown: Unknown) -> Iterator[Rule]:
         """What a set's declaration asks for, and its slots do not ensure."""
         span, variables = unknown.span, unknown.variables
         members = For(span, variables=variables, unknown=unknown)
-        if unknown in self._layout.mappings and unknown in self._layout.candidates:
-            is_candidate = Lookup(span, variables, parameter=self._layout.candidates[unknown])
-            yield from self.rule(Rule(unknown.name, span, (members,), is_candidate))
+        if unknown in self.layout.stand_ins and unknown in self.layout.candidates:
+            is_candidate = Lookup(span, variables, parameter=self.layout.candidates[unknown])
+            yield Rule(unknown.name, span, (members,), is_candidate)
         for variable in variables if unknown.kind == "matching" else ():
             item = variable.copy()
             loops = [For(span, variables=(other,)) for other in variables if other != variable]
             holds = Decided(span, tuple(item if other == variable else other for other in variables), unknown=unknown)
             uses = Aggregate(span, (*loops, holds), operator="sum")
-            yield from self.rule(Rule(unknown.name, span, (For(span, variables=(item,)),), compare(uses, "<=", 1)))
+            yield Rule(unknown.name, span, (For(span, variables=(item,)),), compare(uses, "<=", 1))
 
-    def goal_rules(self, goal: Goal) -> Iterator[Rows]:
-        return self._readable(goal.name, goal.span, (), unfold(goal.body, self._layout), None)
-
-    def objective(self, goal: Goal | None) -> Objective:
+    def _objective(self, goal: Goal | None) -> Objective:
         if goal is None:
             return Objective(self._normaliser.scaled(Formula(np.zeros(1, np.int64))).sums)
         with blaming(goal.body.span):
-            formula = _rewritten(lambda body: self._lowering.value(body, ROOT), unfold(goal.body, self._layout), ())
+            formula = _rewritten(lambda body: self._lowering.value(body, ROOT), unfold(goal.body, self.layout), ())
             sums, unit, error, typical = self._normaliser.scaled(-formula if goal.maximize else formula)
         return Objective(sums, -unit if goal.maximize else unit, int(error[0]), typical, float(formula.magnitude()[0]))
 
     def _readable(
         self, name: str, span: Span, clauses: tuple[Expr, ...], body: Expr, items: list[Variable] | None
     ) -> Iterator[Rows]:
+        """Rows that keep a statement from reading what has no value. They are named by `items`, or by every loop."""
         for hazard in hazards(clauses, body):
             variables = [variable for variable in bound_by(hazard.clauses) if items is None or variable in items]
             for rows in self._rows(name, span, hazard.clauses, negate(hazard.fails), variables):

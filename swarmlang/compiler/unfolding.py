@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from swarmlang.compiler.bits import read_as_bit
 from swarmlang.compiler.layout import Layout
+from swarmlang.compiler.stand_ins import Keyed
 from swarmlang.errors import ModelError
-from swarmlang.typed.building import join, within_limits
+from swarmlang.typed.building import compare, join, within_limits
 from swarmlang.typed.expressions import (
     Aggregate,
-    Compare,
     Constant,
     Decided,
     Expr,
@@ -34,6 +35,8 @@ def unfold(expr: Expr, layout: Layout | None, names: Mapping[Variable, Expr] | N
             _check_quadratic(expr)
             clauses, names = unfold_clauses(expr.clauses, layout, names)
             return replace(expr, args=(*clauses, unfold(expr.body, layout, names)))
+        case Lookup() if layout and (bit := read_as_bit(expr)) and bit.unknown in layout.bits:
+            expr = replace(bit, type=None)
     unfolded = expr.map(lambda arg: unfold(arg, layout, names))
     return _stored(unfolded, layout) if isinstance(unfolded, Decided) and layout else unfolded
 
@@ -59,10 +62,13 @@ def unfold_clauses(
 
 def _stored(decided: Decided, layout: Layout) -> Expr:
     span, unknown, items = decided.span, decided.unknown, decided.args
-    if mappings := layout.mappings.get(unknown):
-        keys = tuple(items[axis] for axis in mappings.keys)
-        held = {axis: Decided(span, keys, part.target, unknown=part) for axis, part in mappings.by_axis.items()}
-        return join("and", [Compare(span, (value, items[axis]), operator="==") for axis, value in held.items()], span)
+    if isinstance(keyed := layout.stand_ins.get(unknown), Keyed):
+        keys = tuple(items[axis] for axis in keyed.keys)
+        held = {
+            axis: Decided(span, keys, part.target, unknown=part)
+            for axis, part in zip(keyed.others, keyed.parts, strict=True)
+        }
+        return join("and", [compare(value, "==", items[axis]) for axis, value in held.items()], span)
     decision = layout.stored[unknown]
     if not decision.count:
         return Constant(span, type=decided.type, value=0)

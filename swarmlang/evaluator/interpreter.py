@@ -9,7 +9,7 @@ from swarmlang.data.values import Parameter
 from swarmlang.evaluator import arithmetic
 from swarmlang.evaluator.arithmetic import Totals, Values, defined
 from swarmlang.evaluator.loops import Batch, Loops, filter_early, is_total
-from swarmlang.typed.building import truth
+from swarmlang.typed.building import table_of_ones, truth
 from swarmlang.typed.expressions import (
     Add,
     Aggregate,
@@ -42,11 +42,10 @@ class Interpreter:
         unknown = entry.unknown
         if unknown not in self._tables:
             chosen = self.plan[unknown.name]
-            cells = None
             if unknown.target is None:
-                cells = np.sort(np.ravel_multi_index(tuple(chosen.T), unknown.shape)) if len(chosen) else chosen[:, 0]
-                chosen = np.append(np.ones(len(cells), np.int64), 0)
-            self._tables[unknown] = Parameter(unknown.name, unknown.domain, chosen, cells)
+                self._tables[unknown] = table_of_ones(unknown.name, unknown.domain, list(chosen.T), unknown.span)
+            else:
+                self._tables[unknown] = Parameter(unknown.name, unknown.domain, chosen)
         return self._tables[unknown]
 
     def value(self, expr: Expr, batch: Batch) -> Values:
@@ -137,9 +136,13 @@ def _needed_to_count(expr: Aggregate) -> list[Expr]:
 
 
 def _factors(expr: Expr) -> list[Expr]:
+    """Parts of an expression that make it zero where they are."""
     match expr:
-        case Apply(operator="*") | Logic(operator="and") | Add(signs=(_,)):
+        case Apply(operator="*") | Logic(operator="and"):
             return [factor for arg in expr.args for factor in _factors(arg)]
+        case Add():
+            first, *others = map(_factors, expr.args)
+            return [factor for factor in first if all(factor in factors for factors in others)]
         case Apply(operator="/"):
             return _factors(expr.args[0])
         case If(args=(condition, then, Constant(value=0))):

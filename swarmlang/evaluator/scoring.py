@@ -11,10 +11,23 @@ from swarmlang import limits
 from swarmlang.arrays import Array
 from swarmlang.data.values import Dimension, Label
 from swarmlang.errors import DataWarning, ModelError
+from swarmlang.evaluator.arithmetic import Values, relate
 from swarmlang.evaluator.interpreter import Interpreter
 from swarmlang.evaluator.loops import Batch, filter_early, single
 from swarmlang.problem.conflict import Member
-from swarmlang.typed.expressions import Compare, Definition, Expr, For, Unknown, Variable, bound_by
+from swarmlang.typed.expressions import (
+    Add,
+    Aggregate,
+    Apply,
+    Compare,
+    Definition,
+    Expr,
+    For,
+    Unknown,
+    Use,
+    Variable,
+    bound_by,
+)
 from swarmlang.typed.model import Plan, Rule, TypedModel
 
 Number = int | float
@@ -46,7 +59,8 @@ def score(model: TypedModel, plan: Plan) -> Score:
     if model.goal:
         data, undefined = interpreter.value(model.goal.body, single())
         if undefined[0]:
-            violations.append(Member(model.goal.name, model.goal.span.line, (), from_reading=True))
+            culprits = dict.fromkeys(_undefined_summands(model.goal.body, interpreter)) or [()]
+            violations += [Member(model.goal.name, model.goal.span.line, at, from_reading=True) for at in culprits]
         else:
             objective = _plain(data[0], None)
     return Score(objective, tuple(violations))
@@ -94,9 +108,7 @@ def tightness(rule: Rule, plan: Plan) -> Tightness:
     for rows in batches:
         left, right = (interpreter.value(side, rows).data for side in condition.args)
         slack = np.abs(left - right)
-        binding += int(
-            np.isclose(left, right, rtol=1e-13, atol=0).sum() if slack.dtype.kind == "f" else (slack == 0).sum()
-        )
+        binding += int(relate("==", left, right).sum())
         row = int(slack.argmin())
         sides = _plain(left[row], None), condition.operator, _plain(right[row], None)
         tightest.append((slack[row], _labels(bound_by(rule.clauses), rows, row), sides))
@@ -104,15 +116,28 @@ def tightness(rule: Rule, plan: Plan) -> Tightness:
 
 
 def _violations(rule: Rule, interpreter: Interpreter) -> Iterator[Member]:
-    variables, line = bound_by(rule.clauses), rule.span.line
-    for rows in interpreter.loops.run(filter_early(rule.clauses, []), single()):
-        holds, undefined = (
-            (np.zeros(len(rows)), np.ones(len(rows), bool))
-            if rows.undefined
-            else interpreter.value(rule.condition, rows)
-        )
+    for rows, (holds, undefined) in _instances(rule.clauses, rule.condition, interpreter):
         for row in np.flatnonzero((holds == 0) | undefined).tolist():
-            yield Member(rule.name, line, _labels(variables, rows, row), bool(undefined[row]))
+            yield Member(rule.name, rule.span.line, _labels(bound_by(rule.clauses), rows, row), bool(undefined[row]))
+
+
+def _undefined_summands(expr: Expr, interpreter: Interpreter) -> Iterator[tuple[Label, ...]]:
+    """The items of each summand that has no value, in the objective's outermost sums."""
+    match expr:
+        case Aggregate():
+            for rows, (_, undefined) in _instances(expr.clauses, expr.body, interpreter):
+                yield from (_labels(bound_by(expr.clauses), rows, row) for row in np.flatnonzero(undefined).tolist())
+        case Use(args=()):
+            yield from _undefined_summands(expr.definition.body, interpreter)
+        case Add() | Apply():
+            for arg in expr.args:
+                yield from _undefined_summands(arg, interpreter)
+
+
+def _instances(clauses: tuple[Expr, ...], body: Expr, interpreter: Interpreter) -> Iterator[tuple[Batch, Values]]:
+    for rows in interpreter.loops.run(filter_early(clauses, []), single()):
+        nothing = Values(np.zeros(len(rows)), np.ones(len(rows), bool))
+        yield rows, nothing if rows.undefined else interpreter.value(body, rows)
 
 
 def _own_violations(unknown: Unknown, interpreter: Interpreter) -> Iterator[Member]:

@@ -1,13 +1,18 @@
 """Shorthands for making typed expressions."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from swarmlang import limits
+from swarmlang.arrays import Ints, ravel
+from swarmlang.data.values import Dimension, Parameter
 from swarmlang.errors import ModelError, Span
 from swarmlang.typed.expressions import Aggregate, Apply, Compare, Constant, Expr, For, Logic, Variable
 
-OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+_OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 
 
 def compare(left: Expr, operator: str, right: Expr | int) -> Expr:
@@ -39,7 +44,7 @@ def negate(expr: Expr) -> Expr:
     """The opposite of a truth, with the `not` pushed as far in as it goes."""
     match expr:
         case Compare():
-            return replace(expr, operator=OPPOSITE[expr.operator])
+            return replace(expr, operator=_OPPOSITE[expr.operator])
         case Logic(operator="not"):
             return expr.args[0]
         case Logic():
@@ -59,6 +64,14 @@ def each_at_most_once(items: Sequence[Expr], clauses: tuple[Expr, ...], span: Sp
     return Aggregate(
         span, (*(For(span, variables=(value,)) for value in values), compare(count, "<=", 1)), operator="all"
     )
+
+
+def table_of_ones(name: str, dims: tuple[Dimension, ...], items: Sequence[Ints], span: Span) -> Parameter:
+    """A sparse table that is 1 at some distinct tuples, given by column, and 0 elsewhere."""
+    if math.prod(shape := tuple(map(len, dims))) >= limits.MAGNITUDE:
+        raise ModelError("this is too large: its tuples cannot be numbered in 64 bits", span, help="use shorter tuples")
+    cells = np.sort(ravel(items, shape)).astype(np.int64)
+    return Parameter(name, dims, np.append(np.ones(len(cells), bool), False), cells)
 
 
 def within_limits(expr: Expr) -> Expr:

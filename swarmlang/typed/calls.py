@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from swarmlang.data.values import Dimension, Parameter
@@ -11,6 +12,7 @@ from swarmlang.syntax import tree
 from swarmlang.typed.building import compare, each_at_most_once, join
 from swarmlang.typed.conversions import alike
 from swarmlang.typed.expressions import (
+    Add,
     Aggregate,
     Apply,
     Compare,
@@ -36,13 +38,11 @@ def call(scope: Scope, node: tree.Call) -> Expr:
     name, arguments = node.name.text, node.arguments
     if name not in FUNCTIONS:
         raise _unknown_function(scope, node)
+    is_extreme = name in ("min", "max")
     match arguments:
         case [tree.Generator() as generator] if name in AGGREGATES:
             return _aggregate(scope, node, generator)
-        case [tree.Generator() as generator, tree.Keyword(name=tree.Name(text="default")) as default] if name in (
-            "min",
-            "max",
-        ):
+        case [tree.Generator() as generator, tree.Keyword(name=tree.Name(text="default")) as default] if is_extreme:
             extreme = _aggregate(scope, node, generator)
             some = Aggregate(node.span, (*extreme.clauses, Constant(node.span, value=1)), operator="any")
             return If(node.span, (some, extreme, scope.number(default.value)))
@@ -54,13 +54,10 @@ def call(scope: Scope, node: tree.Call) -> Expr:
             return Apply(node.span, (scope.number(argument),), operator=name)
         case [argument, tree.Number(value=int(places))] if name == "round" and abs(places) < 19:
             return _round_to(scope.number(argument), places, node)
-        case [_, _, *_] if name in ("min", "max"):
-            return Apply(node.span, tuple(map(scope.number, arguments)), operator=name)
-        case [_, _, *_] if name == "alldifferent":
-            pairs = itertools.combinations(map(scope.value, arguments), 2)
-            return join(
-                "and", [Compare(node.span, alike(*pair, node.span), operator="!=") for pair in pairs], node.span
-            )
+        case [tree.ListOf(items=[_, *_] as items) | tree.TupleOf(items=items)] if name in AGGREGATES:
+            return _of_several(scope, node, items)
+        case [_, _, *_] if is_extreme or name == "alldifferent":
+            return _of_several(scope, node, arguments)
     if len(arguments) > 1 and isinstance(arguments[0], tree.Generator):
         hint = "each loop has a `for` of its own, with no comma: for a in A for b in B"
         raise ModelError(f"{name} takes one generator and nothing else", arguments[1].span, help=hint)
@@ -97,6 +94,19 @@ def _aggregate(scope: Scope, node: tree.Call, generator: tree.Generator) -> Aggr
     return Aggregate(node.span, (*clauses, read(generator.body)), operator=name)
 
 
+def _of_several(scope: Scope, node: tree.Call, operands: Sequence[tree.Node]) -> Expr:
+    """An aggregate of values that are written out, rather than generated."""
+    name, span = node.name.text, node.span
+    if name == "alldifferent":
+        pairs = itertools.combinations(map(scope.value, operands), 2)
+        return join("and", [Compare(span, alike(*pair, span), operator="!=") for pair in pairs], span)
+    values = tuple(map(scope.number if name in ("sum", "min", "max") else scope.condition, operands))
+    if name in ("min", "max"):
+        return Apply(span, values, operator=name)
+    total = Add(span, values, signs=(1,) * len(values))
+    return total if name in ("sum", "count") else compare(total, ">=", 1 if name == "any" else len(values))
+
+
 def _counted(scope: Scope, body: tree.Node) -> Expr:
     """A condition counts where it holds; a loop's own item or tuple counts always, even if its label is 0."""
     parts = body.items if isinstance(body, tree.TupleOf) else (body,)
@@ -130,12 +140,10 @@ def _set_rule(scope: Scope, node: tree.Call, chosen: tree.Name, table: tree.Name
     if not isinstance(unknown, Unknown) or unknown.target is not None:
         raise ModelError(f"{chosen.text} is not a subset", chosen.span, help=example)
     columns = tuple(variable.copy() for variable in unknown.variables)
-    dims = covers.dims if isinstance(covers, Parameter | Definition) else ()
-    if dims[-len(columns) :] != unknown.domain or len(dims) == len(columns):
+    if not isinstance(covers, Parameter | Definition) or covers.dims[1:][-len(columns) :] != unknown.domain:
         wanted = ", ".join(dim.name for dim in unknown.domain)
         raise ModelError(f"{table.text} is not a table over [ROW, {wanted}]", table.span, help=example)
-    rows = tuple(Variable(span, type=dim, name=dim.name) for dim in dims[: -len(columns)])
-    assert isinstance(covers, Parameter | Definition)
+    rows = tuple(Variable(span, type=dim, name=dim.name) for dim in covers.dims[: -len(columns)])
     entry = scope.entry(covers, (*rows, *columns), span)
     if not entry.is_truth:
         hint = "write the sums out to weigh them"

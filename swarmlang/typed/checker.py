@@ -6,7 +6,7 @@ from swarmlang.data.values import Dimension, Parameter
 from swarmlang.errors import ModelError, Span, nearest
 from swarmlang.syntax import tree
 from swarmlang.typed.building import too_deep
-from swarmlang.typed.expressions import Aggregate, Definition, Expr, Loose, Unknown, Variable
+from swarmlang.typed.expressions import Aggregate, Definition, Expr, Unknown, Variable, positions
 from swarmlang.typed.model import Goal, Rule, TypedModel
 from swarmlang.typed.scope import Entity, Scope
 
@@ -45,9 +45,8 @@ class Checker:
                 for name in statement.dims:
                     self._expect_dimension(name)
                 if statement.type and statement.type.text != "text":
-                    self._expect_dimension(
-                        statement.type, "a parameter holds numbers, unless it says `: text` or `: DIM`"
-                    )
+                    hint = "a parameter holds numbers, unless it says `: text` or `: DIM`"
+                    self._expect_dimension(statement.type, hint)
 
     def closed(self, node: tree.Node) -> Expr:
         """A size or a cell in a declaration, which must be known before solving."""
@@ -138,7 +137,7 @@ class Checker:
                 hint = "state the part about decisions as a `require`"
                 raise ModelError("this condition may depend only on data", condition.span, help=hint)
             return Unknown(name, node.span, kind, domain, None, variables, condition)
-        target = self._dimension(node.target) if node.target else Loose("position", range(1, len(domain[0]) + 1))
+        target = self._dimension(node.target) if node.target else positions(domain[0])
         unknown = Unknown(name, node.span, kind, domain, target, variables)
         if kind == "permutation" and node.kind and unknown.count != len(target):
             sources = " x ".join(dim.name for dim in domain)

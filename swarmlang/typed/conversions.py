@@ -7,7 +7,7 @@ import numpy as np
 from swarmlang.arrays import Array
 from swarmlang.data.values import Dimension, Label, Parameter
 from swarmlang.errors import ModelError, Span, nearest
-from swarmlang.typed.expressions import Constant, Expr, Find, If, Lookup, Loose
+from swarmlang.typed.expressions import Constant, Expr, Find, If, Listed, Lookup, Loose
 
 
 def literal(value: int | float | str, span: Span) -> Constant:
@@ -23,11 +23,7 @@ def written(constant: Constant) -> int | float | str:
 def describe(expr: Expr) -> str:
     if expr.type is None or isinstance(expr.type, Loose):
         return "a number" if is_numeric(expr) else "text"
-    return a(expr.type.name)
-
-
-def a(noun: str) -> str:
-    return f"an {noun}" if noun[0] in "AEIOaeio" else f"a {noun}"
+    return f"{'an' if expr.type.name[0] in 'AEIOaeio' else 'a'} {expr.type.name}"
 
 
 def is_numeric(expr: Expr) -> bool:
@@ -81,7 +77,8 @@ def item_of(label: float | Label, dim: Dimension, span: Span) -> int:
         return item
     meant = None if dim.numeric else nearest(text, dim.labels)
     hint = f'did you mean "{meant}"?' if meant else f"{dim.name} has {some_labels(dim)}"
-    raise ModelError(f"{dim.name} has no item {span.text}", span, help=hint)
+    spelt = f'"{label}"' if isinstance(label, str) else text
+    raise ModelError(f"{dim.name} has no item {spelt}", span, help=hint)
 
 
 def some_labels(dim: Dimension) -> str:
@@ -96,10 +93,9 @@ def alike(left: Expr, right: Expr, span: Span) -> tuple[Expr, Expr]:
     if left.type is right.type:
         return left, right
     for item, other in ((left, right), (right, left)):
-        if item.type is not None and is_item(item) and isinstance(other, Constant) and not is_item(other):
-            both_numbers = is_numeric(item) and is_numeric(other)
-            if not both_numbers:
-                return as_item(left, item.type), as_item(right, item.type)
+        is_spelt_out = isinstance(other.type, Listed) or (isinstance(other, Constant) and not is_item(other))
+        if item.type is not None and is_item(item) and is_spelt_out and not (is_numeric(item) and is_numeric(other)):
+            return _spelt_item(left, item.type), _spelt_item(right, item.type)
     if is_numeric(left) and is_numeric(right):
         return as_number(left), as_number(right)
     both_words = not (is_numeric(left) or is_numeric(right) or (is_item(left) and is_item(right)))
@@ -111,6 +107,12 @@ def alike(left: Expr, right: Expr, span: Span) -> tuple[Expr, Expr]:
         span,
         help="both sides must be numbers, text, or items of one dimension",
     )
+
+
+def _spelt_item(expr: Expr, dim: Dimension) -> Expr:
+    if isinstance(expr.type, Listed):
+        return by_item(expr, np.array([item_of(label, dim, expr.span) for label in expr.type.labels], np.int64), dim)
+    return as_item(expr, dim)
 
 
 def _as_words(expr: Expr, words: Loose) -> Expr:

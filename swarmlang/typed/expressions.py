@@ -21,6 +21,14 @@ class Loose(Dimension):
     """The possible values of some text, or an ordering's positions. They stand for any item with the same label."""
 
 
+class Listed(Loose):
+    """Labels that a loop lists. The model spells each one, so one that its dimension lacks is a mistake."""
+
+
+def positions(items: Dimension) -> Loose:
+    return Loose("position", range(1, len(items) + 1))
+
+
 @dataclass(frozen=True)
 class Expr:
     span: Span = field(compare=False)
@@ -202,7 +210,7 @@ class Apply(Expr):
 
     @property
     def is_truth(self) -> bool:
-        return self.operator == "*" and all(arg.is_truth for arg in self.args)
+        return self.operator in ("*", "min", "max") and all(arg.is_truth for arg in self.args)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from swarmlang.arrays import Ints
 from swarmlang.data.values import Dimension, Parameter
 from swarmlang.errors import Source, Span
-from swarmlang.typed.expressions import Definition, Expr, Unknown
+from swarmlang.typed.expressions import Definition, Expr, Unknown, Use
 
 # A value for each decision, by name. For a mapping: the target of each tuple of its domain, in row-major order.
 # For a set: one row of items for each member.
@@ -42,3 +43,12 @@ class TypedModel:
     rules: tuple[Rule, ...]
     goal: Goal | None
     shown: tuple[Definition, ...]
+
+    def walk(self) -> Iterator[Expr]:
+        """Every part of the rules and the objective, and of the `let`s that they use."""
+        pending = [part for rule in self.rules for part in (*rule.clauses, rule.condition)]
+        pending += [self.goal.body] if self.goal else []
+        while pending:
+            for node in pending.pop().walk():
+                yield node
+                pending += [node.definition.body] if isinstance(node, Use) else []

@@ -29,8 +29,26 @@ def comparison(scope: Scope, node: tree.Comparison) -> Expr:
             link = _is_forbidden(scope, left, span)
             links.append(link if operator == "==" else negate(link))
         else:
-            links.append(_compare(scope.value(left), operator, scope.value(right), span))
+            links.append(_relation(scope, left, operator, right, span))
     return join("and", links, node.span)
+
+
+def _relation(scope: Scope, left: tree.Node, operator: str, right: tree.Node, span: Span) -> Expr:
+    """Of two values or two tuples. As in Python, the first place where tuples differ decides their order."""
+    if not isinstance(left, tree.TupleOf):
+        return _compare(scope.value(left), operator, scope.value(right), span)
+    if not isinstance(right, tree.TupleOf) or len(right.items) != len(left.items):
+        hint = f"it is compared with {left.span.text}"
+        raise ModelError(f"a tuple of {len(left.items)} is needed here", right.span, help=hint)
+    pairs = list(zip(map(scope.value, left.items), map(scope.value, right.items), strict=True))
+    same = [_compare(mine, "==", theirs, span) for mine, theirs in pairs]
+    if operator in ("==", "!="):
+        return join("and", same, span) if operator == "==" else negate(join("and", same, span))
+    cases = [
+        join("and", [*same[:place], _compare(mine, operator[0], theirs, span)], span)
+        for place, (mine, theirs) in enumerate(pairs)
+    ]
+    return join("or", cases + [join("and", same, span)] * operator.endswith("="), span)
 
 
 def _compare(left: Expr, operator: str, right: Expr, span: Span) -> Expr:
@@ -46,15 +64,9 @@ def _compare(left: Expr, operator: str, right: Expr, span: Span) -> Expr:
 
 
 def _warn_if_misspelt(entry: Expr, word: Expr) -> None:
-    if (
-        isinstance(entry, Lookup)
-        and entry.parameter.is_text
-        and entry.type
-        and isinstance(word, Constant)
-        and word.type
-    ):
-        text = written(word)
-        if text not in entry.type.labels and (meant := nearest(text, entry.type.labels)):
+    if isinstance(entry, Lookup) and entry.parameter.is_text and isinstance(word, Constant) and word.type:
+        text, held = written(word), entry.type.labels if entry.type else ()
+        if text not in held and (meant := nearest(text, held)):
             message = f'line {word.span.line}: {entry.parameter.name} never holds "{text}"; did you mean "{meant}"?'
             warnings.warn(DataWarning(message), stacklevel=1)
 
@@ -79,30 +91,18 @@ def _membership(scope: Scope, element: tree.Node, container: tree.Node, span: Sp
     if isinstance(entity, Unknown) and entity.target is None:
         parts = element.items if isinstance(element, tree.TupleOf) else (element,)
         return Decided(span, scope.items(entity.name, entity.domain, parts, element.span), unknown=entity)
-    if isinstance(element, tree.TupleOf) and isinstance(container, tree.SetOf | tree.ListOf):
-        return join("or", [_same_tuple(scope, element, item, span) for item in container.items], span)
+    if isinstance(container, tree.SetOf | tree.ListOf | tree.TupleOf):
+        return join("or", [_relation(scope, element, "==", item, span) for item in container.items], span)
     value = scope.value(element)
     if isinstance(entity, Dimension):
         return _in_dimension(value, entity, span)
     if isinstance(container, tree.Range):
         first, value, last = scope.number(container.first), as_number(value), scope.number(container.last)
         return join("and", [compare(value, ">=", first), compare(value, "<=", last)], span)
-    if isinstance(container, tree.SetOf | tree.ListOf | tree.TupleOf):
-        tests = [_compare(value, "==", scope.value(item), span) for item in container.items]
-        return join("or", tests, span)
     hint = 'test against a subset, a dimension, a range, or labels such as {"a", "b"}'
     if isinstance(entity, Unknown | Parameter):
         hint = f"{entity.name} is indexed, as in {entity.name}[...] == {element.span.text}"
     raise ModelError(f"{container.span.text} is not a set", container.span, help=hint)
-
-
-def _same_tuple(scope: Scope, left: tree.TupleOf, right: tree.Node, span: Span) -> Expr:
-    if not isinstance(right, tree.TupleOf) or len(right.items) != len(left.items):
-        raise ModelError(
-            f"a tuple of {len(left.items)} is needed here", right.span, help=f"it is compared with {left.span.text}"
-        )
-    pairs = zip(map(scope.value, left.items), map(scope.value, right.items), strict=True)
-    return join("and", [_compare(mine, "==", theirs, span) for mine, theirs in pairs], span)
 
 
 def _in_dimension(value: Expr, dim: Dimension, span: Span) -> Expr:

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from swarmlang.data.values import Dimension, Parameter
 from swarmlang.errors import ModelError, Span, nearest
 from swarmlang.syntax import tree
-from swarmlang.typed import calls, relations
+from swarmlang.typed import calls, loops, relations
 from swarmlang.typed.building import join, negate, truth, within_limits
-from swarmlang.typed.conversions import alike, as_item, as_number, describe, fits, literal, written
+from swarmlang.typed.conversions import alike, as_item, as_number, describe, fits, literal
 from swarmlang.typed.expressions import (
     Add,
     Apply,
@@ -20,13 +20,13 @@ from swarmlang.typed.expressions import (
     Decided,
     Definition,
     Expr,
-    For,
     If,
     Lookup,
     Loose,
     Unknown,
     Use,
     Variable,
+    bound_by,
 )
 
 if TYPE_CHECKING:
@@ -102,7 +102,7 @@ class Scope:
                 raise ModelError(
                     "a generator has no value of its own", node.span, help="put it in sum(...) or the like"
                 )
-        hint = "a list stands after `in` or in a declaration, and a tuple before `in` or in `alldifferent`"
+        hint = "a list stands after `in` or in a call, and a tuple in a comparison or in `alldifferent`"
         raise ModelError("a single value is needed here", node.span, help=hint)
 
     def _chain(self, node: tree.Chain) -> Expr:
@@ -182,43 +182,7 @@ class Scope:
             if isinstance(node, tree.If):
                 clauses.append(scope.condition(node.condition))
             else:
-                loops = scope._loops(node)
-                scope = scope.including([variable for loop in loops for variable in loop.variables])
-                clauses += loops
+                looping = loops.clauses(scope, node)
+                scope = scope.including(bound_by(looping))
+                clauses += looping
         return scope, tuple(clauses)
-
-    def _loops(self, node: tree.For) -> list[For]:
-        def variables(types: Sequence[Dimension | None]) -> tuple[Variable, ...]:
-            if len(types) != len(node.names):
-                wanted = "one name" if len(types) == 1 else f"{len(types)} names"
-                hint = f"write {wanted} after `for`; each further dimension takes a `for` of its own"
-                raise ModelError(f"a loop over {node.over.span.text} needs {wanted}", node.span, help=hint)
-            return tuple(Variable(n.span, type=t, name=n.text) for n, t in zip(node.names, types, strict=True))
-
-        over = node.over
-        if isinstance(over, tree.Range):
-            ends = (self.number(over.first), self.number(over.last))
-            if any(end.decides for end in ends):
-                raise ModelError(
-                    "a range cannot depend on a decision", over.span, help="loop over all, and filter with `if`"
-                )
-            return [For(node.span, ends, variables=variables([None]))]
-        sources = over.items if isinstance(over, tree.TupleOf) else (over,)
-        entities = [self.entity(source) if isinstance(source, tree.Name) else None for source in sources]
-        if len(entities) == 1 and isinstance(unknown := entities[0], Unknown) and unknown.target is None:
-            return [For(node.span, variables=variables(unknown.domain), unknown=unknown)]
-        dims = [entity for entity in entities if isinstance(entity, Dimension)]
-        if len(dims) != len(sources):
-            dims = [self._listed(over)]
-        return [For(node.span, variables=(variable,)) for variable in variables(dims)]
-
-    def _listed(self, node: tree.Node) -> Loose:
-        if isinstance(node, tree.SetOf | tree.ListOf | tree.TupleOf):
-            values = [written(value) if isinstance(value, Constant) else None for value in map(self.value, node.items)]
-            labels = [value for value in values if isinstance(value, int | str)]
-            if len(labels) == len(values) and len({type(label) for label in labels}) <= 1:
-                if len(set(labels)) < len(labels) and not isinstance(node, tree.SetOf):
-                    raise ModelError("this list has an item twice", node.span, help="loop over each item once")
-                return Loose("list", list(dict.fromkeys(labels)))
-        hint = 'loop over a dimension, a subset, a range such as 1..n, or labels such as {"a", "b"}'
-        raise ModelError(f"cannot loop over {node.span.text}", node.span, help=hint)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from swarmlang.arrays import Array, Bools, Ints
-from swarmlang.compiler.linear_rows import without
+from swarmlang.compiler.linear_rows import by_row, is_linear, without
 from swarmlang.compiler.structure.layers import primitive
 from swarmlang.problem.cores import AxialAssignment, Core, FactoredPairs, Quadratic3dAssignment
 from swarmlang.problem.problem import Problem
@@ -25,7 +25,8 @@ def two_injections(problem: Problem) -> Core | None:
 
     linear = np.add(*by_triple(objective.linear.toarray()[0]))
     allowed = np.logical_and(*by_triple(problem.allowed))
-    extra = tuple(rest for rows in problem.rules for rest in _forbid_triples(rows, allowed))
+    others = [rest for rows in problem.rules for rest in _forbid_by_products(rows, allowed)]
+    extra = tuple(rest for rows in others for rest in _forbid_by_literals(rows, allowed))
     pairs = []
     for products in objective.products:
         own = _of_one_item(products, count)
@@ -54,8 +55,8 @@ def _spread(products: Products, term: int, shape: tuple[int, ...], places: Ints)
     return values
 
 
-def _forbid_triples(rows: Rows, allowed: Bools) -> list[Rows]:
-    """Apply the rows that are about one item to `allowed`, and give the others."""
+def _forbid_by_products(rows: Rows, allowed: Bools) -> list[Rows]:
+    """Apply to `allowed` the rows that are one product about one item, and give the others."""
     count, sums = len(allowed), rows.sums
     if len(sums.products) != 1 or sums.maxima or sums.tests or sums.linear.nnz:
         return [rows]
@@ -65,6 +66,21 @@ def _forbid_triples(rows: Rows, allowed: Bools) -> list[Rows]:
         values = _spread(products, term, allowed.shape[1:], products.slots[term] // count)
         allowed[products.slots[term, 0] % count] &= (rows.lower[row] <= values) & (values <= rows.upper[row])
     return without(rows, products.owner[terms])
+
+
+def _forbid_by_literals(rows: Rows, allowed: Bools) -> list[Rows]:
+    """Likewise for the linear rows about one item, such as `job[w] == j implies machine[w] != m`."""
+    (count, size, other), matrix = allowed.shape, rows.sums.linear
+    later = matrix.indices - count * size
+    item, value = np.where(later < 0, np.divmod(matrix.indices, size), np.divmod(later, other))
+    first, last = (by_row(pick, item, matrix.indptr) for pick in (np.minimum, np.maximum))
+    found = np.flatnonzero(is_linear(rows.sums) & (first == last))
+    for row in found.tolist():
+        entries, weights = slice(*matrix.indptr[row : row + 2]), np.zeros(size + other, np.int64)
+        weights[value[entries] + size * (later[entries] >= 0)] = matrix.data[entries]
+        totals = weights[:size, None] + weights[size:]
+        allowed[first[row]] &= (rows.lower[row] <= totals) & (totals <= rows.upper[row])
+    return without(rows, found)
 
 
 def _factored(blocks: list[Products], count: int) -> FactoredPairs | None:

@@ -6,11 +6,12 @@ from typing import NamedTuple
 from swarmlang.arrays import Array, Ints
 
 from ..jit import by_reference, flat_kernel, helper, inlined
+from ..records import Record
 from ..rng import below, uniform
 from .chains import shortlist, stage_trial, worsened_row
+from .layouts import Graph
 from .ledger import price, settle, touch
 from .moves import REPAIR, VISIT, propose
-from .records import Graph, Record
 from .state import State, size
 from .steps import apply, commit, permitted, quote, stage, undo
 

@@ -1,9 +1,10 @@
 """Ejection chains: further steps of a move, each of which tries to mend a row that the move has broken."""
 
 from ..jit import helper
+from ..records import listed
 from ..rng import below
+from .layouts import ROW, Graph
 from .moves import insert, other_value, shift
-from .records import ROW, Graph, listed
 from .state import MOST_TRIALS, Draft, Ledger, State
 
 LONGEST_SCAN = 4096

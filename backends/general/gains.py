@@ -3,7 +3,8 @@
 from swarmlang.arrays import Array
 
 from ..jit import helper
-from .records import Graph, listed
+from ..records import listed
+from .layouts import Graph
 from .state import State
 
 SHORT = 3  # a longer move has too many pairs among its own slots

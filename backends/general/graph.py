@@ -9,7 +9,9 @@ from swarmlang.arrays import Array, Floats, Ints
 from swarmlang.problem.problem import Kind, Problem
 from swarmlang.problem.sums import Maxima, Products, Sums, Tests
 
-from .records import LINEAR, MAXIMUM, NODE, OBJECTIVE, PART, ROW, SLOT, SUPPORT, TEST, Graph, Pile, records
+from ..records import records
+from .layouts import LINEAR, MAXIMUM, NODE, OBJECTIVE, PART, ROW, SLOT, SUPPORT, TEST, Graph
+from .pile import Pile
 from .terms import Terms
 
 FAN_IN = 16  # a wider maximum becomes a tree, so that a change to one option costs little

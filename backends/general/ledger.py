@@ -3,7 +3,8 @@
 import math
 
 from ..jit import helper
-from .records import MAXIMUM, PART, ROW, Record
+from ..records import Record
+from .layouts import MAXIMUM, PART, ROW
 from .state import Ledger
 
 LEAST_VIOLATION = 0.05  # so that missing a limit by a hair has a price too

@@ -8,9 +8,9 @@ import numpy as np
 from swarmlang.arrays import Array, Ints
 from swarmlang.problem.problem import Decision, Kind
 
+from ..records import records
 from . import moves
 from .graph import Network
-from .records import records
 
 LEAST_SHARE = 0.05  # against the most rewarding move's
 MANY, CHEAP = 500, 0.03  # among many candidates for a subset, this share of the cheapest gets moves of its own

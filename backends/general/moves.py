@@ -5,9 +5,10 @@ import math
 from swarmlang.arrays import Ints
 
 from ..jit import helper
+from ..records import Record, layout, listed
 from ..rng import below, uniform
+from .layouts import ROW, Graph
 from .ledger import price, violation
-from .records import ROW, Graph, Record, layout, listed
 from .state import Draft, State, size
 from .steps import stage
 

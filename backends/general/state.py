@@ -7,9 +7,9 @@ import numpy as np
 from swarmlang.arrays import Array, Floats, Ints
 
 from ..jit import helper
+from ..records import Record, layout, records
 from ..rng import random_state
 from .graph import Network
-from .records import Record, layout, records
 
 CHANGE = layout(slot="i8", value="i8")  # the value that it had
 SAVED = layout(node="i8", total="i8", over="f8", under="f8", violation="f8")

@@ -14,8 +14,8 @@ from swarmlang.problem import cores
 from swarmlang.problem.problem import Problem
 from swarmlang.solving.searcher import Solution
 
+from ..records import Lists
 from .graph import Network
-from .records import Lists
 from .walk import Walk
 
 FEW_SLOTS = 4

@@ -6,9 +6,10 @@ A term about several changed slots is counted under the lowest of them.
 from swarmlang.arrays import Ints
 
 from ..jit import helper
+from ..records import Lists, Record, listed
 from .gains import SHORT, looked_up, spread
+from .layouts import ROW, Graph
 from .ledger import restore, settle, touch
-from .records import ROW, Graph, Lists, Record, listed
 from .state import Draft, Ledger, State, include, size
 
 

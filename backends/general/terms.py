@@ -9,7 +9,9 @@ from scipy.sparse import csr_array
 from swarmlang.arrays import Array, Ints
 from swarmlang.problem.sums import Factor, Products, runs
 
-from .records import PAIR, PRODUCT, READ, Pairwise, Pile, records
+from ..records import records
+from .layouts import PAIR, PRODUCT, READ, Pairwise
+from .pile import Pile
 
 MOST_CELLS = 2**23  # in the tables made by multiplying out a block's factors
 MOST_LINKS = 2**21

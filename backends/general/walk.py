@@ -4,11 +4,11 @@ import numpy as np
 
 from swarmlang.arrays import Array, Ints
 
+from ..records import records
 from .anneal import Menu, anneal
 from .graph import Network
 from .menu import free_slots, reweigh, suitable_moves
 from .moves import MOVE, VISIT
-from .records import records
 from .schedule import Climate
 from .state import new_state, place, size
 

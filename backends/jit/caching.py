@@ -12,7 +12,8 @@ _RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*|.*)", re.MUL
 
 def watch_imports(kernel: Any) -> None:
     with suppress(AttributeError, OSError):  # a numba with other internals, or an install without its source
-        kernel._cache._cache_file._source_stamp = _fingerprint(Path(kernel.py_func.__code__.co_filename))
+        # The version is compared before the index is unpickled, which fails if it names a class that has since moved.
+        kernel._cache._cache_file._version += _fingerprint(Path(kernel.py_func.__code__.co_filename))
 
 
 @cache

@@ -59,9 +59,8 @@ def _least_costs(flow: Ints, distance: Ints, linear: Ints, run: Run) -> Ints:
         for first in range(0, n, step):
             if run.stopped:
                 rest = heaviest[first:]
-                costs[first:] += (rest.clip(min=0) @ nearest.min(axis=1) + rest.clip(max=0) @ nearest.max(axis=1))[
-                    :, None
-                ]
+                best_case = rest.clip(min=0) @ nearest.min(axis=1) + rest.clip(max=0) @ nearest.max(axis=1)
+                costs[first:] += best_case[:, None]
                 break
             costs[first : first + step] += (heaviest[first : first + step].astype(right.dtype) @ right).astype(np.int64)
     return costs

@@ -10,10 +10,11 @@ import numpy as np
 from swarmlang.arrays import Array
 
 from ..jit import helper
+from ..records import layout
 from .lanes import ALL_LANES, LANES, aligned, at_most, first_lane, load, whole_lanes
 from .swaps import Table, entry, is_open, toggle
 
-_BAN = np.dtype([("r", np.int32), ("s", np.int32), ("entry", np.int64), ("until", np.int64)])
+_BAN = layout(r="i4", s="i4", entry="i8", until="i8")
 
 
 class Memory(NamedTuple):

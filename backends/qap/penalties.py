@@ -4,13 +4,12 @@ The table of swaps knows nothing of the rules. A swap saves at most the penaltie
 so only the few swaps within that much of the best so far have their effect on the rules worked out.
 """
 
-from typing import Any
-
 import numpy as np
 
 from swarmlang.arrays import Array
 
 from ..jit import helper
+from ..records import Record, listed
 from .lanes import LANES, as_floats, at_most, first_lane, load
 from .rules import Rules
 from .swaps import Table, chunk_of
@@ -99,7 +98,7 @@ def adapt_prices(rules: Rules, now: int) -> None:
 
 
 @helper
-def _excess(row: Any, total: int) -> int:
+def _excess(row: Record, total: int) -> int:
     return max(row.lower - total, total - row.upper, 0)
 
 
@@ -116,8 +115,7 @@ def _find_relief(rules: Rules, sites: Array) -> float:
         if not excess:
             continue
         paid += row.price * excess
-        for place in range(rules.members.starts[number], rules.members.starts[number + 1]):
-            member = rules.members.items[place]
+        for member in listed(rules.members, number):
             now = _placement_weight(rules, member.facility * len(sites) + sites[member.facility], number)
             room = now - member.least if row.total > row.upper else member.most - now
             rules.relief[member.facility] += row.price * min(room, excess)
@@ -126,11 +124,11 @@ def _find_relief(rules: Rules, sites: Array) -> float:
 
 @helper
 def _placement_weight(rules: Rules, placement: int, number: int) -> int:
-    first, last = rules.placements.starts[placement], rules.placements.starts[placement + 1]
-    rules.tally[0].effort += 1 + last - first
-    for k in range(first, last):
-        if rules.placements.items[k].row == number:
-            return rules.placements.items[k].weight
+    terms = listed(rules.placements, placement)
+    rules.tally[0].effort += 1 + len(terms)
+    for term in terms:
+        if term.row == number:
+            return term.weight
     return 0
 
 
@@ -145,12 +143,9 @@ def _find_shifts(rules: Rules, sites: Array, r: int, s: int) -> None:
     for mover, partner in ((r, s), (s, r)):
         here, there = sites[mover], sites[partner]
         for site, sign in ((here, -1), (there, 1)):
-            placement = mover * len(sites) + site
-            for k in range(rules.placements.starts[placement], rules.placements.starts[placement + 1]):
-                term = rules.placements.items[k]
+            for term in listed(rules.placements, mover * len(sites) + site):
                 _shift(rules, term.row, sign * term.weight)
-        for k in range(rules.pairs.starts[mover], rules.pairs.starts[mover + 1]):
-            term = rules.pairs.items[k]
+        for term in listed(rules.pairs, mover):
             before = sites[term.other]
             after = here if term.other == partner else before
             if term.first:

@@ -28,9 +28,7 @@ class Tree(NamedTuple):
     flow: Array
     distance: Array
     allowed: Array
-    heaviest: (
-        Array  # by depth, layer and facility: its flows to the unplaced, with zeros for spare sites, largest first
-    )
+    heaviest: Array  # by depth, layer and facility: its flows to the unplaced and to spare sites, largest first
     neighbours: Array  # by layer and site: the other sites, nearest first
     linear: Array  # by depth: what each placement costs, with its flows to the placed facilities
     paid: Array  # by depth: the cost among the placed facilities
@@ -56,8 +54,7 @@ def can_prove(problem: Problem) -> bool:
 def prove(problem: Problem, run: Run) -> None:
     """Find the optimum and raise the bound to it, or prove that there is no solution, unless the run stops first."""
     core = problem.core
-    if not (isinstance(core, QuadraticAssignment) and can_prove(problem)):
-        return
+    assert isinstance(core, QuadraticAssignment)
     tree, order = _new_tree(core)
     nodes = SLICE_OPERATIONS // (len(tree.flow) * core.linear.size * len(tree.taken)) + 1
     depth = -1

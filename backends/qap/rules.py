@@ -10,25 +10,26 @@ from swarmlang.problem.problem import Problem
 from swarmlang.problem.rows import Rows
 from swarmlang.problem.sums import Products
 
+from ..records import Lists, grouped, layout, records
 from .lanes import whole_lanes
 
 MOST_TABLE_ENTRIES = 20_000_000
 RISE = 0.008  # of a row's price, in each iteration that breaks it
 
-_ROW = np.dtype(
-    [(name, np.int64) for name in ("lower", "upper", "total", "shift", "touched", "listed")]
-    + [(name, np.float64) for name in ("price", "usual_price", "rise")]
+_ROW = layout(
+    lower="i8",
+    upper="i8",
+    total="i8",
+    shift="i8",  # in the total, by the swap in question
+    touched="i8",  # whether it is in `Rules.touched`
+    listed="i8",  # whether it is in `Rules.listed`
+    price="f8",
+    usual_price="f8",
+    rise="f8",
 )
-_TERM = np.dtype([(name, np.int64) for name in ("row", "weight", "other", "table", "first")])
-_MEMBER = np.dtype([("facility", np.int64), ("least", np.float64), ("most", np.float64)])
-_TALLY = np.dtype([(name, np.int64) for name in ("touched", "listed", "broken", "effort")])
-
-
-class Lists(NamedTuple):
-    """List k is `items[starts[k] : starts[k + 1]]`."""
-
-    starts: Array
-    items: Array
+_TERM = layout(row="i8", weight="i8", other="i8", table="i8", first="i8")
+_MEMBER = layout(facility="i8", least="f8", most="f8")
+_TALLY = layout(touched="i8", listed="i8", broken="i8", effort="i8")
 
 
 class Rules(NamedTuple):
@@ -58,8 +59,7 @@ def new_rules(problem: Problem, extra: tuple[Rows, ...], values: Ints, swap_cost
     size = problem.decisions[0].size
     linear = csr_array(vstack([rows.sums.linear for rows in extra])).tocoo()
     linear.eliminate_zeros()
-    placements = np.zeros(linear.nnz, _TERM)
-    placements["row"], placements["weight"] = linear.row, linear.data
+    placements = records(_TERM, linear.nnz, row=linear.row, weight=linear.data)
     pairs, owners, tables = _pair_terms(extra, size)
 
     rows = np.zeros(linear.shape[0], _ROW)
@@ -85,7 +85,7 @@ def new_rules(problem: Problem, extra: tuple[Rows, ...], values: Ints, swap_cost
         touched=np.zeros(len(rows), np.int64),
         listed=np.resize(broken, len(rows)).astype(np.int64),
         relief=np.zeros(whole_lanes(size), np.float32),
-        tally=np.array([(0, len(broken), len(broken), 0)], _TALLY),
+        tally=records(_TALLY, 1, listed=len(broken), broken=len(broken)),
     )
 
 
@@ -121,14 +121,13 @@ def _pair_terms(extra: tuple[Rows, ...], size: int) -> tuple[Array, Ints, Ints]:
 def _members(rows: Ints, facilities: Ints, weights: Ints, count: int, size: int) -> Lists:
     """Of terms, the linear ones first. A facility in a pair term may add anything."""
     keys, owner = np.unique(rows * size + facilities, return_inverse=True)
-    members = np.zeros(len(keys), _MEMBER)
-    members["facility"] = keys % size
+    members = records(_MEMBER, len(keys), facility=keys % size)
     unlimited = np.full(len(rows) - len(weights), np.inf)
     np.minimum.at(members["least"], owner, np.concatenate([weights, -unlimited]))
     np.maximum.at(members["most"], owner, np.concatenate([weights, unlimited]))
     return _lists(keys // size, members, count)
 
 
-def _lists(keys: Ints, items: Array, count: int) -> Lists:
-    starts = np.concatenate([[0], np.cumsum(np.bincount(keys, minlength=count))])
-    return Lists(starts, items[np.argsort(keys, kind="stable")])
+def _lists(keys: Ints, entries: Array, count: int) -> Lists:
+    starts, order = grouped(keys, count)
+    return Lists(starts, entries[order])

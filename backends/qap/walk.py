@@ -10,6 +10,7 @@ import numpy as np
 from swarmlang.arrays import Array, Ints
 
 from ..jit import flat_kernel, helper
+from ..records import layout
 from ..rng import uniform
 from .memory import Memory, lift_bans, remember
 from .penalties import adapt_prices, best_priced_swap, broken_after, penalty_change, shift_rows
@@ -19,15 +20,13 @@ from .swaps import Table, best_open_swap, entry, is_open, swap
 NEVER = 2**60
 SLICE_TERMS = 4_000_000  # how many terms of extra rules one call may read
 
-STATE = np.dtype(
-    [
-        ("now", np.int64),
-        ("cost", np.int64),  # with the penalties of misplaced facilities
-        ("misplaced", np.int64),  # how many facilities are at forbidden sites
-        ("lap", np.int64),  # which start of the batch is being walked from
-        ("placed", np.int64),  # the facilities before this one have reached that start
-        ("improved", np.int64),  # when the lap last found a better solution
-    ]
+STATE = layout(
+    now="i8",
+    cost="i8",  # with the penalties of misplaced facilities
+    misplaced="i8",  # how many facilities are at forbidden sites
+    lap="i8",  # which start of the batch is being walked from
+    placed="i8",  # the facilities before this one have reached that start
+    improved="i8",  # when the lap last found a better solution
 )
 
 

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from swarmlang.arrays import Ints
-from swarmlang.compiler.layout import unravel
+from swarmlang.arrays import Ints, unravel
 from swarmlang.data.labels import match
 from swarmlang.data.values import Dimension, Label
 from swarmlang.errors import DataError, nearest

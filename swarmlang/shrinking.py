@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from swarmlang.arrays import Ints
-from swarmlang.compiler.layout import unravel
+from swarmlang.arrays import Ints, unravel
 from swarmlang.data.values import Dimension, Parameter
 from swarmlang.syntax import tree
 from swarmlang.typed.expressions import Constant, Expr, Find, Use

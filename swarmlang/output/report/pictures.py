@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from swarmlang.arrays import Array, Ints
-from swarmlang.compiler.layout import unravel
+from swarmlang.arrays import Array, Ints, unravel
 from swarmlang.data.values import Dimension, Parameter
 from swarmlang.labelling import entries
 from swarmlang.output.report import groups

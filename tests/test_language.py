@@ -37,6 +37,7 @@ var x: subset Shift
         ('sum(pay[s] * t for (s, t) in [("late", 1), ("late", 2), ("007", 2)]) + sum(a for a, b in [])', 33),
         ("count((a, b) < (2, 2) for a in 1..3 for b in 1..3) + 10 * ((1, 2) != (1, 3)) + ((1, 2) >= (1, 2))", 15),
         ("max([1, 7]) + sum([1, 2]) + count([0, 5]) + any([0, 2]) + all([0, 2]) + alldifferent([1, 2, 1])", 12),
+        ("count(a in [2 * a for a in Slot] for a in 1..5) + ((2, 3) in ((a, a + 1) for a in Slot))", 3),
         ("sum(b for a in 1..3 for b in a..3)", 14),
         ("count(t + 1 in Slot for t in Slot) + (2 in 1..3)", 3),
         ("sum(cost[s, t] for s in Shift for t in Slot if cost[s, t] != forbidden)", 4),

@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from swarmlang.arrays import Array, Floats, Ints
-from swarmlang.compiler.frames import extreme_by, matches
-from swarmlang.compiler.guarded import is_float, largest, plus, reserve, sum_by, times, wide
+from swarmlang.compiler.guarded import extreme_by, is_float, largest, matches, plus, reserve, sum_by, times, wide
 from swarmlang.problem.sums import Factor, runs
 
 
@@ -212,15 +211,15 @@ def add(formulas: Sequence[Formula]) -> Formula:
 def maximum(options: Sequence[Formula]) -> Formula:
     rows, count = np.arange(len(options[0])), len(options)
     # `abs` and `gated` copy a formula, so nesting them doubles it each time.
-    reserve(sum(_weight(option) for option in options))
+    reserve(sum(_bulk(option) for option in options))
     interleaved = add([option.placed(rows * count + k, len(rows) * count) for k, option in enumerate(options)])
     return interleaved.largest_by(np.repeat(rows, count), len(rows))
 
 
-def _weight(formula: Formula) -> int:
+def _bulk(formula: Formula) -> int:
     """Its terms, where a block counts for as many as take the same time to handle."""
     inner = [b.options if isinstance(b, Maximum) else b.formula for b in formula.blocks if not isinstance(b, Terms)]
-    return sum(len(block.owner) + 10_000 for block in formula.blocks) + sum(map(_weight, inner))
+    return sum(len(block.owner) + 10_000 for block in formula.blocks) + sum(map(_bulk, inner))
 
 
 def _outwards(limits: Array, direction: int) -> Array:

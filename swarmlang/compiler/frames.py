@@ -15,7 +15,19 @@ from typing import NamedTuple
 import numpy as np
 
 from swarmlang.arrays import Array, Ints
-from swarmlang.compiler.guarded import blaming, checked, distinct, is_float, plus, reserve, sum_by, times, wide
+from swarmlang.compiler.guarded import (
+    blaming,
+    checked,
+    distinct,
+    extreme_by,
+    is_float,
+    matches,
+    plus,
+    reserve,
+    sum_by,
+    times,
+    wide,
+)
 from swarmlang.data.values import Parameter
 from swarmlang.problem.sums import runs
 from swarmlang.typed import decimals
@@ -36,7 +48,7 @@ from swarmlang.typed.expressions import (
     Variable,
 )
 
-RELATIONS = {
+_RELATIONS = {
     "==": np.equal,
     "!=": np.not_equal,
     "<": np.less,
@@ -146,6 +158,7 @@ def _sparse_entry(filters: list[Expr], loops: dict[Variable, For]) -> Lookup | N
 
 
 def _join(frame: Frame, entry: Lookup, loops: dict[Variable, For]) -> tuple[Ints, dict[Expr, Array]]:
+    """For each row, the cells that the table lists at the indices that are bound: how many, and their other indices."""
     table = entry.parameter
     assert table.cells is not None
     cells = table.cells
@@ -159,17 +172,6 @@ def _join(frame: Frame, entry: Lookup, loops: dict[Variable, For]) -> tuple[Ints
             keys, wanted = keys * size + listed(axis), wanted * size + frame.column(arg)
     counts, matched = matches(keys, wanted)
     return counts, {arg: listed(axis)[matched] for axis, arg in enumerate(entry.args) if arg in loops}
-
-
-def matches(keys: Ints, wanted: Ints) -> tuple[Ints, Ints]:
-    """How many of `keys` equal each of `wanted`, and their positions, end to end."""
-    order = None if (keys[1:] >= keys[:-1]).all() else np.argsort(keys, kind="stable")
-    keys = keys if order is None else keys[order]
-    starts = np.searchsorted(keys, wanted)
-    counts = np.searchsorted(keys, wanted, side="right") - starts
-    reserve(counts.sum())
-    positions = runs(starts, counts)
-    return counts, positions if order is None else order[positions]
 
 
 def _compute(expr: Expr, frame: Frame) -> Array:
@@ -220,7 +222,8 @@ def _look_up(table: Parameter, items: list[Array]) -> Array:
 
 
 def relate(operator: str, left: Array, right: Array) -> Array:
-    return RELATIONS[operator](*((decimals.difference(left, right), 0) if is_float(left, right) else (left, right)))
+    relation = _RELATIONS[operator]
+    return relation(decimals.difference(left, right), 0) if is_float(left, right) else relation(left, right)
 
 
 def _apply(operator: str, operands: list[Array]) -> Array:
@@ -262,11 +265,3 @@ def _aggregate(expr: Aggregate, frame: Frame) -> Array:
             examples, _ = distinct([owner, values], len(owner))
             return np.bincount(owner[examples], minlength=len(frame)) == np.bincount(owner, minlength=len(frame))
     return extreme_by(owner, values, len(frame), np.minimum if expr.operator == "min" else np.maximum)
-
-
-def extreme_by(owner: Ints, values: Array, owners: int, pick: np.ufunc) -> Array:
-    """Each owner's least or greatest value, and 0 where it has none."""
-    extremes = np.zeros(owners, values.dtype)
-    extremes[owner] = values
-    pick.at(extremes, owner, values)
-    return extremes

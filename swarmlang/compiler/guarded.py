@@ -8,6 +8,7 @@ import numpy as np
 from swarmlang import limits
 from swarmlang.arrays import Array, Floats, Ints
 from swarmlang.errors import ModelError, Span
+from swarmlang.problem.sums import runs
 from swarmlang.typed import decimals
 
 _HUGE = "use larger units; for a choice that is not allowed, write `forbidden` instead of a huge number"
@@ -30,21 +31,18 @@ def blaming(span: Span) -> Iterator[None]:
     except OverflowError:
         raise ModelError(f"{span.text} could overflow: whole numbers must stay below 2**62", span, help=_HUGE) from None
     except TooCoarseError:
-        raise ModelError(
-            f"{span.text} adds decimals that are too far apart in size to compare", span, help=_HUGE
-        ) from None
+        message = f"{span.text} adds decimals that are too far apart in size to compare"
+        raise ModelError(message, span, help=_HUGE) from None
     except (TooLargeError, MemoryError) as error:
-        size = (
-            f"{error.args[0]:.3g} terms; the limit is {limits.EXPANSION:,}"
-            if type(error) is TooLargeError
-            else "more than memory holds"
-        )
+        size = "more than memory holds"
+        if isinstance(error, TooLargeError):
+            size = f"{error.args[0]:.3g} terms; the limit is {limits.EXPANSION:,}"
         hint = "loop over fewer dimensions at once, or filter on a sparse table (a parameter with `default 0`)"
         raise ModelError(f"this is too large: it expands to {size}", span, help=hint) from None
 
 
-def reserve(count: float, limit: int = limits.EXPANSION) -> None:
-    if count > limit:
+def reserve(count: float) -> None:
+    if count > limits.EXPANSION:
         raise TooLargeError(float(count))
 
 
@@ -61,6 +59,7 @@ def wide(array: Array) -> Array:
 
 
 def checked(result: Array, estimate: Floats) -> Array:
+    """NumPy's integers wrap silently, so a floating-point estimate says whether they did."""
     if not largest(estimate) < (np.inf if is_float(result) else limits.MAGNITUDE):
         raise OverflowError
     return result
@@ -75,9 +74,8 @@ def plus(left: Array, right: Array) -> Array:
 
 def times(left: Array, right: Array) -> Array:
     product = wide(left) * right
-    return (
-        product if largest(left) * largest(right) < limits.MAGNITUDE else checked(product, left * right.astype(float))
-    )
+    surely_fits = largest(left) * largest(right) < limits.MAGNITUDE
+    return product if surely_fits else checked(product, left * right.astype(float))
 
 
 def sum_by(owner: Ints, terms: Array, owners: int) -> Array:
@@ -90,6 +88,25 @@ def sum_by(owner: Ints, terms: Array, owners: int) -> Array:
     if size * len(terms) < limits.MAGNITUDE:
         return totals
     return checked(totals, np.bincount(owner, np.abs(terms, dtype=float), owners).astype(float))
+
+
+def matches(keys: Ints, wanted: Ints) -> tuple[Ints, Ints]:
+    """How many of `keys` equal each of `wanted`, and their positions, end to end."""
+    order = None if (keys[1:] >= keys[:-1]).all() else np.argsort(keys, kind="stable")
+    keys = keys if order is None else keys[order]
+    starts = np.searchsorted(keys, wanted)
+    counts = np.searchsorted(keys, wanted, side="right") - starts
+    reserve(counts.sum())
+    positions = runs(starts, counts)
+    return counts, positions if order is None else order[positions]
+
+
+def extreme_by(owner: Ints, values: Array, owners: int, pick: np.ufunc) -> Array:
+    """Each owner's least or greatest value, and 0 where it has none."""
+    extremes = np.zeros(owners, values.dtype)
+    extremes[owner] = values
+    pick.at(extremes, owner, values)
+    return extremes
 
 
 def distinct(columns: list[Array], rows: int) -> tuple[Ints, Ints]:

@@ -1,14 +1,13 @@
 """Lowers an expression to a formula. Sums and products keep their shape, so that pair terms stay factored."""
 
-import functools
 from dataclasses import replace
 
 import numpy as np
 
 from swarmlang.arrays import Array, Ints
 from swarmlang.compiler.formula import BeyondQuadraticError, Formula, Terms, add, maximum
-from swarmlang.compiler.frames import Frame, expand, extreme_by, matches
-from swarmlang.compiler.guarded import blaming, distinct, plus, wide
+from swarmlang.compiler.frames import Frame, expand
+from swarmlang.compiler.guarded import blaming, distinct, extreme_by, matches, plus, wide
 from swarmlang.compiler.layout import Layout
 from swarmlang.compiler.tabulation import Local
 from swarmlang.errors import ModelError
@@ -38,6 +37,7 @@ class Lowering:
         return self.value(expr, frame.take(rows)).placed(rows, len(frame))
 
     def _keeping_shape(self, expr: Expr, frame: Frame) -> Formula | None:
+        """As a sum or a product of its parts."""
         span = expr.span
         match expr:
             case Add():
@@ -47,7 +47,7 @@ class Lowering:
                 return self._product(operands_of("*", expr), expr, frame)
             case Apply(operator="/", args=(dividend, divisor)) if dividend != Constant(span, value=1):
                 return self._product([dividend, replace(expr, args=(Constant(span, value=1), divisor))], expr, frame)
-            case Apply(operator="**", args=(Add() as base, Constant(value=2))) if _is_data_less_pair(base):
+            case Apply(operator="**", args=(Add() as base, Constant(value=2))) if _mixes_data_with_a_pair(base):
                 return self._product([base, base], expr, frame)
             case If(args=(condition, then, otherwise)):
                 cases = ([condition, then], [negate(condition), otherwise])
@@ -55,22 +55,22 @@ class Lowering:
             case Logic(operator="and" | "or") if known := [arg for arg in expr.args if not arg.decides]:
                 holds = frame.column(join(expr.operator, known, span)) != 0
                 rest = join(expr.operator, [arg for arg in expr.args if arg.decides], span)
-                return (
-                    self.where(holds, rest, frame)
-                    if expr.operator == "and"
-                    else self.where(~holds, rest, frame).shifted(holds)
-                )
+                if expr.operator == "and":
+                    return self.where(holds, rest, frame)
+                return self.where(~holds, rest, frame).shifted(holds)
             case Aggregate(operator="sum"):
                 return self._aggregate(expr, frame)
         return None
 
     def _as_tables(self, expr: Expr, frame: Frame) -> Formula | None:
+        """As its value for every combination of the few slots that it reads."""
         local = Local.of(expr)
         if local and len(local.decided) == 1 and isinstance(expr, Compare) and expr.operator == "!=":
             return (-self.value(negate(expr), frame)).shifted(1)  # one literal, rather than all the others
         return local.tabulate(frame, self.layout, if_small=_can_nest(expr)) if local else None
 
     def _as_nested(self, expr: Expr, frame: Frame) -> Formula | None:
+        """As a maximum or a test of other formulas."""
         if isinstance(expr, Aggregate):
             return self._aggregate(expr, frame)
         if not _can_nest(expr):
@@ -98,19 +98,18 @@ class Lowering:
         unknown = [factor for factor in factors if factor.decides]
         if not unknown:
             return Formula(weight)
-
-        def multiply(left: tuple[Formula, bool], factor: Expr) -> tuple[Formula, bool]:
-            (product, is_truth), formula = left, self.where(weight, factor, frame)
+        product, is_truth = self.where(weight, unknown[0], frame), unknown[0].is_truth
+        for factor in unknown[1:]:
+            formula = self.where(weight, factor, frame)
             try:
-                return product * formula, is_truth and factor.is_truth
+                product = product * formula
             except BeyondQuadraticError:
-                switches = any(f.is_truth and any(isinstance(n, Aggregate) for n in f.walk()) for f in unknown)
-                if (switches or product.is_nested or formula.is_nested) and (is_truth or factor.is_truth):
-                    return formula.gated(product) if is_truth else product.gated(formula), is_truth and factor.is_truth
-                raise _out_of_scope(whole) from None
-
-        first = self.where(weight, unknown[0], frame), unknown[0].is_truth
-        product, _ = functools.reduce(multiply, unknown[1:], first)
+                # A truth can still switch a sum on and off. A plain product of three decisions is out of scope.
+                tests_a_sum = any(f.is_truth and any(isinstance(n, Aggregate) for n in f.walk()) for f in unknown)
+                if not (is_truth or factor.is_truth) or not (tests_a_sum or product.is_nested or formula.is_nested):
+                    raise _out_of_scope(whole) from None
+                product = formula.gated(product) if is_truth else product.gated(formula)
+            is_truth = is_truth and factor.is_truth
         return product.scaled(weight) if known else product
 
     def _aggregate(self, expr: Aggregate, frame: Frame) -> Formula:
@@ -165,7 +164,7 @@ def _count_each_value(terms: Terms, owner: Ints) -> tuple[Formula, Ints]:
     return Formula(np.zeros_like(examples), (literals,)), owners[examples]
 
 
-def _is_data_less_pair(base: Add) -> bool:
+def _mixes_data_with_a_pair(base: Add) -> bool:
     """The square of `a[i, j] - b[p[i], p[j]]`, multiplied out, is two tables instead of one for each value of `a`."""
     local = Local.of(base)
     return bool(local and len(local.decided) > 1 and any(term.free and not term.decides for term in base.args))
@@ -194,9 +193,7 @@ def _forgetting_items(formula: Formula, total: Aggregate) -> Formula:
 def _out_of_scope(expr: Expr) -> ModelError:
     operator = expr.operator if isinstance(expr, Apply) else None
     if operator in ("/", "//", "%", "sqrt", "round", "floor", "ceil", "**"):
-        message = (
-            f"`{operator}` is neither linear nor quadratic here, where it applies to the decisions about many items"
-        )
+        message = f"`{operator}` is neither linear nor quadratic here, where it applies to decisions about many items"
         hint = "compare products instead of a ratio" if operator == "/" else "apply it to data, or inside the sum"
     else:
         message = "this term is beyond quadratic: a summand may depend on the decisions about at most two items"

@@ -1,8 +1,5 @@
 """Brings a formula to normal form: terms of one slot become weighted literals, and every number an integer."""
 
-import itertools
-import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,12 +10,11 @@ from swarmlang.compiler.formula import Formula, Maximum, Terms, Test
 from swarmlang.compiler.frames import relate
 from swarmlang.compiler.guarded import TooCoarseError, distinct, is_float, largest, plus, reserve, sum_by, times, wide
 from swarmlang.compiler.scaling import Scaled, to_integers
+from swarmlang.compiler.tidying import tidied
 from swarmlang.problem.problem import Decision, Kind, literal_offsets
 from swarmlang.problem.rows import UNBOUNDED
-from swarmlang.problem.sums import Factor, Maxima, Products, Sums, Tests, runs
+from swarmlang.problem.sums import Maxima, Products, Sums, Tests, runs
 
-# Two factors over the same two slots become one table while that stays this small.
-_FUSED_CELLS = 4_000_000
 _COARSEST = 1e-4  # the most rounding error that a row may have, as a share of its limit or its smaller terms
 
 _Entries = tuple[Array, Array, Array]  # owner, literal, weight
@@ -52,9 +48,10 @@ class Normaliser:
         scaled = self.scaled(formula)
         if scaled.error.any():
             sizes = formula.magnitude()
-            bytes_short = np.log2(sizes.max() / np.where(sizes > 0, sizes, sizes.max())) // 8
-            if bytes_short.any():  # small rows are scaled up, or they would be lost in the large ones' rounding
-                scaled = self.scaled(formula.scaled(256.0 ** np.minimum(bytes_short, 100)))
+            # Small rows are scaled up by powers of 256, or they would be lost in the large ones' rounding.
+            powers = np.log2(sizes.max() / np.where(sizes > 0, sizes, sizes.max())) // 8
+            if powers.any():
+                scaled = self.scaled(formula.scaled(256.0 ** np.minimum(powers, 100)))
             if (scaled.error > _COARSEST * np.maximum(np.abs(scaled.sums.constant), scaled.typical)).any():
                 raise TooCoarseError
         return scaled.sums, scaled.error
@@ -66,15 +63,15 @@ class Normaliser:
                 maxima.append(Maxima(wide(block.owner), block.weight, block.starts, self._sums(block.options)))
             elif isinstance(block, Test):
                 tests.append(Tests(wide(block.owner), block.weight, *self.limited(block.formula, block.operator)))
-            for terms in _with_distinct_slots(block) if isinstance(block, Terms) else ():
-                terms = _without_zeros(_fused(terms))
-                if len(terms.owner) and len(terms.slots) > 1:
-                    slots = np.column_stack(terms.slots)
-                    products.append(Products(wide(terms.owner), wide(terms.weight), slots, terms.factors))
-                elif len(terms.owner):
-                    base, terms = self._without_base(terms, len(formula))
-                    constant = plus(constant, base)
-                    entries.append(self._entries(terms))
+            else:
+                for terms in tidied(block):
+                    if len(terms.slots) > 1:
+                        slots = np.column_stack(terms.slots)
+                        products.append(Products(wide(terms.owner), wide(terms.weight), slots, terms.factors))
+                    else:
+                        base, terms = self._without_base(terms, len(formula))
+                        constant = plus(constant, base)
+                        entries.append(self._entries(terms))
         linear = _matrix(entries, (len(formula), int(self._offsets[-1])))
         return Sums(constant, linear, tuple(products), tuple(maxima), tuple(tests))
 
@@ -84,10 +81,8 @@ class Normaliser:
         if not any(slots.start <= slot < slots.stop for slots in self._subsets) or not factor.tables[:, 0].any():
             return np.zeros(owners, np.int64), terms
         base = wide(factor.tables[:, :1])
-        changes = replace(factor, tables=plus(factor.tables, -base))
-        return sum_by(terms.owner, times(terms.weight, base[factor.which, 0]), owners), replace(
-            terms, factors=(changes,)
-        )
+        constant = sum_by(terms.owner, times(terms.weight, base[factor.which, 0]), owners)
+        return constant, replace(terms, factors=(replace(factor, tables=plus(factor.tables, -base)),))
 
     def _entries(self, terms: Terms) -> _Entries:
         (factor,) = terms.factors
@@ -127,64 +122,3 @@ def _matrix(entries: list[_Entries], shape: tuple[int, int]) -> csr_array:
     if has_zeros:
         matrix.eliminate_zeros()
     return matrix
-
-
-def _with_distinct_slots(terms: Terms) -> Iterator[Terms]:
-    """`distance[site[i], site[j]]` reads one slot, not two, where i == j."""
-    for first, second in itertools.combinations(range(len(terms.slots)), 2):
-        same = terms.slots[first] == terms.slots[second]
-        if same.any():
-            yield from _with_distinct_slots(_merged(terms.take(same, terms.owner[same]), first, second))
-            terms = terms.take(~same, terms.owner[~same])
-    if len(terms.owner):
-        yield terms
-
-
-def _merged(terms: Terms, kept: int, dropped: int) -> Terms:
-    factors = []
-    for factor in terms.factors:
-        axes = [kept if axis == dropped else axis - (axis > dropped) for axis in factor.axes]
-        remaining = sorted(set(axes))
-        table = len(terms.slots)  # a subscript that no axis has
-        factors.append(
-            Factor(tuple(remaining), factor.which, np.einsum(factor.tables, [table, *axes], [table, *remaining]))
-        )
-    return replace(terms, slots=terms.slots[:dropped] + terms.slots[dropped + 1 :], factors=tuple(factors))
-
-
-def _fused(terms: Terms) -> Terms:
-    """Factors over the same slots, or all of them where there are only two slots, as one."""
-    sizes = {axis: size for f in terms.factors for axis, size in zip(f.axes, f.tables.shape[1:], strict=True)}
-    groups: dict[tuple[int, ...], list[Factor]] = {}
-    for factor in terms.factors:
-        groups.setdefault(factor.axes if len(sizes) > 2 else tuple(sorted(sizes)), []).append(factor)
-    factors = []
-    for axes, group in groups.items():
-        if len(group) > 1:
-            examples, which = distinct([factor.which for factor in group], len(terms.owner))
-            cells = len(examples) * math.prod(sizes[axis] for axis in axes)
-            if len(sizes) == 1 or cells <= _FUSED_CELLS:
-                reserve(cells)
-                tables = np.ones(1, np.int64)
-                for f in group:
-                    shape = [sizes[axis] if axis in f.axes else 1 for axis in axes]
-                    tables = times(tables, f.tables[f.which[examples]].reshape(-1, *shape))
-                group = [Factor(axes, which, tables)]
-        factors += group
-    return replace(terms, factors=tuple(factors))
-
-
-def _without_zeros(terms: Terms) -> Terms:
-    """Only the terms that can be other than zero, and the tables that they use."""
-    counts = terms.weight != 0
-    for factor in terms.factors:
-        counts &= np.take(factor.tables.reshape(len(factor.tables), -1).any(axis=1), factor.which)
-    if not counts.all():
-        terms = terms.take(counts, terms.owner[counts])
-    factors = []
-    for factor in terms.factors:
-        used = np.bincount(factor.which, minlength=len(factor.tables)) > 0
-        if not used.all():
-            factor = Factor(factor.axes, (np.cumsum(used) - 1)[factor.which], factor.tables[used])
-        factors.append(replace(factor, tables=np.ascontiguousarray(factor.tables)))
-    return replace(terms, factors=tuple(factors))

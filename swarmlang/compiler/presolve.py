@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from swarmlang.arrays import Bools, Ints
-from swarmlang.compiler.linear_rows import by_row, counts, is_linear, without
-from swarmlang.problem.problem import Decision, Kind, Problem
+from swarmlang.compiler.injections import as_injection
+from swarmlang.compiler.linear_rows import by_row, is_linear, without
+from swarmlang.problem.problem import Problem
 from swarmlang.problem.rows import Rows
 
 
@@ -28,7 +29,7 @@ def presolve(problem: Problem) -> Problem | None:
         rules += without(rows, idle | single)
     decisions = []
     for decision in problem.decisions:
-        decision, rules = _with_distinct_values(decision, rules, problem)
+        decision, rules = as_injection(decision, rules, problem.offsets)
         decisions.append(decision)
     if any(decision.distinct and decision.count > decision.size for decision in decisions):
         return None
@@ -88,53 +89,3 @@ def _allowed_by(rows: Rows, slots: Ints, slot_of: Ints) -> Bools:
     allowed = np.bincount(matrix.indices[strict[row]], minlength=len(slot_of)) == needed
     allowed[matrix.indices[~holds]] = False
     return allowed
-
-
-def _with_distinct_values(decision: Decision, rules: list[Rows], problem: Problem) -> tuple[Decision, list[Rows]]:
-    """A function whose values the rows keep apart is an injection, and has no more need of those rows."""
-    if decision.kind is Kind.SUBSET or decision.count < 2 or not rules:
-        return decision, rules
-    tallies = [_tallies(decision, rows, problem.offsets) for rows in rules]
-    apart = [_apart(decision, rows) for rows in rules]
-    value, lower, upper = (np.concatenate([tally[part] for tally in tallies]) for part in (1, 2, 3))
-    is_square = decision.count == decision.size
-    if not decision.distinct:
-        pairs = np.unique(np.concatenate([pairs for _, pairs in apart]))
-        if not (
-            len(np.unique(value[upper <= 1])) == decision.size
-            or (is_square and len(np.unique(value[lower >= 1])) == decision.size)
-            or 2 * len(pairs) == decision.count * (decision.count - 1)
-        ):
-            return decision, rules
-        decision = replace(decision, kind=Kind.INJECTION)
-    kept = []
-    for rows, (tally, _, lower, upper), (separating, _) in zip(rules, tallies, apart, strict=True):
-        kept += without(rows, np.append(tally[(lower <= is_square) & (upper >= 1)], separating))
-    return decision, kept
-
-
-def _tallies(decision: Decision, rows: Rows, offsets: Ints) -> tuple[Ints, Ints, Ints, Ints]:
-    """The rows that count all the slots with one value: their positions, that value, and their limits."""
-    counted = counts(rows)
-    literals, starts = counted.matrix.indices - offsets[decision.start], counted.matrix.indptr
-    values = np.where((literals >= 0) & (literals < decision.count * decision.size), literals % decision.size, -1)
-    low, high = by_row(np.minimum, values, starts), by_row(np.maximum, values, starts)
-    whole = (low == high) & (low >= 0) & (np.diff(starts) == decision.count)
-    return counted.rows[whole], low[whole], counted.lower[whole], counted.upper[whole]
-
-
-def _apart(decision: Decision, rows: Rows) -> tuple[Ints, Ints]:
-    """The rows that only say that two slots differ, and a number for each such pair."""
-    nothing = np.zeros(0, np.int64)
-    if len(rows.sums.products) != 1 or rows.sums.maxima or rows.sums.tests:
-        return nothing, nothing
-    (products,) = rows.sums.products
-    slots, tables = np.sort(products.slots) - decision.start, products.factors[0].tables
-    if len(products.factors) > 1 or tables.shape[1:] != (decision.size,) * 2:
-        return nothing, nothing
-    alone = (np.bincount(products.owner, minlength=len(rows)) == 1) & (np.diff(rows.sums.linear.indptr) == 0)
-    is_equality = (tables == np.eye(decision.size, dtype=bool)).all(axis=(1, 2))[products.factors[0].which]
-    lower, upper = rows.lower[products.owner], rows.upper[products.owner]
-    forbids = (lower <= 0) & (upper >= 0) & ((products.weight < lower) | (products.weight > upper))
-    found = alone[products.owner] & is_equality & forbids & (slots[:, 0] >= 0) & (slots[:, 1] < decision.count)
-    return products.owner[found], slots[found, 0].astype(np.int64) * decision.count + slots[found, 1]

@@ -1,10 +1,11 @@
 """Rewrites that bring the many spellings of a model to one, and keep its loops short."""
 
-import functools
 from collections.abc import Collection
 from dataclasses import replace
 
 from swarmlang.compiler.conditions import as_logic
+from swarmlang.compiler.indirection import with_data_indices
+from swarmlang.compiler.polynomials import terms_of
 from swarmlang.compiler.unfolding import unfold
 from swarmlang.typed.building import compare, each_at_most_once, join, negate, operands_of
 from swarmlang.typed.expressions import (
@@ -23,13 +24,10 @@ from swarmlang.typed.expressions import (
     bound_by,
 )
 
-_MOST_TERMS = 32  # that one summand is multiplied out to
-_Term = tuple[int, list[Expr]]  # a sign, and factors
-
 
 def rewrite(expr: Expr, keep: Collection[Expr] = ()) -> Expr:
     """The loops over the variables `keep` are not substituted away."""
-    return _select_nested(_simplify(as_logic(expr), keep))
+    return with_data_indices(_simplify(as_logic(expr), keep))
 
 
 def _simplify(expr: Expr, keep: Collection[Expr]) -> Expr:
@@ -126,7 +124,7 @@ def _multiplied_out(expr: Aggregate, keep: Collection[Expr]) -> Expr | None:
     """
     if expr.operator != "sum" or not expr.body.decides:
         return None
-    terms, sums = _terms(expr.body), []
+    terms, sums = terms_of(expr.body), []
     for _, factors in terms:
         clauses, bodies = list(expr.clauses), []
         for factor in factors:
@@ -143,26 +141,6 @@ def _multiplied_out(expr: Aggregate, keep: Collection[Expr]) -> Expr | None:
     return Add(expr.span, tuple(sums), signs=tuple(sign for sign, _ in terms))
 
 
-def _terms(expr: Expr) -> list[_Term]:
-    """Signed products that add up to the expression."""
-    terms = []
-    match expr:
-        case Add() if expr.decides:
-            parts = zip(expr.signs, map(_terms, expr.args), strict=True)
-            terms = [(sign * own, factors) for sign, part in parts for own, factors in part]
-        case Apply(operator="*") if expr.decides:
-            terms = functools.reduce(_times, map(_terms, expr.args))
-        case Apply(operator="**", args=(base, Constant(value=2))) if base.decides:
-            terms = _times(*[_terms(base)] * 2)
-        case Apply(operator="/", args=(dividend, divisor)) if dividend.decides:
-            terms = _times(_terms(dividend), [(1, [replace(expr, args=(Constant(expr.span, value=1), divisor))])])
-    return terms if 0 < len(terms) <= _MOST_TERMS else [(1, [expr])]
-
-
-def _times(left: list[_Term], right: list[_Term]) -> list[_Term]:
-    return [(sign * other, [*factors, *others]) for sign, factors in left for other, others in right]
-
-
 def _without_idle_loops(expr: Aggregate, keep: Collection[Expr]) -> Aggregate:
     """To `any` and `all`, a loop over some items that nothing reads only says the same thing many times."""
     if expr.operator not in ("any", "all"):
@@ -177,27 +155,3 @@ def _filter_on_data(expr: Aggregate) -> Aggregate:
     factors = operands_of("*", expr.body) if expr.operator == "sum" else []
     sparse = [f for f in factors if isinstance(f, Lookup) and f.parameter.cells is not None and not f.decides]
     return replace(expr, args=(*expr.clauses, *(compare(factor, "!=", 0) for factor in sparse), expr.body))
-
-
-def _select_nested(expr: Expr) -> Expr:
-    """A decision indexed by a decision: `depot[c] in open` is `sum(d in open for d in Depot if depot[c] == d)`."""
-    if isinstance(expr, Aggregate):
-        return expr.map(lambda arg: _selecting(_select_nested(arg)))
-    expr = expr.map(_select_nested)
-    return _selecting(expr) if expr.type is None else expr
-
-
-def _selecting(expr: Expr) -> Expr:
-    index = _decided_index(expr)
-    if index is None:
-        return expr
-    value = Variable(index.span, type=index.type, name=index.span.text)
-    clauses = For(index.span, variables=(value,)), _selecting(compare(index, "==", value))
-    return Aggregate(expr.span, (*clauses, _selecting(expr.substitute({index: value}))), expr.type, operator="sum")
-
-
-def _decided_index(expr: Expr) -> Expr | None:
-    if isinstance(expr, Decided):
-        return next((arg for arg in expr.args if arg.decides), None)
-    items = (_decided_index(arg) for arg in expr.args if arg.type is not None and not isinstance(expr, Aggregate))
-    return next((index for index in items if index is not None), None)

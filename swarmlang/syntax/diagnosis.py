@@ -111,8 +111,10 @@ def _advice(found: Span, before: list[Span], bracket: Span | None, expected: set
         return "put all indices in one pair of brackets: cost[w, j]"
     if word == "for" and not bracket:
         return "put the `for` inside a call: sum(cost[w, job[w]] for w in Worker)"
+    if word == "for" and bracket and bracket.text == "{":
+        return "a set lists its labels; write `x in [... for ...]`, or count the items `if any(...)`"
     if word == "in" and bracket and previous.isidentifier() and "FROM" not in expected and "_IN" not in expected:
-        return "a parameter lists only its dimensions, and each loop needs its own `for`"
+        return "each loop needs its own `for`; a `param` lists only its dimensions, and a formula is a `let`"
     if "STRING" in expected and "NAME" not in expected:
         return 'put the text in quotes, as in "costs.csv"'
     if word.isidentifier() and not bracket:

@@ -12,7 +12,7 @@ from swarmlang.errors import DataWarning, ModelError, Span, nearest
 from swarmlang.syntax import tree
 from swarmlang.typed.building import compare, join, negate
 from swarmlang.typed.conversions import alike, as_number, by_item, describe, fits, is_item, written
-from swarmlang.typed.expressions import Compare, Constant, Decided, Expr, Find, Lookup, Loose, Unknown
+from swarmlang.typed.expressions import Aggregate, Compare, Constant, Decided, Expr, Find, Lookup, Loose, Unknown
 
 if TYPE_CHECKING:
     from swarmlang.typed.scope import Scope
@@ -33,14 +33,17 @@ def comparison(scope: Scope, node: tree.Comparison) -> Expr:
     return join("and", links, node.span)
 
 
-def _relation(scope: Scope, left: tree.Node, operator: str, right: tree.Node, span: Span) -> Expr:
-    """Of two values or two tuples. As in Python, the first place where tuples differ decides their order."""
+def _relation(
+    scope: Scope, left: tree.Node, operator: str, right: tree.Node, span: Span, inner: Scope | None = None
+) -> Expr:
+    """Of two values or tuples, which are ordered as in Python. `inner` is the scope of `right`, if it has its own."""
+    inner = inner or scope
     if not isinstance(left, tree.TupleOf):
-        return _compare(scope.value(left), operator, scope.value(right), span)
+        return _compare(scope.value(left), operator, inner.value(right), span)
     if not isinstance(right, tree.TupleOf) or len(right.items) != len(left.items):
         hint = f"it is compared with {left.span.text}"
         raise ModelError(f"a tuple of {len(left.items)} is needed here", right.span, help=hint)
-    pairs = list(zip(map(scope.value, left.items), map(scope.value, right.items), strict=True))
+    pairs = list(zip(map(scope.value, left.items), map(inner.value, right.items), strict=True))
     same = [_compare(mine, "==", theirs, span) for mine, theirs in pairs]
     if operator in ("==", "!="):
         return join("and", same, span) if operator == "==" else negate(join("and", same, span))
@@ -93,6 +96,10 @@ def _membership(scope: Scope, element: tree.Node, container: tree.Node, span: Sp
         return Decided(span, scope.items(entity.name, entity.domain, parts, element.span), unknown=entity)
     if isinstance(container, tree.SetOf | tree.ListOf | tree.TupleOf):
         return join("or", [_relation(scope, element, "==", item, span) for item in container.items], span)
+    if isinstance(container, tree.Generator):
+        inner, clauses = scope.clauses(container.clauses)
+        same = _relation(scope, element, "==", container.body, span, inner)
+        return Aggregate(span, (*clauses, same), operator="any")
     value = scope.value(element)
     if isinstance(entity, Dimension):
         return _in_dimension(value, entity, span)

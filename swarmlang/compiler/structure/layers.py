@@ -25,17 +25,17 @@ def layers_of(blocks: tuple[Products, ...], items: int) -> list[Layer] | None:
             first, second = products.slots[terms].T
             np.add.at(flow.reshape(-1), first * np.int64(items) + second, products.weight[terms])
             np.fill_diagonal(distance, 0)
-            add_layer(layers, flow, distance)
+            _add_layer(layers, flow, distance)
             if len(layers) > _MOST_BEFORE_MERGING:
                 return None
     by_flow: list[Layer] = []
     for flow, distance in layers:
-        add_layer(by_flow, distance, flow)
+        _add_layer(by_flow, distance, flow)
     merged = [(flow, distance) for distance, flow in by_flow if flow.any() and distance.any()]
     return merged if len(merged) <= _MOST else None
 
 
-def add_layer(layers: list[Layer], free: Ints, shared: Ints) -> None:
+def _add_layer(layers: list[Layer], free: Ints, shared: Ints) -> None:
     """Add to the layer whose second matrix is a multiple of `shared` or of its transpose, or else start one."""
     if not (free.any() and shared.any()):
         return

@@ -3,7 +3,7 @@
 import numpy as np
 
 from swarmlang.arrays import Ints
-from swarmlang.compiler.structure.layers import Layer, layers_of
+from swarmlang.compiler.structure.layers import layers_of
 from swarmlang.problem.cores import Core, LinearAssignment, LinearOrdering, QuadraticAssignment
 from swarmlang.problem.problem import Kind, Problem
 from swarmlang.problem.sums import Products
@@ -22,7 +22,7 @@ def one_injection(problem: Problem) -> Core | None:
     may_be_ordering = decision.count == decision.size and (decision.count > 2 or decision.kind is Kind.ORDERING)
     if may_be_ordering and (cost := _order_costs(objective.products, linear)) is not None:
         return LinearOrdering(cost, offset=offset + int(linear[:, 0].sum()), extra=extra)
-    layers: list[Layer] | None = layers_of(objective.products, decision.count)
+    layers = layers_of(objective.products, decision.count)
     if layers is None:
         return None
     if not layers:

@@ -34,6 +34,7 @@ def tables(rows: int) -> Iterator[tuple[str, pd.DataFrame, str]]:
     yield "text labels, shuffled", named.sample(frac=1, random_state=0), ""
     yield "text labels, prices", named.assign(cost=rng.integers(1, 10**6, side * side) / 100), ""
     yield "text labels, 17-digit decimals", named.assign(cost=rng.random(side * side)), ""
+    yield "text labels, like 123.456", named.assign(cost=(rng.integers(100, 10**5, side * side) * 10 + 1) / 1000), ""
     worker, job = np.divmod(rng.choice(400 * side * side, side * side, replace=False), 20 * side)
     yield "sparse, shuffled", numbered.assign(worker=[f"w{k}" for k in worker], job=job), "default 0"
 
@@ -46,7 +47,7 @@ def load(path: Path, clause: str) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=1_000_000)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()
     worst = 0.0
     print(f"{'table':32} {'pandas':>8} {'swarmlang':>10} {'ratio':>6}")

@@ -1,7 +1,16 @@
-"""Limits that turn a runaway model into a quick refusal. They are set well above real use."""
+"""Limits that turn a runaway model or file into a quick refusal. They are set well above real use."""
 
 MODEL_CHARACTERS = 1_000_000
 NESTING = 100  # levels in one expression, with its `let`s written out
 EXPRESSION_PARTS = 100_000  # operators and operands in one expression, with its `let`s written out
 EXPANSION = 40_000_000  # summands, rule instances, table cells or literals made from one expression or decision
 MAGNITUDE = 2**62  # of any whole number, so that the difference of two still fits in 64 bits
+
+RANGE_ITEMS = 10_000_000
+DEFINITION_CHAIN = 60  # dimensions and parameters that wait on one another, well within Python's stack
+FILE_BYTES = 2**30
+GRID_CELLS = 50_000_000  # of a CSV table
+ARRAY_CELLS = 200_000_000  # of a dense array
+WORKBOOK_BYTES = 100 * 2**20  # unpacked, which is about two million cells
+SHEET_CELLS = 20_000_000  # that a sheet spans, empty ones included
+SHEET_ROWS = 2**20  # as in Excel

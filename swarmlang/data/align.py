@@ -3,19 +3,22 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from swarmlang.arrays import Array, Bools, Ints
-from swarmlang.data.labels import match, match_exactly, spelling, unknown_label
+from swarmlang.data.labels import is_forbidden, match, match_exactly, spelling, unknown_label
 from swarmlang.data.numbers import Values, read_numbers, widened
-from swarmlang.data.table import Axis, Locator, Request, Table, printable, quoted
+from swarmlang.data.table import Axis, Locator, Request, Table, abridged, quoted
 from swarmlang.data.values import Dimension, Parameter
 
 
-def is_forbidden(cell: object) -> bool:
-    """Whether a cell in a table of items forbids its entry."""
-    return cell == math.inf or (isinstance(cell, str) and cell.casefold() == "forbidden")
+class Origin(NamedTuple):
+    """The table that gave a dimension its labels. Where several tables were joined, there is none."""
+
+    parameter: str | None = None
+    axis: Axis | None = None
 
 
 @dataclass(frozen=True)
@@ -25,7 +28,7 @@ class Aligner:
     request: Request
     dims: tuple[Dimension, ...]
     codomain: Dimension | None  # for a table of items
-    origins: Mapping[str, str]  # for each dimension that the data made, the parameter that gave its labels
+    origins: Mapping[str, Origin]  # of each dimension that tables made
 
     def parameter(self, table: Table, default: Table | None) -> Parameter:
         if math.prod(map(len, self.dims)) >= 2**63:
@@ -37,6 +40,8 @@ class Aligner:
             raise default.origin.error("the default is empty", "write a value after `default`")
         if len(empty) and not default:
             raise self._gap(table, int(empty[0]))
+        if len(empty) == len(values) > 0 and table.axes:
+            table.origin.warn(f"every entry of {self.request} is empty here, and takes the default")
         cells, order = self._arrange(table, bool(default) or table.zero_filled, empty)
         forbidden = np.zeros(len(values) + 1, bool)
         forbidden[banned] = True
@@ -54,61 +59,44 @@ class Aligner:
         count, total = math.prod(table.values.shape), math.prod(map(len, self.dims))
         if not table.axes:
             return (np.arange(0) if self.dims else None), slice(1)
+        self._check_square(table)
         items = [self._items(table, axis, dim) for axis, dim in zip(table.axes, self.dims, strict=True)]
         if table.is_long:
             indices = [each[axis.codes] for each, axis in zip(items, table.axes, strict=True)]
         else:
-            self._check_block(table, items, sparse)
+            self._check_repeats(table, items)
             if count == total and all(_ascending(each) for each in items):
                 return None, slice(count)
             indices = list(np.ix_(*items))
         cells = indices[0]
         for dim, index in zip(self.dims[1:], indices[1:], strict=True):
             cells = cells * len(dim) + index
-        cells = cells.reshape(-1)
-        order = self._sorted(table, cells, total)
+        order, cells = _sorted(table, self.request.name, cells.reshape(-1), total)
         if count == total and not table.zero_filled:
             return None, order
         if not sparse:
-            raise self._missing(table, cells[order])
-        order = order[~np.isin(order, empty)] if len(empty) else order
-        return cells[order], np.append(order, count)
-
-    def _sorted(self, table: Table, cells: Ints, total: int) -> Ints:
-        """The entries in the order of their cells, of which none may be given twice."""
-        if _ascending(cells):
-            return np.arange(len(cells))
-        if total <= 4 * len(cells):
-            order = np.full(total, -1)
-            order[cells] = np.arange(len(cells))
-            order = order[order >= 0]
-            if len(order) == len(cells):
-                return order
-        elif _ascending(cells[order := np.argsort(cells)]):
-            return order
-        first, second = _first_repeat(cells)
-        earlier = table.place(first)
-        also = f" (first on line {earlier.line})" if earlier.line else ""
-        message = f"{table.name_of(self.request.name, second)} is given twice{also}"
-        raise table.place(second).error(message, "keep one of the two entries")
+            raise self._missing(table, cells)
+        given = ~np.isin(order, empty) if len(empty) else slice(None)
+        return cells[given], np.append(order[given], count)
 
     def _items(self, table: Table, axis: Axis, dim: Dimension) -> Ints:
         """The item at each position of an axis."""
+        origin = self.origins.get(dim.name)
         if axis.names is not None:
-            return self._match(dim, list(axis.names), axis.place, axis.is_header)
+            items = self._match(dim, list(axis.names), axis.place, axis.is_header)
+            if axis.numbers_rows and origin and origin.axis and origin.axis.numbers_rows and origin.axis.names is None:
+                message = f"its index was read as labels, but the rows of {origin.parameter} are numbered from 1"
+                table.origin.warn(f"{message}; if both come from one frame, give that a named index")
+            return items
         if axis.size != len(dim):
             # Without labels a table counts from 1, so a joined dimension may have grown around it.
-            items = [dim.find(label) for label in range(1, min(axis.size, len(dim) + 1) + 1)]
-            if self.request.has_default and self.origins.get(dim.name) == "" and None not in items:
-                return np.array(items, np.int64)
+            found = [dim.find(label) for label in range(1, min(axis.size, len(dim) + 1) + 1)]
+            if self.request.has_default and origin == Origin() and None not in found:
+                return np.array(found, np.int64)
             message = f"{self.request} has {axis.size} entries along {dim.name}, which has {len(dim)} items"
-            raise (axis.place(0) if axis.size else table.origin).error(
-                message + self._origin(dim), f"give one entry for each {dim.name}"
-            )
-        shuffled = dim.name in self.origins and dim.numeric and not isinstance(dim.labels, range)
-        if shuffled and dim.numbers.min() == 1 and dim.numbers.max() == len(dim):
-            return np.argsort(dim.numbers)
-        return np.arange(axis.size)
+            place = axis.place(0) if axis.size else table.origin
+            raise place.error(message + self._origin(dim), f"give one entry for each {dim.name}")
+        return np.argsort(dim.numbers) if origin and _is_shuffled_count(dim) else np.arange(axis.size)
 
     def _match(self, dim: Dimension, names: list[object], place: Locator, any_case: bool = False) -> Ints:
         items = [match_exactly(dim, name) for name in names]
@@ -123,7 +111,15 @@ class Aligner:
                 place(position).warn(f"read {quoted(spelling(names[position]))} as the {dim.name} {label}{more}")
         return np.array(items, np.int64)
 
-    def _check_block(self, table: Table, items: list[Ints], sparse: bool) -> None:
+    def _check_square(self, table: Table) -> None:
+        """With a default, a list of pairs would otherwise pass for the first two columns of a matrix."""
+        sizes: dict[str, int] = {}
+        for axis, dim in zip(table.axes, self.dims, strict=True):
+            if axis.names is None and sizes.setdefault(dim.name, axis.size) != axis.size:
+                message = f"{self.request} must be square, but has {sizes[dim.name]} x {axis.size} entries"
+                raise axis.place(0).error(message, "give it a row and a column for each item, or give labels")
+
+    def _check_repeats(self, table: Table, items: list[Ints]) -> None:
         for axis, dim, each in zip(table.axes, self.dims, items, strict=True):
             if np.bincount(each).max(initial=0) > 1:
                 second = _first_repeat(each)[1]
@@ -160,7 +156,7 @@ class Aligner:
     def _missing(self, table: Table, cells: Ints) -> Exception:
         cell = int(np.argmin(np.append(cells == np.arange(len(cells)), False)))
         items = np.unravel_index(cell, tuple(map(len, self.dims)))
-        labels = ", ".join(printable(dim.labels[int(item)]) for dim, item in zip(self.dims, items, strict=True))
+        labels = ", ".join(abridged(dim.labels[int(item)]) for dim, item in zip(self.dims, items, strict=True))
         others = math.prod(map(len, self.dims)) - len(cells) - 1
         more = f" (nor for {others:,} more)" if others else ""
         return table.origin.error(f"there is no entry for {self.request.name}[{labels}]{more}", self._fill_help)
@@ -171,8 +167,36 @@ class Aligner:
         return f"fill it in, or add {example} to `param {self.request.name}`"
 
     def _origin(self, dim: Dimension) -> str:
-        parameter = self.origins.get(dim.name)
+        parameter = self.origins.get(dim.name, Origin()).parameter
         return f", as `{parameter}` comes first and fixes its labels" if parameter else ""
+
+
+def _sorted(table: Table, name: str, cells: Ints, total: int) -> tuple[Ints, Ints]:
+    """The entries in the order of their cells, and those cells, of which none may be given twice."""
+    if _ascending(cells):
+        return np.arange(len(cells)), cells
+    bits = len(cells).bit_length()
+    ordered: Ints
+    if total << bits < 2**63:  # sorting the cells with their positions attached is several times faster than argsort
+        packed = (cells.astype(np.int64, copy=False) << bits) | np.arange(len(cells))
+        packed.sort()
+        order, ordered = packed & (2**bits - 1), packed >> bits
+    else:
+        order = np.argsort(cells)
+        ordered = cells[order]
+    if _ascending(ordered):
+        return order, ordered
+    first, second = _first_repeat(cells)
+    line = table.place(first).line
+    message = f"{table.name_of(name, second)} is given twice{f' (first on line {line})' if line else ''}"
+    raise table.place(second).error(message, "keep one of the two entries")
+
+
+def _is_shuffled_count(dim: Dimension) -> bool:
+    """Whether the labels count from 0 or 1, in some other order. Sorting a table must not move another's entries."""
+    if not dim.numeric or isinstance(dim.labels, range) or not dim.labels:
+        return False
+    return min(dim.labels) in (0, 1) and bool(np.ptp(dim.numbers) == len(dim) - 1)
 
 
 def _ascending(numbers: Array) -> bool:

@@ -1,13 +1,15 @@
 """Binds a model's dimensions and parameters to their data, each when it is first needed."""
 
 import codecs
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+from swarmlang import limits
 from swarmlang.data import dimensions
-from swarmlang.data.align import Aligner
+from swarmlang.data.align import Aligner, Origin
 from swarmlang.data.sources import Constant, Sources
 from swarmlang.data.table import Axis, Request, Table, quoted
 from swarmlang.data.values import Dimension, Parameter
@@ -15,7 +17,6 @@ from swarmlang.errors import ModelError
 from swarmlang.syntax import tree
 
 _T = TypeVar("_T")
-_MAX_CHAIN = 60  # definitions that wait on one another, well within Python's stack
 
 
 class Binder:
@@ -27,7 +28,10 @@ class Binder:
         self._dims = {each.name.text: each for each in program.statements if isinstance(each, tree.Dim)}
         self._params = {each.name.text: each for each in program.statements if isinstance(each, tree.Param)}
         self._sources = Sources(program, folder, data, format, constant)
-        self._origins: dict[str, str] = {}  # the parameter that fixed a dimension's labels; "" where they were joined
+        self._columns: dict[tuple[str, ...], list[str]] = defaultdict(list)  # of the parameters over some dimensions
+        for param in self._params.values():
+            self._columns[_dimension_names(param)].append(param.column.value if param.column else param.name.text)
+        self._origins: dict[str, Origin] = {}
         self._done: dict[tuple[str, str], Any] = {}
         self._waiting: list[tuple[str, str]] = []
         self.files: list[Path] = self._sources.files.paths
@@ -45,7 +49,7 @@ class Binder:
                 cycle = [*dict.fromkeys(each for _, each in self._waiting[self._waiting.index(key) :]), name.text]
                 message = f"{name.text} is defined in terms of itself: {' needs '.join(cycle)}"
                 raise ModelError(message, name.span, help="give one of these a value of its own")
-            if len(self._waiting) > _MAX_CHAIN:
+            if len(self._waiting) > limits.DEFINITION_CHAIN:
                 raise ModelError(
                     "too many definitions wait on one another", name.span, help="define each before its use"
                 )
@@ -65,7 +69,7 @@ class Binder:
             if table and table.axes:
                 axes = _axes(param, table, name)
                 if param.default is None:
-                    self._origins[name] = param.name.text
+                    self._origins[name] = Origin(param.name.text, axes[0])
                     return dimensions.joined(name, [(table, axes if table.is_long else axes[:1])])
                 spanning.append((table, axes))
         valued = [
@@ -78,7 +82,7 @@ class Binder:
         if not spanning and not valued:
             help = f'list them, as in `dim {name} = {{"a", "b"}}` or `dim {name} = 1..5`, or give a table over {name}'
             raise ModelError(f"nothing gives the items of {name}", self._dims[name].name.span, help=help)
-        self._origins[name] = ""
+        self._origins[name] = Origin()
         return dimensions.joined(name, spanning, valued)
 
     def _given(self, name: str) -> Dimension | None:
@@ -108,7 +112,7 @@ class Binder:
         return None
 
     def _spanning(self, name: str) -> list[tree.Param]:
-        return [param for param in self._params.values() if any(dim.text == name for dim in param.dims)]
+        return [param for param in self._params.values() if name in _dimension_names(param)]
 
     def _bind_parameter(self, name: str) -> Parameter:
         param = self._params[name]
@@ -141,9 +145,10 @@ class Binder:
         sheet, column, decimal, encoding = (
             clause.value if clause else None for clause in (param.sheet, param.column, param.decimal, param.encoding)
         )
+        dims = _dimension_names(param)
         return Request(
             param.name.text,
-            tuple(dim.text for dim in param.dims),
+            dims,
             numeric=param.type is None,
             has_default=param.default is not None,
             sheet=sheet,
@@ -151,8 +156,13 @@ class Binder:
             column=column,
             decimal=decimal,
             encoding=encoding,
+            siblings=self._columns[dims],
             known=partial(self._known, param),
         )
+
+
+def _dimension_names(param: tree.Param) -> tuple[str, ...]:
+    return tuple(dim.text for dim in param.dims)
 
 
 def _axes(param: tree.Param, table: Table, name: str) -> list[Axis]:

@@ -94,6 +94,7 @@ class _ByteCells(Cells):
 
     def plain_numbers(self, mark: str | None) -> tuple[Array, Ints]:
         data, starts, lengths = np.frombuffer(self._raw, np.uint8), self._starts.reshape(-1), self._lengths.reshape(-1)
+        mark = mark if mark and mark.encode() in self._raw else None  # integers need fewer passes
         blocks = [slice(first, first + _BLOCK) for first in range(0, max(len(starts), 1), _BLOCK)]
         parts = (_digits(data, starts[block], lengths[block], mark) for block in blocks)
         digits, decimals, plain = map(np.concatenate, zip(*parts, strict=True))

@@ -14,13 +14,15 @@ _PADDING = "".join(c for c in map(chr, range(0x3001)) if c.isspace()) + "\u200b\
 
 def tidy(cell: object) -> object:
     """A cell without stray spaces or a NumPy type; None if it is empty."""
-    if isinstance(cell, np.generic):
-        cell = cell.astype("datetime64[us]").item() if isinstance(cell, np.datetime64) else cell.item()
-    if isinstance(cell, bytes):
-        cell = cell.decode(errors="replace")
-    if isinstance(cell, str):
+    if type(cell) is str:
         return unicodedata.normalize("NFC", cell.strip(_PADDING)) or None
-    return cell
+    if isinstance(cell, np.datetime64):
+        cell = cell.astype("datetime64[us]")
+    if isinstance(cell, np.generic):
+        cell = float(cell) if isinstance(cell, np.floating) else cell.item()
+    if isinstance(cell, str | bytes):
+        return tidy(cell.decode(errors="replace") if isinstance(cell, bytes) else cell.strip())
+    return None if type(cell).__name__ in ("NAType", "NaTType") else cell  # pandas, without importing it
 
 
 class Cells:

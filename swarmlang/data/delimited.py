@@ -16,15 +16,15 @@ _SAMPLE = 2**16
 BULK_CHARACTERS = 20_000  # from this size on, NumPy splits faster than the csv module
 
 
-def read_delimited(text: str, file: str, decimal: str | None = None) -> Grid:
-    """The file's cells, without its empty rows and columns."""
+def read_delimited(text: str, file: str, decimal: str | None = None, wide: bool = False) -> Grid:
+    """The file's cells, without its empty rows and columns. A `wide` table has more than one column."""
     origin = Place(file)
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
-        separator = _separator(text, decimal)
+        separator = _separator(text, decimal, wide)
     if separator == " ":
-        return Grid.of_rows([line.split() for line in text.split("\n")], origin)
+        return replace(Grid.of_rows([line.split() for line in text.split("\n")], origin), separator=" ")
     grid = split_in_bulk(text, separator, origin) if len(text) > BULK_CHARACTERS else None
     return replace(grid or _split(text, separator, origin), separator=separator)
 
@@ -46,7 +46,7 @@ def _split(text: str, separator: str, origin: Place) -> Grid:
     return Grid.of_rows(rows, origin, lines[:-1])
 
 
-def _separator(text: str, decimal: str | None) -> str:
+def _separator(text: str, decimal: str | None, wide: bool) -> str:
     """The separator that splits the most lines, and splits them most evenly."""
     head = text[: max(_SAMPLE, text.find("\n", _SAMPLE) if len(text) < 2**24 else 0)]
     lines = [line for line in re.sub(r'"[^"]*"', "x", head).split("\n")[:200] if line.strip()]
@@ -60,14 +60,20 @@ def _separator(text: str, decimal: str | None) -> str:
     scores = {separator: score(separator) for separator in _SEPARATORS}
     best = max(scores, key=scores.__getitem__)
     if not scores[best]:
-        words = [line.split(" ") for line in lines]
-        spaced = any(len(row) > 1 for row in words) and all(is_number(word) for row in words for word in row if word)
-        return " " if spaced else ","
+        return " " if _are_spaced_numbers(lines) else ","
     if best == ",":
         # Decimal commas can be more regular than the separator, where a title or the header has none of that.
         if rival := next((each for each in "\t;" if 2 * scores[each] > scores[","] > 0), None):
             return rival
-        one_column = all(is_number(line.strip()) for line in lines if "," in line)
+        if wide and _are_spaced_numbers(lines):
+            return " "
+        # In a single column, they are the only commas.
+        one_column = (decimal == "," or not wide) and all(is_number(line.strip()) for line in lines if "," in line)
         if one_column and (decimal or not all("," in line for line in lines[: 1 + is_number(lines[0])])):
             return ";"
     return best
+
+
+def _are_spaced_numbers(lines: list[str]) -> bool:
+    words = [word for line in lines for word in line.split(" ") if word]
+    return len(words) > len(lines) and all(is_number(word) and word == word.strip(",") for word in words)

@@ -5,14 +5,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from swarmlang.data.align import is_forbidden
+from swarmlang import limits
 from swarmlang.data.cells import tidy
-from swarmlang.data.labels import dimension_of, match, spelling, unknown_label
+from swarmlang.data.labels import dimension_of, is_forbidden, match, spelling, unknown_label
 from swarmlang.data.table import Axis, Locator, Place, Table, quoted
 from swarmlang.data.values import Dimension
 from swarmlang.syntax import tree
-
-MAX_ITEMS = 10_000_000
 
 
 def declared(name: str, items: tree.SetOf | tree.Range, evaluate: Callable[[tree.Node], object]) -> Dimension:
@@ -30,7 +28,9 @@ def listed(name: str, table: Table) -> Dimension:
     labels = table.values.tolist()
     if not table.axes:
         count = int(labels[0]) if isinstance(labels[0], str) and labels[0].isdecimal() else labels[0]
-        return _counted(name, 1, _whole(count, table.origin), table.origin)
+        if (last := _whole(count, table.origin)) < 0:
+            raise table.origin.error(f"{name} cannot have {last} items", "give their number, or a list of labels")
+        return _counted(name, 1, last, table.origin)
     if len(table.axes) > 1 or table.axes[0].names is not None:
         raise table.origin.error(f"the dimension {name} needs a plain list of labels", 'write ["a", "b"], or a number')
     texts = _spellings(name, labels, table.place)
@@ -61,8 +61,10 @@ def joined(name: str, spanning: Sequence[tuple[Table, list[Axis]]], valued: Sequ
                 add(_on_axis(name, axis), axis.is_header)
     for table in valued:
         add([spelling(c) for c in table.values.coded()[1] if c is not None and c == c and not is_forbidden(c)])
-    _warn_of_lookalikes(name, list(labels), (spanning[0][0] if spanning else valued[0]).origin)
-    return dimension_of(name, labels)
+    dimension = dimension_of(name, labels)
+    if not dimension.numeric:
+        _warn_of_lookalikes(name, list(labels), (spanning[0][0] if spanning else valued[0]).origin)
+    return dimension
 
 
 def _warn_of_lookalikes(name: str, labels: list[str], origin: Place) -> None:
@@ -120,7 +122,7 @@ def _whole(value: object, place: Place) -> int:
 def _counted(name: str, first: int, last: int, place: Place) -> Dimension:
     if max(abs(first), abs(last)) >= 2**63 - 1:
         raise place.error(f"the labels of {name} do not fit in 64 bits", "use a smaller range")
-    if last - first >= MAX_ITEMS:
-        message = f"{name} would have {last - first + 1:,} items, more than the limit of {MAX_ITEMS:,}"
+    if last - first >= limits.RANGE_ITEMS:
+        message = f"{name} would have {last - first + 1:,} items, more than the limit of {limits.RANGE_ITEMS:,}"
         raise place.error(message, "use a smaller range")
     return Dimension(name, range(first, max(first, last + 1)))

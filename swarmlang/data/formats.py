@@ -51,9 +51,8 @@ class _Stream:
         """Pass over `count` numbers, and say where they start."""
         start, left = self.position, len(self.numbers) - self.position
         if count > left:
-            raise self.error(
-                f"the file ends too soon: {what} needs {count:,} numbers, and {left:,} are left", start + left
-            )
+            lack = f"{what} needs {count:,} numbers, and {left:,} are left" if count > 1 else f"{what} is missing"
+            raise self.error(f"the file ends too soon: {lack}", start + left)
         self.position += count
         return start
 
@@ -97,8 +96,8 @@ class _Stream:
         owners = np.repeat(np.arange(count), self.numbers[starts + lead].astype(np.int64))
         return starts, owners, indices.astype(np.int64, copy=False) - 1
 
-    def finish(self, spare: int = 0) -> None:
-        if (left := len(self.numbers) - self.position) > spare:
+    def finish(self) -> None:
+        if left := len(self.numbers) - self.position:
             raise self.error(f"the data ends here, but the file has {left:,} more numbers", self.position)
 
 
@@ -109,10 +108,16 @@ def _as_length(number: float) -> int:
 def _qaplib(stream: _Stream) -> dict[str, Table]:
     stream.load()
     n = stream.size("the size")
-    # Some files give the optimum, after the size or at the end.
-    if len(stream.text.lstrip().partition("\n")[0].split()) == 2 and len(stream.numbers) > 3:
+    # Some files give the optimum, after the size or at the end. Only its line tells which.
+    spare = len(stream.numbers) == 2 + 2 * n * n
+    lines = [line for line in stream.text.split("\n") if line.strip()]
+    first, last = len(lines[0].split()), len(lines[-1].split())
+    if (first == 2 and len(stream.numbers) > 3) or (spare and first == 1 < last and len(lines[1].split()) == 1):
         stream.take(1, "the optimum")
-    return {"flow": stream.block("the first matrix", n, n), "distance": stream.block("the second matrix", n, n)}
+    tables = {"flow": stream.block("the first matrix", n, n), "distance": stream.block("the second matrix", n, n)}
+    if stream.position < len(stream.numbers) and last == 1:
+        stream.take(1, "the optimum")
+    return tables
 
 
 def _lolib(stream: _Stream) -> dict[str, Table]:
@@ -183,5 +188,5 @@ def read_format(text: str, file: str, format: str) -> dict[str, Table]:
     """The tables of a benchmark file, by the names of the parameters they supply."""
     stream = _Stream(text, file, format)
     tables = FORMATS[format][0](stream)
-    stream.finish(spare=1 if format == "qaplib" else 0)
+    stream.finish()
     return tables

@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from swarmlang import limits
 from swarmlang.arrays import Bools, Ints
 from swarmlang.data.cells import Cells, tidy
-from swarmlang.data.table import Place
-
-MAX_GRID_CELLS = 50_000_000
+from swarmlang.data.table import Axis, Locator, Place, Table
 
 
 @dataclass(frozen=True)
@@ -22,7 +21,8 @@ class Grid:
     origin: Place
     lines: Ints
     columns: Ints
-    separator: str | None = None
+    separator: str | None = None  # of a text file
+    headed: bool = False  # the first row is sure to be a header, as in a DataFrame
 
     @staticmethod
     def of_rows(rows: Sequence[Sequence[object]], origin: Place, lines: Sequence[int] | None = None) -> "Grid":
@@ -52,6 +52,16 @@ class Grid:
     def place(self, row: int, column: int | None = None) -> Place:
         return self.origin.at(self.lines[row], None if column is None else self.columns[column])
 
+    def table(self, axes: Sequence[Axis], values: Cells, place: Locator, mark_beside: str | None = None) -> Table:
+        """A table of some of the cells. `mark_beside` is the decimal mark that other columns show.
+
+        That mark may be a comma in a list or a point in a date, so it settles the matter only if the separator agrees.
+        """
+        usual = "," if self.separator == ";" else "."
+        point_is_decimal = "," not in (usual, mark_beside)
+        file_mark = usual if mark_beside == usual else None
+        return Table(tuple(axes), values, self.origin, place, point_is_decimal=point_is_decimal, file_mark=file_mark)
+
     def keep_rows(self, rows: Any) -> "Grid":
         return replace(self, cells=self.cells[rows, :], lines=self.lines[rows])
 
@@ -68,8 +78,6 @@ class Grid:
 
 
 def check_size(height: int, width: int, origin: Place) -> None:
-    if height * width > MAX_GRID_CELLS:
-        message = (
-            f"the table has {height:,} rows of up to {width:,} cells, more than the limit of {MAX_GRID_CELLS:,} cells"
-        )
+    if height * width > limits.GRID_CELLS:
+        message = f"the table has {height:,} x {width:,} cells, more than the limit of {limits.GRID_CELLS:,}"
         raise origin.error(message, "list only the entries that differ from a `default`, or use an .npz file")

@@ -1,18 +1,12 @@
-"""Finding a table's header, and the columns that it names."""
+"""The columns that a table's header names."""
 
 import re
 from collections.abc import Sequence
 
-import numpy as np
-
-from swarmlang.data.grid import Grid
-from swarmlang.data.labels import match, spelling
-from swarmlang.data.numbers import is_number
-from swarmlang.data.table import Request, quoted
+from swarmlang.data.labels import spelling
 
 LABEL_HEADERS = ("name", "label", "id")
-_DIRECTIONS = (("from", "to"), ("source", "target"), ("origin", "destination"), ("home", "away"), ("winner", "loser"))
-_MAX_TITLE_ROWS = 30
+DIRECTIONS = (("from", "to"), ("source", "target"), ("origin", "destination"), ("home", "away"), ("winner", "loser"))
 
 
 def columns_called(header: Sequence[object], name: str) -> list[int]:
@@ -22,17 +16,29 @@ def columns_called(header: Sequence[object], name: str) -> list[int]:
     return exact or [column for column, text in enumerate(texts) if _folded(text) == _folded(name) != ""]
 
 
-def naming(header: Sequence[object], name: str) -> list[int]:
-    """The columns whose header names a dimension or parameter: `Job`, or else `jobs`, `job_id` or `Job name`."""
-    forms = {_folded(name) + ending for ending in ("s", "es", "id", "name")}
+def naming(header: Sequence[object], name: str, singular: bool = True) -> list[int]:
+    """The columns whose header names a dimension or parameter: `Job`, or else `jobs`, `job_id` or `Job name`.
+
+    With `singular`, the same headers name `Jobs`.
+    """
+    folded = _folded(name)
+    stems = {folded, re.sub(r"(?<=..)ies$", "y", folded), re.sub(r"(?<=...)s$", "", folded)} if singular else {folded}
+    forms = {stem + ending for stem in stems for ending in ("", "s", "es", "id", "name")}
+    forms.add(re.sub("y$", "ies", folded))
     similar = [column for column, cell in enumerate(header) if isinstance(cell, str) and _folded(cell) in forms]
     return columns_called(header, name) or similar
+
+
+def mentions(cell: object, name: str) -> bool:
+    """Whether one of a header's words names this, as in `Job code` or `to_city`. Only a hint: so does `Job 1`."""
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell)) if isinstance(cell, str) else []
+    return bool(naming(words, name))
 
 
 def key_columns(header: Sequence[object], dims: Sequence[str]) -> list[int | None]:
     """For each dimension, the column whose header names it, if one does."""
     if len(dims) == 2 and dims[0] == dims[1]:
-        for pair in (*_DIRECTIONS, (f"{dims[0]}1", f"{dims[0]}2")):
+        for pair in (*DIRECTIONS, (f"{dims[0]}1", f"{dims[0]}2")):
             first, second = (columns_called(header, name) for name in pair)
             if first and second:
                 return [first[0], second[0]]
@@ -42,67 +48,5 @@ def key_columns(header: Sequence[object], dims: Sequence[str]) -> list[int | Non
     return keys
 
 
-def without_notes(grid: Grid, request: Request) -> Grid:
-    """Without the titles above the table and the notes below it, each of which is announced."""
-    first = _header_row(grid, request)
-    last = grid.height - _footnotes(grid, first, request)
-    for row in (*range(first), *range(last, grid.height)):
-        text = " ".join(spelling(cell) for cell in grid.row(row) if cell is not None)
-        grid.place(row).warn(f"skipped {quoted(text)}, a {'title above' if row < first else 'note below'} the table")
-    return grid.keep_rows(slice(first, last)).trimmed() if last - first < grid.height else grid
-
-
 def _folded(text: str) -> str:
     return re.sub(r"[\s_-]+", "", text.casefold())
-
-
-def _header_row(grid: Grid, request: Request) -> int:
-    top = grid.keep_rows(slice(_MAX_TITLE_ROWS + 20))
-    candidates = range(min(grid.height - 1, _MAX_TITLE_ROWS))
-    row = next((row for row in candidates if not _is_title(top, row, request)), len(candidates))
-    # A title can be as wide as the table, but then the header gives itself away by its names.
-    wanted = {*(request.keys or request.dims), *([request.column] if request.column else [])}
-    if len(wanted) == 1:
-        wanted.add(request.name)
-    for later in candidates[row : row + 5] if grid.width < 100 else ():
-        cells = top.row(later)
-        if all(naming(cells, name) for name in wanted) and (later == row or not any(map(is_number, cells))):
-            return later
-    return row
-
-
-def _is_title(top: Grid, row: int, request: Request) -> bool:
-    filled, below = top.filled[row], top.filled[row + 1 :]
-    cells = [cell for cell in top.row(row) if cell is not None]
-    if all(map(is_number, cells)):
-        return False
-    used = np.flatnonzero(below.any(axis=0))
-    if len(used) == 1:  # in one column of numbers, only the last line of words is the header
-        words = [not is_number(cell) for cell in top.cells[row + 1 :, used[0]].tolist() if cell is not None]
-        return len(cells) == 1 and request.numeric and words[0] and not words[-1]
-    if len(cells) == 1:
-        heads_only_column = len(used) == 2 and filled[used[1]] and below[0, used[0]]
-        return not heads_only_column or (request.numeric and not is_number(top.row(row + 1)[used[1]]))
-    if not filled[used[0]]:
-        return False
-    headless = (2 * below.sum(axis=0) > len(below)) & ~filled
-    set_apart = top.lines[row + 1] > top.lines[row] + 1
-    corner_follows = not below[0, used[0]] and below[0, used[1:]].all() and len(below) > 1
-    words_follow = request.numeric and not any(map(is_number, top.row(row + 1)))
-    return bool(headless.any() and (corner_follows or words_follow or (set_apart and len(cells) < below[0].sum())))
-
-
-def _footnotes(grid: Grid, first: int, request: Request) -> int:
-    """How many rows at the end hold one cell of words, and stand apart from the table or start with `#`."""
-    end = grid.keep_rows(slice(max(first + 1, grid.height - _MAX_TITLE_ROWS), None))
-    known = request.known(request.dims[0]) if request.dims and (end.filled[-1:].sum() == 1) else None
-    count = 0
-    for row in reversed(range(1, end.height)):
-        if end.filled[row].sum() != 1 or end.filled[0].sum() + grid.filled[first].sum() <= 2:
-            break
-        text = next((cell for cell in end.row(row) if cell is not None), "")
-        if is_number(text) or (known and match(known, text) is not None):
-            break
-        if end.lines[row] > end.lines[row - 1] + 1 or str(text).startswith("#"):
-            count = end.height - row
-    return count

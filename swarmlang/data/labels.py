@@ -1,6 +1,7 @@
 """Which item a cell stands for, also after a spreadsheet has turned its label into a number or a date."""
 
 import datetime
+import math
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
@@ -61,18 +62,20 @@ def match(dimension: Dimension, value: object, *, any_case: bool = False) -> int
 
 def match_exactly(dimension: Dimension, value: object) -> int | None:
     """The item whose label is written like this, but for stray spaces."""
-    if isinstance(value, str) and (item := dimension.find(value)) is not None:
+    if isinstance(value, str) and (item := _written(dimension, value)) is not None:
         return item
-    if (value := tidy(value)) is None:
-        return None
-    text = spelling(value)
-    return dimension.find(int(text) if dimension.numeric and _is_integer(text) else text)
+    return None if (value := tidy(value)) is None else _written(dimension, spelling(value))
+
+
+def is_forbidden(cell: object) -> bool:
+    """Whether a cell in a table of items forbids its entry."""
+    return cell == math.inf or (isinstance(cell, str) and cell.casefold() == "forbidden")
 
 
 def unknown_label(dimension: Dimension, value: object, place: Place, origin: str = "") -> Error:
     """The error for a cell that matches no item. `origin` says where the dimension got its labels."""
     if tidy(value) is None:
-        return place.error(f"the {dimension.name} label is missing", "fill it in; merged cells need a label each")
+        return place.error(f"the {dimension.name} label is missing", "fill it in, even if it repeats the one before")
     labels: Sequence[Label] = dimension.labels
     similar = None if dimension.numeric else nearest(spelling(value), labels)
     if similar:
@@ -85,6 +88,10 @@ def unknown_label(dimension: Dimension, value: object, place: Place, origin: str
         help += " (the spreadsheet holds a date here: format the cell as text and type the label again)"
     shown = value if isinstance(value, int | float) else spelling(value)
     return place.error(f"unknown {dimension.name} {quoted(shown)}", help)
+
+
+def _written(dimension: Dimension, text: str) -> int | None:
+    return dimension.find(int(text) if dimension.numeric and _is_integer(text) else text)
 
 
 def _is_integer(text: str) -> bool:

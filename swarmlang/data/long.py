@@ -1,19 +1,21 @@
 """Long tables: one row an entry, with a column for each key and one for the value."""
 
+import re
 from itertools import permutations
 
 import numpy as np
 
 from swarmlang.data.cells import Cells
+from swarmlang.data.clues import SAMPLE_ROWS, holds_labels, holds_numbers
 from swarmlang.data.grid import Grid
-from swarmlang.data.headers import columns_called, key_columns, naming
-from swarmlang.data.labels import match, spelling
-from swarmlang.data.numbers import is_number
+from swarmlang.data.headers import DIRECTIONS, columns_called, key_columns, mentions, naming
+from swarmlang.data.labels import spelling
+from swarmlang.data.numbers import is_number, shown_mark
 from swarmlang.data.table import Axis, Locator, Request, Table, listing, quoted
-from swarmlang.data.totals import data_rows, warn_of_subtotals
+from swarmlang.data.totals import count_entries, warn_of_subtotals
 from swarmlang.errors import Error, nearest
 
-SAMPLE_ROWS = 200
+_UNIT = re.compile(r"\s*[(\[][^(\[]*[)\]]$")
 
 
 def read_long(grid: Grid, request: Request, headed: bool = True) -> Table:
@@ -21,43 +23,33 @@ def read_long(grid: Grid, request: Request, headed: bool = True) -> Table:
     body = grid.keep_rows(slice(1, None)) if headed else grid
     keys, value = _Columns(grid, body, request, headed).choose()
     if headed:
-        _check_overflow(grid)
-    if request.dims:
-        numbers = body.cells[:, keys[:0] if value is None else slice(value, value + 1)]
-        keep = data_rows([body.cells[:, key] for key in keys], request.dims, numbers, request, body.place)
-        body = body if keep.all() else body.keep_rows(keep)
+        _check_overflow(grid, value)
+    numbers = body.cells[:, :0] if value is None else body.cells[:, value : value + 1]
+    count = count_entries([body.cells[:, key] for key in keys], request.dims, numbers, request, body.place)
+    body = body.keep_rows(slice(count))
 
     def place(column: int) -> Locator:
         return lambda row: body.place(row, column)
 
     axes = tuple(Axis.of_keys(body.cells[:, key], place(key)) for key in keys)
     for axis, dim in zip(axes, request.dims, strict=True):
-        warn_of_subtotals(axis.names or (), dim, request, axis.place)
+        warn_of_subtotals(axis, dim, request)
     if value is None:
-        return Table(axes, Cells(np.ones(body.height, np.int64)), grid.origin, place(keys[0]), zero_filled=True)
-    return Table(axes, body.cells[:, value], grid.origin, place(value), point_is_decimal=grid.separator != ";")
+        return Table(axes, Cells(np.ones(count, np.int64)), grid.origin, place(keys[0]), zero_filled=True)
+    others = [column for column in range(grid.width) if column not in (*keys, value)]
+    return grid.table(axes, body.cells[:, value], place(value), shown_mark(body.cells[:SAMPLE_ROWS, others].tolist()))
 
 
-def holds_numbers(cells: Cells) -> bool:
-    """Whether most of the filled cells are numbers, so that one mistyped number does not change the reading."""
-    numbers = [is_number(cell) for cell in cells.tolist() if cell is not None]
-    return 2 * sum(numbers) >= len(numbers)
-
-
-def holds_labels(cells: Cells, dim: str, request: Request) -> bool | None:
-    """Whether most of the cells are labels of a dimension; None if its labels are not known yet."""
-    if (known := request.known(dim)) is None:
-        return None
-    found = [match(known, cell, any_case=True) is not None for cell in cells.coded()[1]]
-    return 2 * sum(found) > len(found) or not found
-
-
-def _check_overflow(grid: Grid) -> None:
-    """A number that spills past the header is what an unquoted decimal comma leaves."""
+def _check_overflow(grid: Grid, value: int | None) -> None:
+    """A comma in an unquoted number pushes its digits into the next column, and the row past the header."""
     end = max((column + 1 for column, cell in enumerate(grid.row(0)) if cell is not None), default=grid.width)
-    if end < grid.width and grid.separator == ",":
-        row = int(np.argmax(grid.filled[:, end]))
-        if is_number(grid.row(row)[end]):
+    if end == grid.width or grid.separator != ",":
+        return
+    after_value = end if value is None else min(value + 1, end)
+    after_is_words = not all(map(is_number, grid.cells[1:SAMPLE_ROWS, after_value].tolist()))
+    for row in np.flatnonzero(grid.filled[:, end])[:SAMPLE_ROWS].tolist():
+        cells = grid.row(row)
+        if is_number(cells[end]) or (after_is_words and str(cells[after_value]).isdecimal()):
             help = 'give the column a header, or put quotes around a cell that holds a comma, as in "1,5"'
             raise grid.place(row, end).error("this row has more cells than the header", help)
 
@@ -76,7 +68,7 @@ class _Columns:
         keys = [self._called(key) for key in request.keys] or key_columns(self.header, request.dims)
         value = None if request.column is None else self._called(request.column)
         if value is None:
-            value = next((column for column in naming(self.header, request.name) if column not in keys), None)
+            value = self._named_after_parameter(keys)
         elif value in keys and not request.keys:
             keys = [None if key == value else key for key in keys]
         free = [column for column in range(self.grid.width) if column not in (*keys, value)]
@@ -92,6 +84,17 @@ class _Columns:
         chosen = iter(self._open_keys(free, [dim for dim, key in zip(request.dims, keys, strict=True) if key is None]))
         return [next(chosen) if key is None else key for key in keys], value
 
+    def _named_after_parameter(self, keys: list[int | None]) -> int | None:
+        """The one column called `cost`, or else `Cost (EUR)`."""
+        without_units = [_UNIT.sub("", cell) if isinstance(cell, str) else cell for cell in self.header]
+        name = self.request.name  # never in the singular: the column `hour` of a table `hours` is a key
+        named = naming(self.header, name, singular=False) or naming(without_units, name, singular=False)
+        columns = [column for column in named if column not in keys]
+        if len(columns) > 1:
+            message = f"more than one column could hold {self.request}: {listing([self.header[c] for c in columns])}"
+            raise self.grid.place(0, columns[1]).error(message, "rename one of them, or name one in `column`")
+        return columns[0] if columns else None
+
     def _called(self, name: str) -> int | None:
         columns = columns_called(self.header, name)
         if len(columns) > 1:
@@ -104,6 +107,7 @@ class _Columns:
 
     def _value(self, free: list[int], open_keys: int) -> int:
         numeric = [c for c in free if self.request.numeric and holds_numbers(self.sample[:, c])]
+        numeric = [c for c in numeric if self.grid.filled[self.headed :, c].any()] or numeric
         if len(numeric) == 1:
             return numeric[0]
         if len(free) == open_keys + 1:
@@ -117,7 +121,7 @@ class _Columns:
         raise self._error(f"more than one column could hold {self.request}", help)
 
     def _open_keys(self, free: list[int], dims: list[str]) -> tuple[int, ...]:
-        """Columns for the dimensions that no header names: by their labels if those are known, or else in order."""
+        """Columns for the dimensions that no header names: by their labels, by a word in the header, or in order."""
         if not dims:
             return ()
         fits = {(c, dim): holds_labels(self.sample[:, c], dim, self.request) for c in free for dim in dims}
@@ -134,7 +138,15 @@ class _Columns:
             raise self._error(f"cannot tell which columns are the keys of {self.request}", help)
         orders = permutations(free) if len(free) < 7 else ()
         fitting = (order for order in orders if all(fits[pair] is not False for pair in zip(order, dims, strict=True)))
-        return next(fitting, tuple(free))
+        hints = DIRECTIONS if len(dims) == 2 and dims[0] == dims[1] else [dims]
+        hinted = {
+            (column, k)
+            for column in free
+            for names in hints
+            for k, name in enumerate(names)
+            if mentions(self.header[column], name)
+        }
+        return max(fitting, key=lambda order: sum((c, k) in hinted for k, c in enumerate(order)), default=tuple(free))
 
     @property
     def _listed(self) -> str:

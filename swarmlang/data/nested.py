@@ -1,11 +1,13 @@
-"""Lists and dicts, whether written in the model, in JSON or in Python."""
+"""Lists, dicts and sets, whether written in the model, in JSON or in Python."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from swarmlang.data.cells import Cells
+from swarmlang.data.frames import is_default_index
 from swarmlang.data.table import Axis, Place, Request, Table
 from swarmlang.syntax import tree
 
@@ -14,8 +16,13 @@ class Pairs(tuple[tuple[Any, Any], ...]):
     """A JSON object with its repeated keys kept, so that they can be reported."""
 
 
-def read_nested(root: object, request: Request, origin: Place, evaluate: Callable[[Any], object]) -> Table:
-    """A list gives entries by position and a dict by label. `evaluate` turns a key or a leaf into a cell."""
+def read_nested(
+    root: object, request: Request, origin: Place, evaluate: Callable[[Any], object] = lambda cell: cell
+) -> Table:
+    """A list gives entries by position, a dict by label, and a set those that are 1.
+
+    `evaluate` turns a key or a leaf into a cell.
+    """
     return _Walk(request, origin).table(root, evaluate)
 
 
@@ -23,17 +30,33 @@ def is_nested(value: object) -> bool:
     return _elements(value) is not None or _pairs(value) is not None
 
 
-def _pairs(node: object) -> Iterable[tuple[Any, Any]] | None:
-    if isinstance(node, Mapping):
+def in_order(members: Set[Any]) -> list[Any]:
+    """A set in an order that is the same in every run."""
+    try:
+        return sorted(members)
+    except TypeError:
+        return sorted(members, key=str)
+
+
+def _pairs(node: Any) -> Iterable[tuple[Any, Any]] | None:
+    if isinstance(node, Mapping) or (_is_series(node) and not is_default_index(node.index)):
         return node.items()
+    if isinstance(node, set | frozenset):
+        return [(member, 1) for member in in_order(node)]
     return node.entries if isinstance(node, tree.DictOf) else node if isinstance(node, Pairs) else None
 
 
-def _elements(node: object) -> Any:
+def _elements(node: Any) -> Any:
+    if _is_series(node):
+        return node.tolist() if is_default_index(node.index) else None
     if isinstance(node, tree.ListOf | tree.TupleOf):
         return node.items
     is_list = isinstance(node, list | tuple | range) or (isinstance(node, np.ndarray) and node.ndim > 0)
     return node if is_list and not isinstance(node, Pairs) else None
+
+
+def _is_series(node: object) -> bool:
+    return type(node).__name__ == "Series" and hasattr(node, "index")
 
 
 class _Walk:
@@ -45,12 +68,13 @@ class _Walk:
         self.leaves: list[Any] = []
         self.childless: dict[int, list[Any]] = {}
         self.lengths: dict[int, int | None] = {}  # of the lists at each depth; None where there are dicts
+        self.has_sets = False
 
     def table(self, root: object, evaluate: Callable[[Any], object]) -> Table:
         self._visit(root, ())
         values = Cells.of(map(evaluate, self.leaves))
         axes = tuple(self._axis(depth, evaluate) for depth in range(self.depth))
-        return Table(axes, values, self.origin, lambda entry: self._place(self.leaves[entry]))
+        return Table(axes, values, self.origin, lambda entry: self._place(self.leaves[entry]), self.has_sets)
 
     def _axis(self, depth: int, evaluate: Callable[[Any], object]) -> Axis:
         keys = [key[depth] for key in self.keys]
@@ -59,7 +83,7 @@ class _Walk:
         # Labels over an empty dict or list have no entry, but are labels all the same.
         keys += self.childless.get(depth, [])
         axis = Axis.of_keys(Cells.of(map(evaluate, keys)), lambda entry: self._place(keys[entry]))
-        return Axis(axis.size, axis.place, axis.names, np.asarray(axis.codes)[: len(self.keys)])
+        return replace(axis, codes=np.asarray(axis.codes)[: len(self.keys)])
 
     def _visit(self, node: object, key: tuple[Any, ...]) -> None:
         if len(key) == self.depth and not is_nested(node):
@@ -71,6 +95,7 @@ class _Walk:
             message = f"{self.request} has {indices}, but here the data has {found}"
             raise self._place(node).error(message, "nest one list or dict for each dimension, or use tuples as keys")
         elif (pairs := _pairs(node)) is not None:
+            self.has_sets |= self.request.numeric and isinstance(node, set | frozenset)
             for label, child in pairs:
                 parts = tuple(_elements(label) or (label,))
                 for depth in range(len(key), len(key) + len(parts)):

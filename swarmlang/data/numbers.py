@@ -15,13 +15,14 @@ from swarmlang.data.table import Place, Request, Table, quoted
 
 Number = int | float
 
-_WORDS: dict[str, Number] = {
-    **dict.fromkeys(("yes", "true"), 1),
-    **dict.fromkeys(("no", "false"), 0),
-    **dict.fromkeys(("forbidden", "inf", "+inf", "infinity", "∞"), math.inf),
+_ANSWERS = {
+    **dict.fromkeys(("yes", "true", "wahr", "vrai", "verdadero"), 1),
+    **dict.fromkeys(("no", "false", "falsch", "faux", "falso"), 0),
 }
+_WORDS = {**_ANSWERS, **dict.fromkeys(("forbidden", "inf", "+inf", "infinity", "∞"), math.inf)}
+_INITIALS = {"y": 1, "n": 0}  # as values only, for they are common headers too
 _CURRENCY = re.compile(r"^([-+(]?)\s*[$€£¥₹]\s*|\s*[$€£¥₹](?=\)?$)")
-_SPACES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "−": "-", "–": "-"})
+_PLAIN_FORMS = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "−": "-", "–": "-", "．": "."})
 _SYNTAX = {
     mark: re.compile(
         rf"([-+]?)(\d*|[1-9]\d{{0,2}}(?P<gap>[{other} '])(?:\d{{2,3}}(?P=gap))*\d{{3}})"
@@ -51,7 +52,9 @@ def parse(cell: object, mark: str = ".") -> Number | None:
         return int(cell)
     if (word := _WORDS.get(cell.casefold())) is not None:
         return word
-    text = _CURRENCY.sub(r"\1", cell.translate(_SPACES))
+    text = _CURRENCY.sub(r"\1", cell.translate(_PLAIN_FORMS))
+    if text.strip() == "-" and len(cell) > 1:
+        return 0  # `$ -`, as the accounting format shows it
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
     found = _SYNTAX[mark].fullmatch(text.removesuffix("%").rstrip())
@@ -81,28 +84,36 @@ def shown_mark(cells: Iterable[object]) -> str | None:
 
 def read_numbers(table: Table, request: Request) -> Values:
     """The entries as int64 where all are whole, and otherwise as float64."""
-    cells = table.values.flat()
-    mark = request.decimal or shown_mark(cells[:200].tolist())
-    values, rest = table.values.plain_numbers(mark)
-    codes, distinct = cells[rest].coded()
-    mark = mark or shown_mark(distinct)
+    mark, values, rest = _in_bulk(table, request)
+    codes, distinct = table.values.flat()[rest].coded()
+    mark = mark or shown_mark(distinct) or table.file_mark
 
     def refuse(code: int, problem: str, help: str) -> NoReturn:
         entry = int(rest[np.argmax(codes == code)])
         raise table.place(entry).error(f"{table.name_of(request.name, entry)} {problem}", help)
 
     numbers: list[Number] = []
+    answers = []
     for code, cell in enumerate(distinct):
-        number = 0 if cell is None else parse(cell, mark or ".")
+        word = cell.casefold() if isinstance(cell, str) else ""
+        number = 0 if cell is None else _INITIALS.get(word, parse(cell, mark or "."))
         if number is None or number != number or number == -math.inf:
             refuse(code, *_not_a_number(cell, mark, request))
         if isinstance(number, int) and not -(2**63) <= number < 2**63:
             refuse(code, f"is {quoted(cell)}, which does not fit in 64 bits", "use a larger unit, or `forbidden`")
-        doubtful = not mark and isinstance(cell, str) and ("," in cell or not table.point_is_decimal)
+        doubtful = not mark and ("," in word or ("." in word and not table.point_is_decimal))
         if doubtful and (other := parse(cell, ",")) != number:
             help = f'add decimal "." after the file name if it means {number}, or decimal "," if it means {other}'
-            refuse(code, f"is {quoted(cell)}, which is ambiguous: a decimal mark or a thousands separator?", help)
+            in_a_cell = table.place(int(rest[np.argmax(codes == code)])).line is not None
+            problem = f"is {quoted(cell)}, which is ambiguous: a decimal mark or a thousands separator?"
+            refuse(code, problem, help if in_a_cell else f"write {number} or {other}")
+        if word in _ANSWERS or word in _INITIALS:
+            answers.append(code)
         numbers.append(number)
+    # Among costs, `no` means "not allowed", and 0 would make that entry the cheapest.
+    if answers and not (np.isin(values, (0, 1)).all() and set(numbers) <= {0, 1, math.inf}):
+        problem = f"is {quoted(distinct[answers[0]])}, but other entries are numbers other than 0 and 1"
+        refuse(answers[0], problem, "write a number, or `forbidden`")
 
     def where(flags: list[bool]) -> Ints:
         return rest[np.array(flags, bool)[codes]]
@@ -114,6 +125,17 @@ def read_numbers(table: Table, request: Request) -> Values:
     values = widened(values, others, table.origin)
     values[rest] = others[codes]
     return Values(values, empty, forbidden)
+
+
+def _in_bulk(table: Table, request: Request) -> tuple[str | None, Array, Ints]:
+    """The decimal mark if the first cells show it, the numbers that need no care, and the positions of the rest."""
+    cells = table.values.flat()
+    mark = request.decimal or shown_mark(cells[:200].tolist())
+    if not mark and table.point_is_decimal:
+        values, rest = table.values.plain_numbers(".")
+        if not any(isinstance(cell, str) and "," in cell for cell in cells[rest].coded()[1]):
+            return ".", values, rest
+    return mark, *table.values.plain_numbers(mark)
 
 
 def widened(values: Array, others: Array, origin: Place) -> Array:
@@ -156,5 +178,7 @@ def _not_a_number(cell: object, mark: str | None, request: Request) -> tuple[str
         return f'{problem} where the decimal mark is "{mark}"', "use one decimal mark throughout the table"
     if isinstance(cell, datetime.date | datetime.time):
         return problem, "the spreadsheet holds a date here: format the cell as a number and type it again"
+    if not request.dims:
+        return problem, f"write a number; for words, declare `param {request}: text`"
     empty = "leave it empty for the default" if request.has_default else "leave it empty and give a `default`"
     return problem, f"write a number or `forbidden`, or {empty}; for words, declare `param {request}: text`"

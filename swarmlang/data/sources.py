@@ -11,7 +11,7 @@ from pathlib import Path
 from swarmlang.data.files import BUNDLES, Files, Reader
 from swarmlang.data.formats import FORMATS
 from swarmlang.data.nested import read_nested
-from swarmlang.data.numbers import is_number
+from swarmlang.data.numbers import is_number, parse
 from swarmlang.data.objects import read_object, single
 from swarmlang.data.table import Place, Request, Table, quoted
 from swarmlang.data.text import hint_for_missing
@@ -22,6 +22,8 @@ Constant = Callable[[tree.Node], int | float | str]
 
 
 class Sources:
+    """Finds and reads the table for each parameter, and the list of labels for each dimension that has one."""
+
     def __init__(
         self, program: tree.Program, folder: Path, data: object, format: str | None, constant: Constant
     ) -> None:
@@ -104,10 +106,7 @@ class Sources:
     def _read_value(self, value: object, request: Request) -> Table:
         origin = Place(f"data {request.name}")
         if isinstance(value, str) and not self._is_path(value, request):
-            if request.lists_labels and not value.strip().isdecimal():
-                ends = re.fullmatch(r"(-?\d{1,18})\.\.(-?\d{1,18})", value)
-                return read_object(range(int(ends[1]), int(ends[2]) + 1) if ends else value.split(","), request, origin)
-            return single(value, origin)
+            return _read_text(value.strip(), request, origin)
         if not isinstance(value, str | os.PathLike):
             return read_object(value, request, origin)
         if self._format and not self._has_bundle and Path(value).suffix.lower() not in (".csv", ".tsv", *BUNDLES):
@@ -119,7 +118,9 @@ class Sources:
 
     def _is_path(self, text: str, request: Request) -> bool:
         """Text from the command line is a value where it can be one."""
-        if (request.numeric and is_number(text.strip())) or not (request.numeric or request.dims):
+        if request.numeric and (is_number(text.strip()) or all(is_number(part.strip()) for part in text.split(","))):
+            return False
+        if not (request.numeric or request.dims):
             return False
         has_suffix = bool(re.search(r"\.[A-Za-z]{3,4}$", text))
         return has_suffix or os.path.isfile(text) or bool(request.dims and text and not request.lists_labels)
@@ -143,6 +144,19 @@ class Sources:
         if not os.path.exists(path):
             raise ModelError(f"there is no file {quoted(file.value)}", file.span, help=hint_for_missing(path))
         return path
+
+
+def _read_text(text: str, request: Request, origin: Place) -> Table:
+    """A value as it is typed on the command line or, for a dimension, also `Ana,Bo` or `1..8`."""
+    if request.lists_labels and not text.isdecimal():
+        ends = re.fullmatch(r"(-?\d{1,18}) *\.\. *(-?\d{1,18})", text)
+        return read_object(range(int(ends[1]), int(ends[2]) + 1) if ends else text.split(","), request, origin)
+    if request.dims and request.numeric and "," in text:
+        help = "give a file, or one number for every entry, without commas"
+        raise origin.error(f"{request} is a table, and {quoted(text)} could be a list or one number", help)
+    if request.decimal and request.numeric and (number := parse(text)) is not None and "," not in text:
+        return single(number, origin)  # `decimal` speaks of the model's file, not of the command line
+    return single(text, origin)
 
 
 def _format_help(name: str) -> str:

@@ -58,6 +58,7 @@ class Request:
     column: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    siblings: Sequence[str] = ()  # the column of each parameter over the same dimensions, as one file may hold all
     overridden: bool = False  # the run supplies the table, which `sheet`, `keys` and `column` may not suit
     lists_labels: bool = False  # the table is a dimension's list of labels, not a parameter
     known: Callable[[str], Dimension | None] = lambda _: None  # a dimension, if its labels come from elsewhere
@@ -75,6 +76,7 @@ class Axis:
     names: Sequence[object] | None = None
     codes: Ints | None = None  # in a long table, each entry's position on this axis
     is_header: bool = False  # headers match in any letter case
+    numbers_rows: bool = False  # an unnamed pandas index of integers, which may be no more than row numbers
 
     @staticmethod
     def of_keys(keys: Cells, place: Locator) -> "Axis":
@@ -93,6 +95,7 @@ class Table:
     place: Locator  # of an entry, counted in row-major order
     zero_filled: bool = False  # the source itself says that what it leaves out is 0
     point_is_decimal: bool = True  # false where 1.234 could as well be a whole number
+    file_mark: str | None = None  # the decimal mark, where the rest of the file leaves no doubt of it
 
     @staticmethod
     def bare(values: Cells, origin: Place, place: Locator | None = None) -> "Table":
@@ -110,6 +113,22 @@ class Table:
     def is_long(self) -> bool:
         return bool(self.axes) and self.axes[0].codes is not None
 
+    def transposed(self) -> "Table":
+        """A block with its two axes exchanged."""
+        height, width = self.values.shape
+
+        def place(entry: int) -> Place:
+            column, row = divmod(entry, height)
+            return self.place(row * width + column)
+
+        return replace(self, axes=self.axes[::-1], values=self.values.transposed(), place=place)
+
+    def head(self, count: int) -> "Table":
+        """A block's first rows."""
+        first, *others = self.axes
+        first = replace(first, size=count, names=None if first.names is None else first.names[:count])
+        return replace(self, axes=(first, *others), values=self.values[:count])
+
     def name_of(self, parameter: str, entry: int) -> str:
         """An entry as a message calls it: `cost[Ana, Cook]`."""
         if not self.axes:
@@ -117,11 +136,11 @@ class Table:
         block = () if self.is_long else np.unravel_index(entry, self.values.shape)
         at = [int(block[k] if axis.codes is None else axis.codes[entry]) for k, axis in enumerate(self.axes)]
         labels = (i + 1 if axis.names is None else axis.names[i] for axis, i in zip(self.axes, at, strict=True))
-        return f"{parameter}[{', '.join(map(printable, labels))}]"
+        return f"{parameter}[{', '.join(map(abridged, labels))}]"
 
 
-def printable(value: object) -> str:
-    """A user's value, short and free of control characters."""
+def abridged(value: object) -> str:
+    """A user's value for a message: short, and with invisible characters spelled out."""
     if isinstance(value, int) and value.bit_length() > 200:
         return f"an integer of {value.bit_length()} bits"
     text = str(value)
@@ -130,7 +149,7 @@ def printable(value: object) -> str:
 
 
 def quoted(value: object) -> str:
-    return f'"{printable(value)}"' if isinstance(value, str) else printable(value)
+    return f'"{abridged(value)}"' if isinstance(value, str) else abridged(value)
 
 
 def listing(values: Sequence[object]) -> str:

@@ -5,10 +5,9 @@ import re
 import unicodedata
 from pathlib import Path
 
+from swarmlang import limits
 from swarmlang.data.table import Place, quoted
 from swarmlang.errors import DataError, nearest
-
-MAX_FILE_BYTES = 2**30
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -26,9 +25,10 @@ def read_bytes(path: Path | str) -> bytes:
     path = Path(path)
     try:
         with path.open("rb") as file:
-            raw = b"" if path.stat().st_size > MAX_FILE_BYTES else file.read(MAX_FILE_BYTES + 1)
-        if max(len(raw), path.stat().st_size) > MAX_FILE_BYTES:
-            raise DataError("the file is larger than the limit of 1 GB", str(path), help="keep only the data in use")
+            raw = b"" if path.stat().st_size > limits.FILE_BYTES else file.read(limits.FILE_BYTES + 1)
+        if max(len(raw), path.stat().st_size) > limits.FILE_BYTES:
+            message = f"the file is larger than the limit of {limits.FILE_BYTES >> 30} GB"
+            raise DataError(message, str(path), help="keep only the data in use")
     except FileNotFoundError:
         raise DataError("there is no such file", str(path), help=hint_for_missing(path)) from None
     except IsADirectoryError:

@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,14 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from swarmlang import limits
 from swarmlang.data.grid import Grid, check_size
 from swarmlang.data.headers import columns_called
 from swarmlang.data.table import Place, listing, quoted
 from swarmlang.errors import Error, nearest
-
-MAX_UNPACKED_BYTES = 100 * 2**20  # about two million cells
-MAX_SCANNED_CELLS = 20_000_000
-MAX_ROWS = 2**20
 
 _RESAVE = "open it in a spreadsheet program and save it again as .xlsx, or as CSV"
 
@@ -34,8 +32,9 @@ class Workbook:
         with self._reading():
             with zipfile.ZipFile(io.BytesIO(raw)) as archive:
                 size = sum(part.file_size for part in archive.infolist() if "/media/" not in part.filename)
-            if size > MAX_UNPACKED_BYTES:
-                message = f"the workbook is too large: it unpacks to {size >> 20:,} MB, and the limit is 100 MB"
+            if size > limits.WORKBOOK_BYTES:
+                limit = limits.WORKBOOK_BYTES >> 20
+                message = f"the workbook is too large: it unpacks to {size >> 20:,} MB, and the limit is {limit} MB"
                 raise self._origin.error(message, "save the sheet as CSV, which is also far quicker to read")
             self._book = self._open(values=True)
         self.names: list[str] = [sheet.title for sheet in self._book.worksheets]
@@ -81,9 +80,14 @@ class Workbook:
         for cell in _stored_cells(self._open(values=False)[name], origin) if blanks else ():
             if cell.data_type == "f" and (cell.row, cell.column) in blanks:
                 raise origin.at(cell.row, cell.column).error("this formula has no saved value", _RESAVE)
+        lines = list(rows)
+        for column, first, last in _merged_down(self._book[name]):
+            if (value := rows.get(first, {}).get(column)) is not None:
+                for line in lines[bisect_right(lines, first) : bisect_right(lines, last)]:
+                    rows[line].setdefault(column, value)
         columns = sorted({column for row in rows.values() for column in row})
         check_size(len(rows), len(columns), origin)
-        grid = Grid.of_rows([[row.get(column) for column in columns] for row in rows.values()], origin, list(rows))
+        grid = Grid.of_rows([[row.get(column) for column in columns] for row in rows.values()], origin, lines)
         return replace(grid, columns=np.array(columns, np.int64)[grid.columns - 1])
 
     def _open(self, values: bool) -> Any:
@@ -110,10 +114,20 @@ def _stored_cells(sheet: Any, origin: Place) -> Iterator[Any]:
     scanned = 0
     for line, row in enumerate(sheet.iter_rows(), 1):
         scanned += len(row)
-        if scanned > MAX_SCANNED_CELLS or line > MAX_ROWS:
-            message = f"the sheet is too large: it spans more than {MAX_SCANNED_CELLS:,} cells or {MAX_ROWS:,} rows"
+        if scanned > limits.SHEET_CELLS or line > limits.SHEET_ROWS:
+            message = f"the sheet is too large: over {limits.SHEET_CELLS:,} cells or {limits.SHEET_ROWS:,} rows"
             raise origin.error(message, "delete the unused rows and columns, or save the sheet as CSV")
         yield from (cell for cell in row if cell is not EMPTY_CELL)
+
+
+def _merged_down(sheet: Any) -> Iterator[tuple[int, int, int]]:
+    """The column and the first and last row of each cell that is merged with those below it."""
+    from openpyxl.utils import column_index_from_string
+
+    with sheet._get_source() as source:  # in its read-only mode, openpyxl passes over merged cells
+        merged = re.findall(rb'mergeCell ref="([A-Z]+)(\d+):\1(\d+)"', source.read())
+    for letters, first, last in merged:
+        yield column_index_from_string(letters.decode()), int(first), int(last)
 
 
 def _value(cell: Any) -> object:

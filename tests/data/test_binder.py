@@ -101,6 +101,23 @@ def test_later_data_wins_and_the_run_overrides_the_model(bind):
     assert [path.name for path in bound.binder.files] == ["d.json", "t.csv"]
 
 
+def test_a_typed_value_gets_advice_that_suits_the_command_line(bind):
+    with pytest.raises(DataError, match=r"help: write 1000 or 1$"):
+        bind("param cap = 5", {"cap": "1,000"})
+    with pytest.raises(DataError, match="a list or one number"):
+        bind("dim A = 1..2\nparam cap[A] = 5", {"cap": "3,4"})
+
+
+def test_a_files_decimal_mark_does_not_apply_to_a_typed_value(bind):
+    assert bind('param cap from "absent.csv" decimal ","', {"cap": "1.500"})["cap"] == 1.5
+
+
+def test_a_table_too_large_to_sort_the_quick_way_is_sorted(bind):
+    bound = bind("dim A = 1..2000000\nparam p[A, A, A] = {(1, 1, 9): 1, (1, 1, 2): 2} default 0")
+    parameter = bound.binder.parameter("p")
+    assert (parameter.cells.tolist(), parameter.values.tolist()) == ([1, 8], [2, 1, 0])
+
+
 def test_a_data_statement_binds_only_what_has_no_source(bind):
     bound = bind('param n = 1\nparam m\ndata "d.json"', d_json='{"n": 2, "m": 2}')
     assert (bound["n"], bound["m"]) == (1, 2)

@@ -59,6 +59,9 @@ ANNOUNCED = {
     "padded title": (lambda text: "Costs,,,\n,,,\n" + text, ':1: skipped "Costs"'),
     "title with a comma": (lambda text: "Costs, in euros\n" + text, "a title"),
     "title over semicolons": (lambda text: "Costs, in euros\n" + european(text), "a title"),
+    "a year for a title": (lambda text: "2024\n" + text, ':1: skipped "2024"'),
+    "a setting above": (lambda text: "Budget,100\n\n" + text, ':1: skipped "Budget 100"'),
+    "source": (lambda text: text + "Source: payroll\n", "a note below"),
     "footnote": (lambda text: text + "\nSource: payroll\n", "a note below"),
 }
 
@@ -85,11 +88,18 @@ def test_a_guess_or_a_skipped_row_is_announced(bind, table, form):
         ",Cook,Café,Till,Sum\nZoë,1234.5,2,3,1239.5\nBo,4,5.25,6,15.25\nSum,1238.5,7.25,9,1254.75\n",
         LONG + "Grand total,,1254.75\n",
         european(LONG + ",,1254.75\n"),
+        MATRIX + "Average,619.25,3.63,4.5\n",
+        MATRIX + "Total,1238.5,7.25,9\nMean,619.25,3.625,4.5\n",
     ],
 )
 def test_totals_do_not_become_an_item(bind, table):
     with pytest.warns(DataWarning, match="holds totals"):
         assert bind(MODEL, t_csv=table)["cost"] == COST
+
+
+def test_a_total_of_rounded_numbers_is_still_a_total(bind):
+    with pytest.warns(DataWarning, match="holds totals"):
+        assert bind(MODEL, t_csv=",x\na,1.2\nb,3.3\nc,1.1\nTotal,5.7\n").labels("Worker") == ["a", "b", "c"]
 
 
 def test_an_item_may_be_called_total(bind):
@@ -117,6 +127,19 @@ def test_unnamed_sums_are_kept_but_pointed_out(bind):
         ("x,y,z,\n1,2,4,a\n", "", {("a", "x"): 1, ("a", "y"): 2, ("a", "z"): 4}),
         ("who,what,pay\na,x,1\nb,x,2\n", "", {("a", "x"): 1, ("b", "x"): 2}),
         ("pay,who,what\n1,a,x\n2,b,x\n", "", {("a", "x"): 1, ("b", "x"): 2}),
+        ("x,y,z,Name\n1,2,4,a\n", "", {("a", "x"): 1, ("a", "y"): 2, ("a", "z"): 4}),
+        ("1,x,5\n2,x,6\n", "", {(1, "x"): 5, (2, "x"): 6}),
+        ("Job code,WorkerNo,pay\nx,a,1\n", "", {("a", "x"): 1}),
+        ("worker,job,Cost (€),hours\na,x,1,2\n", "", {("a", "x"): 1}),
+        ("worker,job,pay,comment\na,x,1,\n", "", {("a", "x"): 1}),
+        ("Worker \\ Job,x,y\na,1,2\n", "default 0", {("a", "x"): 1, ("a", "y"): 2}),
+        ("J1,J2\n5,7\n6,8\n", "", {(1, "J1"): 5, (1, "J2"): 7, (2, "J1"): 6, (2, "J2"): 8}),
+        ("1,5 2\n3 4,5\n", "", {(1, 1): 1.5, (1, 2): 2, (2, 1): 3, (2, 2): 4.5}),
+        ("1,2\n3,4\n4,6\n", "", {(1, 1): 1, (1, 2): 2, (2, 1): 3, (2, 2): 4, (3, 1): 4, (3, 2): 6}),
+        ("worker;job;cost;hours\na;x;1.234;2,5\n", "", {("a", "x"): 1234}),
+        ('worker,job,cost,hours\na,x,"1,234",2.5\n', "", {("a", "x"): 1234}),
+        (",x,y\na, $-   , $(5.00)\n", "", {("a", "x"): 0, ("a", "y"): -5}),
+        (";x;y\na;WAHR;N\n", "", {("a", "x"): 1, ("a", "y"): 0}),
         ("a,x,1\nb,x,2\n", "", {("a", "x"): 1, ("b", "x"): 2}),
         ("Jobs,note,worker_id,pay\nx,hi,a,1\n", "", {("a", "x"): 1}),
         (",worker,job,pay\n0,a,x,5\n", "", {("a", "x"): 5}),
@@ -159,6 +182,66 @@ def test_layouts_over_one_dimension(bind, table):
 @pytest.mark.parametrize("table", ["100", "budget\n100\n", "name,value\nspare,1\nbudget,100\n", "spare,budget\n1,100"])
 def test_a_scalar_comes_from_its_cell(bind, table):
     assert bind('param budget from "t.csv"', t_csv=table)["budget"] == 100
+
+
+def test_a_number_split_at_its_comma_is_no_scalar(bind):
+    with pytest.raises(DataError, match=r"t.csv:1:3: .*a second number"):
+        bind('param budget from "t.csv"', t_csv="budget,1,000\n")
+
+
+def test_one_parameters_column_is_not_anothers_labels(bind):
+    model = 'dim Item\nparam weight[Item] from "t.csv"\nparam worth[Item] from "t.csv" column "EUR"'
+    bound = bind(model, t_csv="weight,EUR\n3,40\n5,60\n")
+    assert (bound["weight"], bound["worth"]) == ({1: 3, 2: 5}, {1: 40, 2: 60})
+
+
+def test_numbers_with_units_are_not_labels(bind):
+    with pytest.raises(DataError, match='"12 kg", which is not a number'):
+        bind('dim Item\nparam weight[Item] from "t.csv"', t_csv="weight\n12 kg\n5 kg\n")
+
+
+def test_headers_name_dimensions_in_the_plural(bind):
+    bound = bind('dim Workers, Cities\nparam c[Workers, Cities] from "t.csv"', t_csv="city,worker,pay\nx,a,1\n")
+    assert bound["c"] == {("a", "x"): 1}
+
+
+def test_a_title_does_not_turn_two_columns_into_decimals(bind):
+    with pytest.warns(DataWarning, match="a title"):
+        assert list(bind(MODEL, t_csv="Costs\n1,5\n2,7\n")["cost"].values()) == [1, 5, 2, 7]
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("Ana,4,9,3\nBo,7,2,5\n", 'took "4", "9", "3" for labels of Job'),
+        (",2,3\n4.5,5,6\n", 'took "4.5" for labels of Worker'),
+        (",x,y,Notes\na,1,2,new\n", 'skipped "Notes"'),
+        ("Job/Worker,a,b\nx,1,2\n", "the rows were read as Job"),
+        ("who,what,2024\na,x,1\n", 'add column "2024"'),
+        ("worker,job,note\na,x,\n", "every entry .* is empty"),
+    ],
+)
+def test_a_doubtful_reading_is_announced(bind, table, words):
+    with pytest.warns(DataWarning, match=words):
+        bind(MODEL + "default 0", t_csv=table)
+
+
+@pytest.mark.parametrize(
+    ("dim", "table"),
+    [
+        ("P", "1,2\n2,3\n3,1\n"),
+        ("P", "to city,from city\n2,1\n3,2\n1,3\n"),
+        ("P = 1..3", "1,2,3\n0,1,0\n0,0,1\n1,0,0\n"),
+        ("P = 1..3", "0,1,2,3\n1,0,1,0\n2,0,0,1\n3,1,0,0\n"),
+    ],
+)
+def test_layouts_of_a_graph(bind, dim, table):
+    arcs = bind(f'dim {dim}\nparam arc[P, P] from "t.csv" default 0', t_csv=table)["arc"]
+    assert {pair: value for pair, value in arcs.items() if value} == {(1, 2): 1, (2, 3): 1, (3, 1): 1}
+
+
+def test_three_labels_along_the_top_are_not_a_long_table(bind):
+    assert bind('dim P\nparam d[P, P] from "t.csv"', t_csv="x,y,z\n0,1,2\n1,0,3\n2,3,0\n")["d"]["y", "z"] == 3
 
 
 def test_a_square_table_aligns_its_columns_with_its_rows(bind):
@@ -230,6 +313,15 @@ def test_an_integer_that_decimals_force_to_round_is_announced(bind):
         (",x,y\na,1,2\nb,3,4\nTotal,9,9\n", "", 4, 1, "looks like totals"),
         (',x\n"a,1\nb,2\n', "", 2, 1, "never closed"),
         ("", "", 1, 1, "no data"),
+        ("a,x,n/a\nb,x,2\n", "default 0", 1, 3, '"n/a", which is not a number'),
+        ("ID,Worker,x,y\n1,a,1,2\n2,b,4,5\n", "", 1, 1, "more than one column"),
+        ("#N/A,2,3\n4,5,6\n", "", 1, 1, "not a number"),
+        (",x,y\na,12,no\n", "", 2, 3, "other than 0 and 1"),
+        ("worker\tjob\tcost\thours\na\tx\t1.234\t2,5\n", "", 2, 3, "ambiguous"),
+        ("worker,job,cost,cost\na,x,1,2\n", "", 1, 4, "more than one column"),
+        ("worker,job,cost,note\na,x,1,234,ok\nb,x,2,fine\n", "", 2, 5, "more cells than the header"),
+        ("1,1,5\n1,2,6\n2,1,7\n3,2,8\n", "default 0", 1, 1, "matrix or as a long"),
+        (",x,y\na,1,2\n\n,x,y\nb,3,4\n", "", 4, 1, "label is missing"),
         ("worker job cost\na x 1\n", "", 1, 1, "has one column"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "", None, None, "not a text file"),
     ],

@@ -12,7 +12,10 @@ LOP = "dim I\nparam weight[I, I]"
 COVER = "dim Row, Column\nparam cost[Column]\nparam covers[Row, Column]"
 
 
-@pytest.mark.parametrize("text", ["2\n\n1 2\n3 4\n5 6 7\n8", "2 99\r\n1 2 3 4 5 6 7 8\r\n", "2\n1 2 3 4 5 6 7 8\n99\n"])
+@pytest.mark.parametrize(
+    "text",
+    ["2\n\n1 2\n3 4\n5 6 7\n8", "2 99\r\n1 2 3 4 5 6 7 8\r\n", "2\n1 2 3 4 5 6 7 8\n99\n", "2\n99\n1 2 3 4\n5 6 7 8\n"],
+)
 def test_qaplib_ignores_the_optimum(bind, text):
     bound = bind(QAP, "q.dat", "qaplib", q_dat=text)
     assert [*bound["flow"].values(), *bound["distance"].values()] == [1, 2, 3, 4, 5, 6, 7, 8]
@@ -59,6 +62,7 @@ def test_gap_and_assign(bind):
         (QAP, "qaplib", "-1", 1, 1, "the size cannot be -1"),
         (QAP, "qaplib", "1\n1 x", 2, 3, '"x" is not a number'),
         (QAP, "qaplib", f"1\n1 {2**64}\n", 2, 3, "64 bits"),
+        (QAP, "qaplib", "2\n1 2 9\n3 4\n5 6\n7 8\n", 5, 3, "1 more numbers"),
         (LOP, "lolib", "1\n1\n2", 3, 1, "1 more numbers"),
         (COVER, "orlib-scp", "1 2\n5 6\n2 1 3", 3, 5, "3 is not an index from 1 to 2"),
         (COVER, "orlib-spp", "1 2\n5 1 1\n6 2 1", 3, 3, "ends too soon, in column 2"),

@@ -93,6 +93,14 @@ def test_labels_read_as_the_sheet_shows_them(bind):
     assert bind('dim A\nparam p[A] from "t.xlsx"', t_xlsx=raw).labels("A") == ["007", "2025-03-04", "8"]
 
 
+def test_a_merged_label_belongs_to_each_of_its_rows(bind):
+    def merge(sheet):
+        sheet.merge_cells("A2:A3")
+        sheet.merge_cells("A4:A5")
+
+    assert bind(MODEL, t_xlsx=workbook(merge, Data=LONG))["cost"] == COST
+
+
 def test_formatting_far_from_the_table_is_ignored(bind):
     def format_far_away(sheet):
         sheet["XFD50000"].number_format = "0.0"

@@ -63,8 +63,11 @@ def _apart(decision: Decision, rows: Rows) -> tuple[Ints, Ints]:
     if len(products.factors) > 1 or tables.shape[1:] != (decision.size,) * 2:
         return nothing, nothing
     alone = (np.bincount(products.owner, minlength=len(rows)) == 1) & (np.diff(rows.sums.linear.indptr) == 0)
-    is_equality = (tables == np.eye(decision.size, dtype=bool)).all(axis=(1, 2))[products.factors[0].which]
-    lower, upper = rows.lower[products.owner], rows.upper[products.owner]
-    forbids = (lower <= 0) & (upper >= 0) & ((products.weight < lower) | (products.weight > upper))
-    found = alone[products.owner] & is_equality & forbids & (slots[:, 0] >= 0) & (slots[:, 1] < decision.count)
+    which, lower, upper = products.factors[0].which, rows.lower[products.owner], rows.upper[products.owner]
+    equal, unequal = tables[:, :1, :1], tables[:, :1, -1:]
+    sees_only_equality = (tables == np.where(np.eye(decision.size, dtype=bool), equal, unequal)).all(axis=(1, 2))
+    if_equal, if_unequal = (products.weight * cells.ravel()[which] for cells in (equal, unequal))
+    separates = (lower <= if_unequal) & (if_unequal <= upper) & ((if_equal < lower) | (if_equal > upper))
+    is_own = (slots[:, 0] >= 0) & (slots[:, 1] < decision.count)
+    found = alone[products.owner] & sees_only_equality[which] & separates & is_own
     return products.owner[found], slots[found, 0].astype(np.int64) * decision.count + slots[found, 1]

@@ -110,15 +110,17 @@ def _matrix(entries: list[_Entries], shape: tuple[int, int]) -> csr_array:
     if not entries:
         return csr_array(shape, dtype=np.int64)
     owner, literal, weight = entries[0] if len(entries) == 1 else map(np.concatenate, zip(*entries, strict=True))
+    owner, literal = owner.astype(np.int32, copy=False), literal.astype(np.int32, copy=False)
     cell = literal if shape[0] == 1 else owner * np.int64(shape[1]) + literal
-    if not (cell[1:] > cell[:-1]).all():
-        examples, group = distinct([cell], len(cell))
-        owner, literal, weight = owner[examples], literal[examples], sum_by(group, weight, len(examples))
-    starts = np.searchsorted(owner, np.arange(shape[0] + 1, dtype=owner.dtype)).astype(np.int32)
-    has_zeros = not weight.all()  # the weights may be a parameter's own array, so they are changed only in a copy
-    matrix = csr_array(
-        (weight.copy() if has_zeros else weight, literal.astype(np.int32, copy=False), starts), shape=shape
-    )
-    if has_zeros:
+    if (cell[1:] > cell[:-1]).all():
+        starts = np.searchsorted(owner, np.arange(shape[0] + 1, dtype=np.int32)).astype(np.int32)
+        # The weights may be a parameter's own array, so zeros are removed only from a copy.
+        matrix = csr_array((weight, literal, starts), shape=shape, copy=not weight.all())
+    else:
+        if is_float(weight):  # SciPy would add repeated cells without settling them
+            examples, group = distinct([cell], len(cell))
+            owner, literal, weight = owner[examples], literal[examples], sum_by(group, weight, len(examples))
+        matrix = csr_array((weight, (owner, literal)), shape=shape)
+    if not matrix.data.all():
         matrix.eliminate_zeros()
     return matrix

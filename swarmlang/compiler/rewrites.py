@@ -1,5 +1,7 @@
 """Rewrites that bring the many spellings of a model to one, and keep its loops short."""
 
+import itertools
+import math
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -23,6 +25,8 @@ from swarmlang.typed.expressions import (
     Variable,
     bound_by,
 )
+
+_ROOMY = 8_000_000  # terms
 
 
 def rewrite(expr: Expr, keep: Collection[Expr] = ()) -> Expr:
@@ -124,21 +128,28 @@ def _multiplied_out(expr: Aggregate, keep: Collection[Expr]) -> Expr | None:
     """
     if expr.operator != "sum" or not expr.body.decides:
         return None
-    terms, sums = terms_of(expr.body), []
-    for _, factors in terms:
-        clauses, bodies = list(expr.clauses), []
-        for factor in factors:
-            if isinstance(factor, Aggregate) and factor.operator == "sum" and factor.decides:
-                *more, factor = unfold(factor, None).args  # with new variables, since a square has it twice
-                clauses += more
-            bodies.append(factor)
-        is_nested = any(isinstance(n, Aggregate) and n.decides for part in (*clauses, *bodies) for n in part.walk())
-        if is_nested or sum(factor.decides for factor in factors) > 2:
-            return None
-        sums.append(_shortened(replace(expr, args=(*clauses, _product(bodies, expr.body))), keep))
-    if all(set(bound_by(expr.clauses)) <= set(bound_by(total.clauses)) for total in sums):
+    terms, looped = terms_of(expr.body), set(bound_by(expr.clauses))
+    sums = [_shortened(total, keep) for _, factors in terms if (total := _one_sum(expr, factors))]
+    if len(sums) < len(terms) or all(looped <= set(bound_by(total.clauses)) for total in sums):
         return None
     return Add(expr.span, tuple(sums), signs=tuple(sign for sign, _ in terms))
+
+
+def _one_sum(outer: Aggregate, factors: list[Expr]) -> Aggregate | None:
+    """The sum of a product, with the loops of its factors that are sums. None if it is better left as it is."""
+    is_sum = [isinstance(factor, Aggregate) and factor.operator == "sum" and factor.decides for factor in factors]
+    # Each gets new variables, since a square has the same sum twice.
+    inner = [unfold(factor, None).args for factor in itertools.compress(factors, is_sum)]
+    clauses = (*outer.clauses, *(clause for args in inner for clause in args[:-1]))
+    bodies = [factor for factor, opened in zip(factors, is_sum, strict=True) if not opened] + [a[-1] for a in inner]
+    is_nested = any(isinstance(n, Aggregate) and n.decides for part in (*clauses, *bodies) for n in part.walk())
+    if is_nested or sum(factor.decides for factor in factors) > 2:
+        return None
+    # Where a job's weight differs by machine, pairs of jobs share no table, and a term for each machine is quicker.
+    unshared = len(inner) > 1 and any(not args[-1].free.isdisjoint(bound_by(outer.clauses)) for args in inner)
+    if unshared and math.prod(len(variable.type or ()) for variable in bound_by(clauses)) < _ROOMY:
+        return None
+    return replace(outer, args=(*clauses, _product(bodies, outer.body)))
 
 
 def _without_idle_loops(expr: Aggregate, keep: Collection[Expr]) -> Aggregate:

@@ -29,6 +29,7 @@ SPEND = "var c: subset S  minimize sum(price[s] for s in c) "
 EARN = SPEND.replace("minimize", "maximize")
 TIMES = "sum(hits[i, s] for s in c)"
 TWO = JOB + "+ sum(w[i, q[i]] for i in I)  var q: permutation I -> I "
+APART = str(np.where(np.eye(4), np.inf, DATA["w"] + 1).tolist())  # forbidden on the diagonal
 
 # A structure, a plain spelling of it, and other spellings with the same optimum.
 GROUPS = [
@@ -67,6 +68,11 @@ GROUPS = [
         "quadratic-assignment",
         f"var p: permutation I -> S  minimize sum((w[i, j] - 1) * price[p[i]] * price[p[j]] {IJ})",
         BITS + f"minimize sum((w[i, j] - 1) * price[s] * price[t] * x[i, s] * x[j, t] {IJ} for s in S for t in S)",
+    ),
+    (
+        "quadratic-assignment",
+        f"var p: permutation I -> I  minimize sum(hits[i, 1] * (w[p[i], p[j]] + 1) {IJ} if i != j)",
+        f"var p: I -> I  minimize sum(hits[i, 1] * apart[p[i], p[j]] {IJ} if i != j)  param apart[I, I] = {APART}",
     ),
     (
         "axial-assignment",
@@ -142,12 +148,13 @@ def test_two_agents_labelled_0_and_1_are_not_bits():
     assert swarmlang.parse(HEAD + text, DATA).structure == "generalized-assignment"
 
 
-def test_squared_loads_cost_a_term_for_each_pair_of_jobs_however_many_machines():
-    text = """dim Job, Machine = 1..500  param time[Job]  var on: Job -> Machine
-    let load[m in Machine] = sum(time[j] for j in Job if on[j] == m)
+@pytest.mark.parametrize(("weight", "varies"), [("time[j]", 0), ("time[j] * m", 1)])
+def test_squared_loads_cost_a_term_for_each_pair_of_jobs_however_many_machines(weight, varies):
+    text = f"""dim Job, Machine = 1..900  param time[Job]  var on: Job -> Machine
+    let load[m in Machine] = sum({weight} for j in Job if on[j] == m)
     minimize sum((load[m] - 2) ** 2 for m in Machine)"""
     time = np.arange(1, 101)
     problem = swarmlang.parse(text, {"time": time}).problem
     assert sum(map(len, problem.objective.sums.products)) == 100 * 99
     machines = rng.integers(0, 9, 100)
-    assert problem.cost(machines) == ((np.bincount(machines, time, 500) - 2) ** 2).sum()
+    assert problem.cost(machines) == ((np.bincount(machines, time * (machines + 1) ** varies, 900) - 2) ** 2).sum()

@@ -11,6 +11,7 @@ from swarmlang.solving.backend import Backend
 from swarmlang.solving.run import Run
 
 from .builder import Unsuitable
+from .feasibility import find_start
 from .linearise import Encoding, linearise
 from .optimise import offer
 from .solver import Solver
@@ -36,6 +37,9 @@ class _Exact(Backend):
 
         encoding = _take_encoding(problem)
         offer(problem, _in_listed_order(problem, encoding.defaults), run)
+        if run.best is None and problem.objective.sums.products and run.iterations is None:
+            # Products make up most of the program, and a solver can spend all its time on their LP.
+            find_start(problem, run.part(seconds=run.remaining / 4))
         optimise_with_lp(problem, encoding, solver, run)
 
 

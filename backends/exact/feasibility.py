@@ -7,11 +7,25 @@ from scipy.sparse import csr_array
 
 from swarmlang.compiler.presolve import presolve
 from swarmlang.problem.problem import Objective, Problem
+from swarmlang.problem.rows import UNBOUNDED
 from swarmlang.problem.sums import Sums
 from swarmlang.solving.run import Run
 
 from .. import flow
 from .prove import prove
+
+
+def find_start(problem: Problem, run: Run, conflicts: int | None = None) -> None:
+    """Offer `run` some solution or prove that there is none, unless it stops or CP-SAT meets too many conflicts."""
+    trial = Run(seconds=run.remaining, iterations=conflicts, seed=run.seed)
+    waiting = run.part()
+    waiting.target = UNBOUNDED  # any solution that another thread finds will do
+    with waiting.on_stop(trial.stop):
+        satisfy(problem, trial)
+    if trial.best:
+        run.offer(trial.best.values, problem.cost(trial.best.values))
+    elif trial.findings.infeasible:
+        run.prove_infeasible()
 
 
 def satisfy(problem: Problem, run: Run) -> None:

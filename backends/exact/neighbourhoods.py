@@ -15,7 +15,7 @@ from swarmlang.solving.run import Run
 from swarmlang.solving.searcher import Solution
 
 from .builder import Unsuitable
-from .feasibility import satisfy
+from .feasibility import find_start
 from .linearise import linearise
 from .optimise import optimise
 
@@ -32,7 +32,7 @@ def improve(problem: Problem, run: Run) -> None:
     Returns early if there is no solution to improve and the problem is too large to find one for.
     """
     if run.best is None:
-        _find_start(problem, run)
+        find_start(problem, run, run.iterations and run.iterations * CONFLICTS)
     if run.stopped:
         return
     random = np.random.default_rng(run.seed)
@@ -55,18 +55,6 @@ def improve(problem: Problem, run: Run) -> None:
         effort = max(trial.findings.iterations / CONFLICTS, trial.clock.elapsed / (seconds or 1)) if solved else 1
         growth = np.interp(effort, [0, 0.25, 1], [1.4, 1, 0.75])
         sizes[way] = np.clip(sizes[way] * growth, 2, max(2, problem.slot_count))
-
-
-def _find_start(problem: Problem, run: Run) -> None:
-    trial = Run(seconds=run.remaining, iterations=run.iterations and run.iterations * CONFLICTS, seed=run.seed)
-    waiting = run.part()
-    waiting.target = 2**62  # any solution that another thread finds will do
-    with waiting.on_stop(trial.stop):
-        satisfy(problem, trial)
-    if trial.best:
-        run.offer(trial.best.values, problem.cost(trial.best.values))
-    elif trial.findings.infeasible:
-        run.prove_infeasible()
 
 
 def _resolve(problem: Problem, best: Solution, free: Bools, trial: Run, run: Run) -> bool:

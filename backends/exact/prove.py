@@ -52,10 +52,3 @@ def _solve(problem: Problem, encoding: Encoding, run: Run, seconds: float = math
     from .widening import optimise_with_lp
 
     optimise_with_lp(problem, encoding, CPSAT, run.part(seconds=seconds))
-
-
-def worthwhile(problem: Problem, seconds: float) -> bool:
-    try:
-        return _has_a_chance(problem, linearise(problem, int(min(SIZE_PER_SECOND * seconds, SIZE_LIMIT))), seconds)
-    except Unsuitable:
-        return False

@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 
 import swarmlang
-from swarmlang.backends.exact import CpSat, Mip, widening
+from swarmlang.backends.exact import CpSat, Mip, scip, widening
 from swarmlang.backends.exact.cpsat import CPSAT
 from swarmlang.backends.exact.linearise import linearise
 from swarmlang.backends.exact.optimise import optimise
 from swarmlang.backends.exact.orderings import Order
 from swarmlang.backends.exact.scip import SCIP
+from swarmlang.backends.exact.solver import Outcome
 from swarmlang.solving.run import Run
 from tests.backends.exact.cases import PROVED, assert_proves, generated_problems, instance, optimum
 from tests.generated import SCALE
@@ -169,6 +170,14 @@ def test_mip_finds_a_solution_at_the_root_where_capacities_are_tight():
     """Rounding the LP's solution fails here, so it takes the heuristics that dive."""
     result = instance("gap", "gap/c10200", "orlib-gap").solve("mip", iterations=1)
     assert result.bound <= 2806 <= result.objective <= 2850
+
+
+def test_a_quadratic_model_has_an_answer_even_if_the_solver_finds_none(monkeypatch):
+    monkeypatch.setattr(scip, "SCIP", SCIP._replace(solve=lambda request, run: Outcome(False, None, 0)))
+    text = f"{PLACE}require x[1] > x[2]\nminimize {PAIRS}"
+    problem, run = placing(text, lambda shape: np.random.default_rng(0).integers(0, 9, shape)), Run()
+    Mip().solve(problem, None, run)
+    assert problem.is_feasible(run.best.values) and run.best.cost == problem.cost(run.best.values)
 
 
 @both

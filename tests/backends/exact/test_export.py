@@ -35,7 +35,7 @@ def test_public_instances_keep_their_optima(read_back, arguments, value):
         (5, "var p: permutation A -> A\nminimize 0.5 + sum(f[i, j] * d[p[i], p[j]] for i in A for j in A)"),
         (5, "var r: ordering A\nmaximize sum(f[a, b] for a in A for b in A if r[a] < r[b]) / 4 - 7"),
         (
-            3,
+            4,
             "var p: permutation A -> A\nvar q: permutation A -> A\n"
             "minimize sum(f[i, k] * d[p[i], p[k]] * d[q[i], q[k]] for i in A for k in A)",
         ),

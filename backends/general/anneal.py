@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from swarmlang.arrays import Array, Ints
 
-from ..jit import by_reference, flat_kernel, helper, inlined
+from ..jit import by_reference, flat_kernel, helper, inlined, signed
 from ..records import Record
 from ..rng import below, uniform
 from .chains import shortlist, stage_trial, worsened_row
@@ -61,16 +61,18 @@ def _reprice(state: State) -> None:
 def _attempt(graph: Graph, state: State, move: Record, menu: Menu) -> None:
     """Make one move, or leave all as it was.
 
-    The loop makes the first step and then, for each link of a chain, tries the shortlist and makes the best of it.
+    Each pass of the loop applies one step: the move's first, a trial from the shortlist for a broken row, or the best
+    of those trials. They share the loop because each call to `apply` would be compiled anew.
     """
     draft, ledger, now = state.draft, state.ledger, state.draft.now
     cost, over = ledger.nodes[0].total, ledger.nodes[0].over
-    rise, leeway, links, row, inserting = 0.0, -1.0, 0, 0, False
+    rise, leeway = 0.0, -1.0  # the most that the energy may rise is drawn only once it matters
+    links, row, inserting = 0, 0, False  # a chain's steps to come, and the row that the next is to mend
     if move.chained:
         links, inserting = 2 << below(draft.random, 4), below(draft.random, 4) > 0
     if move.kind == VISIT:
         for column, slot in enumerate(menu.free):
-            stage(draft, slot, menu.script[now.visited, column] + 0)
+            stage(draft, slot, signed(menu.script[now.visited, column]))
         now.visited += 1
         leeway = math.inf
     elif move.kind == REPAIR:

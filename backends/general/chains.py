@@ -1,6 +1,6 @@
 """Ejection chains: further steps of a move, each of which tries to mend a row that the move has broken."""
 
-from ..jit import helper
+from ..jit import helper, signed
 from ..records import listed
 from ..rng import below
 from .layouts import ROW, Graph
@@ -42,7 +42,7 @@ def shortlist(graph: Graph, state: State, row: int) -> int:
             break
         entry = support[index]
         index = index + 1 if index + 1 < len(support) else 0
-        slot, value = entry.slot + 0, entry.value + 0
+        slot, value = signed(entry.slot), signed(entry.value)
         held = draft.values[slot]
         draft.now.work += 2
         if entry.sign * need * (-1 if held == value else 1) < 0:
@@ -52,10 +52,8 @@ def shortlist(graph: Graph, state: State, row: int) -> int:
         literal = draft.slots[slot].literal
         if value == held or value == state.settled[slot] or not graph.allowed[literal + value]:
             continue
-        score, trial = (
-            float(state.gain[literal + value] - state.gain[literal + held]),
-            state.trials[found % MOST_TRIALS],
-        )
+        score = float(state.gain[literal + value] - state.gain[literal + held])
+        trial = state.trials[found % MOST_TRIALS]
         if found < MOST_TRIALS or score < trial.score:
             trial.slot, trial.value, trial.score = slot, value, score
         found += 1

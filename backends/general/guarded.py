@@ -41,7 +41,9 @@ class Guarded(Searcher):
 
     def advance(self, limit: int, progress: float) -> int:
         self._limit, self._progress = limit, progress
-        return next(self._slices)
+        count = next(self._slices)
+        self.finished = self.infeasible or bool(self.best and self.bound is not None and self.best.cost <= self.bound)
+        return count
 
     def welcome(self, solutions: Sequence[Solution]) -> None:
         if self._free:
@@ -55,10 +57,10 @@ class Guarded(Searcher):
         yield from self._take_turns()
 
     def _run_free(self, core: Searcher) -> Iterator[int]:
-        broken, unsolved, mended = self._turn(PATIENCE), self._turn(5 * PATIENCE), False
+        short, long, mended = self._turn(PATIENCE), self._turn(5 * PATIENCE), False
         while not core.finished:
-            impatient = next(broken, None) is None, next(unsolved, None) is None
-            if not self._keeps_rules and impatient[core.best is None]:
+            short_is_over, long_is_over = next(short, None) is None, next(long, None) is None
+            if not self._keeps_rules and (short_is_over if core.best else long_is_over):
                 return
             yield self._advance_core(core, self._progress)
             if self._seen and not self.best and not mended:  # some answer should come early, whatever follows
@@ -74,7 +76,7 @@ class Guarded(Searcher):
         yield from self._anneal(share)
         yield from self._mend(attempt)
         while True:
-            first = self.best
+            before_core = self.best
             if attempt:
                 steering.learn(attempt, self.best)
             steered, starts = steering.steered(self.best)
@@ -88,12 +90,12 @@ class Guarded(Searcher):
             self._note(core)
             attempt = self._seen if core.best else None
             yield from self._mend(attempt)
-            second = self.best
+            after_core = self.best
             yield from self._anneal(share * favour)
-            if not (first and second and self.best):
-                favour = BEHIND if second else AHEAD
-            elif self.best is not first:
-                favour = AHEAD if second.cost - self.best.cost > first.cost - second.cost else BEHIND
+            if not (before_core and after_core and self.best):
+                favour = BEHIND if after_core else AHEAD
+            elif self.best is not before_core:
+                favour = AHEAD if after_core.cost - self.best.cost > before_core.cost - after_core.cost else BEHIND
             share = min(share * LENGTHENING, 1.0)
 
     def _turn(self, share: float) -> Iterator[float]:
@@ -118,8 +120,8 @@ class Guarded(Searcher):
                 self._keep(self._seen)
         if core is self._free:  # unsteered, the core is a relaxation
             self.bound, self.infeasible = core.bound, core.infeasible
-            self.closest = self.closest if self._general else core.best.values if core.best else core.closest
-            self._keep(None)
+            if not self._general:
+                self.closest = core.best.values if core.best else core.closest
 
     def _annealer(self) -> Annealer:
         self._general = self._general or searcher(self._problem, self._seed)
@@ -148,6 +150,3 @@ class Guarded(Searcher):
     def _keep(self, solution: Solution | None) -> None:
         if solution and (self.best is None or solution.cost < self.best.cost):
             self.best = solution
-        self.finished = self.infeasible or (
-            self.best is not None and self.bound is not None and self.best.cost <= self.bound
-        )

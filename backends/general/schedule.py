@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from swarmlang.arrays import Floats
+
 from .graph import Network
 
 RUNG = 1.3  # the ratio between neighbouring temperatures
@@ -52,9 +54,8 @@ class Ladder:
         shares = np.ones(len(rates))
         if rates.any():
             relative = rates / np.maximum.accumulate(rates).clip(1e-30)
-            shares = (
-                np.where(relative > MOLTEN, 0.15 * rates / rates.max(), (relative / FROZEN).clip(0, 1) ** 1.5) + 0.002
-            )
+            molten, setting = 0.15 * rates / rates.max(), (relative / FROZEN).clip(0, 1) ** 1.5
+            shares = np.where(relative > MOLTEN, molten, setting) + 0.002
         ends = np.cumsum(shares)
         return Cooling(self._top, self._tolerated, (ends - shares / 2) / ends[-1] * (1 - QUENCH))
 
@@ -67,7 +68,7 @@ class Ladder:
 class Cooling(NamedTuple):
     top: float
     tolerated: float
-    arrivals: np.ndarray  # the fraction of a cycle at which each rung is reached
+    arrivals: Floats  # the fraction of a cycle at which each rung is reached
 
     def at(self, fraction: float) -> Climate:
         temperature = self.top / RUNG ** float(np.interp(fraction + 0.01, self.arrivals, np.arange(len(self.arrivals))))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from swarmlang.arrays import Bools, Ints
+from swarmlang.arrays import Array, Bools, Ints
 from swarmlang.problem.problem import Decision, Kind, Problem
 
 MOST_CELLS = 10**6  # in an assignment that is solved exactly, which takes cubic time
@@ -77,6 +77,6 @@ def _log_size(decision: Decision, allowed: Bools) -> float:
     return float(np.log(free).sum())
 
 
-def _table(problem: Problem, decision: Decision, by_literal: np.ndarray) -> np.ndarray:
+def _table(problem: Problem, decision: Decision, by_literal: Array) -> Array:
     first = problem.offsets[decision.start]
     return by_literal[first : first + decision.count * decision.size].reshape(decision.count, decision.size)

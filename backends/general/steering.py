@@ -76,10 +76,10 @@ class Steering:
         changes = {name: scale * costs + tolls, "offset": 0}
         if not isinstance(core, cores.LinearOrdering):
             changes["allowed"] = core.allowed & _shaped(core, allowed, np.logical_and)
-        starts = (
-            [Solution(best.values, scale * (best.cost - core.offset) + _paid(core, tolls, best.values))] if best else []
-        )
-        return replace(problem, allowed=allowed, core=replace(core, **changes)), starts
+        steered = replace(problem, allowed=allowed, core=replace(core, **changes))
+        if not best:
+            return steered, []
+        return steered, [Solution(best.values, scale * (best.cost - core.offset) + _paid(core, tolls, best.values))]
 
     def _charges(self, lists: Lists) -> Array:
         """Each list's weights at their rows' tolls."""

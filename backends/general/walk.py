@@ -47,9 +47,5 @@ class Walk:
 
     def visit(self, script: Array, iterations: int) -> int:
         """Go on through these solutions, which agree with the present one in every slot that has no choice."""
-        return anneal(
-            self._network.graph,
-            self.state,
-            Menu(records(MOVE, 1, kind=VISIT), free_slots(self._network), script),
-            iterations,
-        )
+        menu = Menu(records(MOVE, 1, kind=VISIT), free_slots(self._network), script)
+        return anneal(self._network.graph, self.state, menu, iterations)

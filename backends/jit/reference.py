@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from numba import types
 from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, overload, register_model
+from numba.extending import infer_getattr, lower_builtin, lower_getattr_generic, models, register_model, type_callable
 
 Tuple = TypeVar("Tuple", bound=tuple)
 
@@ -53,11 +53,12 @@ def _read(context: Any, builder: Any, reference: _Reference, pointer: Any, name:
     return field if isinstance(reference.field(name), _Reference) else builder.load(field)
 
 
-@intrinsic
-def _address(typing_context: Any, value: Any) -> Any:
-    return _Reference(value)(value), lambda context, builder, _, args: cgutils.alloca_once_value(builder, args[0])
+# Not an inlined overload: after inlining one, numba drops every `reference.array[i] = x` as a dead store.
+@type_callable(by_reference)
+def _type(context: Any) -> Any:
+    return lambda value: _Reference(value)
 
 
-@overload(by_reference, inline="always", strict=False)
-def _by_reference(value: Any) -> Any:
-    return lambda value: _address(value)  # type: ignore[call-arg]
+@lower_builtin(by_reference, types.BaseNamedTuple)
+def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return cgutils.alloca_once_value(builder, args[0])

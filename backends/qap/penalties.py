@@ -4,11 +4,9 @@ The table of swaps knows nothing of the rules. A swap saves at most the penaltie
 so only the few swaps within that much of the best so far have their effect on the rules worked out.
 """
 
-import numpy as np
-
 from swarmlang.arrays import Array
 
-from ..jit import helper
+from ..jit import helper, unsigned
 from ..records import Record, listed
 from .lanes import LANES, as_floats, at_most, first_lane, load
 from .rules import Rules
@@ -33,8 +31,8 @@ def best_priced_swap(rules: Rules, table: Table, r: int, s: int, change: int) ->
         reliefs = load(rules.relief, column)
         for i in range(column + 1, size):
             changes = as_floats(load(table.change, (first + i) * LANES))
-            found = at_most(changes - reliefs - rules.relief[np.uint64(i)], best) & at_most(changes, best + paid)
-            found &= table.open[np.uint64(first + i)]
+            found = at_most(changes - reliefs - rules.relief[unsigned(i)], best) & at_most(changes, best + paid)
+            found &= table.open[unsigned(first + i)]
             while found:
                 lane = first_lane(found)
                 found &= found - 1
@@ -158,7 +156,7 @@ def _find_shifts(rules: Rules, sites: Array, r: int, s: int) -> None:
 
 @helper
 def _shift(rules: Rules, number: int, amount: int) -> None:
-    row = rules.rows[np.uint64(number)]
+    row = rules.rows[unsigned(number)]
     row.shift += amount
     rules.tally[0].effort += 1
     if amount and not row.touched:

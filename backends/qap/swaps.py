@@ -7,13 +7,13 @@ Pairs i > j are stored in blocks of sixteen columns j. A *chunk* is one row i of
 reads memory in order with the block's u, v and minima in registers. Blocks whose facilities cost nothing are left out.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from swarmlang.arrays import Array, Ints
 
-from ..jit import flat_kernel, helper
+from ..jit import flat_kernel, helper, signed, unsigned
 from ..rng import below
 from .instance import Instance, Matrices
 from .lanes import ALL_LANES, LANES, add_pairs, aligned, at_most, first_lane, lesser, load, smallest, store
@@ -91,13 +91,13 @@ def entry(table: Table, r: int, s: int) -> int:
 
 @helper
 def is_open(table: Table, at: int) -> bool:
-    return table.open[np.uint64(at // LANES)] >> (at % LANES) & 1 != 0
+    return table.open[unsigned(at // LANES)] >> (at % LANES) & 1 != 0
 
 
 @helper
 def toggle(table: Table, at: int) -> None:
     """Open or close a swap. The minima take notice at the next swap."""
-    table.open[np.uint64(at // LANES)] ^= 1 << (at % LANES)
+    table.open[unsigned(at // LANES)] ^= 1 << (at % LANES)
 
 
 @helper
@@ -107,7 +107,7 @@ def best_open_swap(table: Table, random: Array) -> tuple[int, int, int]:
     lanes = load(least, 0)
     for at in range(LANES, len(least), LANES):
         lanes = lesser(lanes, load(least, at), ALL_LANES)
-    change: Any = np.int64(smallest(lanes))
+    change = signed(smallest(lanes))
     if change < table.data.ceiling:
         # Starting at a random block spreads the choice among ties.
         block = below(random, len(least) // LANES)
@@ -115,7 +115,7 @@ def best_open_swap(table: Table, random: Array) -> tuple[int, int, int]:
             block = block + 1 if (block + 1) * LANES < len(least) else 0
         first = chunk_of(size, block, 0)
         for row in range(block * LANES + 1, size):
-            found = at_most(load(table.change, (first + row) * LANES), change) & table.open[np.uint64(first + row)]
+            found = at_most(load(table.change, (first + row) * LANES), change) & table.open[unsigned(first + row)]
             if found:
                 return row, block * LANES + first_lane(found), change
     return -1, -1, change
@@ -186,7 +186,7 @@ def _add_row(table: Table, r: int) -> None:
         top = chunk_of(size, r // LANES, 0) * LANES + r % LANES
         stride = len(table.change) // len(table.open)  # LANES, hidden from LLVM, whose scatters are slower than this
         for k in range(r + 1, size):
-            table.change[np.uint64(top + k * stride)] += table.row[np.uint64(k)]
+            table.change[unsigned(top + k * stride)] += table.row[unsigned(k)]
 
 
 @helper
@@ -199,7 +199,7 @@ def _sweep(table: Table, layer: int) -> None:
         us, vs, least = load(u, column), load(v, column), load(table.least, column)
         for i in range(column + 1, size):
             at = (first + i) * LANES
-            change = load(table.change, at) - (us - u[np.uint64(i)]) * (vs - v[np.uint64(i)])
+            change = load(table.change, at) - (us - u[unsigned(i)]) * (vs - v[unsigned(i)])
             store(table.change, at, change)
-            least = lesser(least, change, table.open[np.uint64(first + i)])
+            least = lesser(least, change, table.open[unsigned(first + i)])
         store(table.least, column, least)

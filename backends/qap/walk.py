@@ -9,7 +9,7 @@ import numpy as np
 
 from swarmlang.arrays import Array, Ints
 
-from ..jit import flat_kernel, helper
+from ..jit import flat_kernel, helper, unsigned
 from ..records import layout
 from ..rng import uniform
 from .memory import Memory, lift_bans, remember
@@ -130,7 +130,7 @@ def _choose(walker: Walker, rules: Rules | None, style: Style, batch: Batch) -> 
     record = batch.costs[state.lap] - state.cost
     for k in range(memory.length[0]):
         ban = memory.bans[k]
-        tabu_change = table.change[np.uint64(ban.entry)]
+        tabu_change = table.change[unsigned(ban.entry)]
         if r >= 0 and tabu_change >= record:
             continue
         if rules is not None:

@@ -1,10 +1,11 @@
 import gc
 import subprocess
 import sys
+from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.backends.jit import flat_kernel, helper, kernel
+from swarmlang.backends.jit import by_reference, flat_kernel, helper, kernel
 
 KERNEL = """
 from swarmlang.backends.jit import kernel
@@ -60,3 +61,20 @@ def test_both_kinds_of_kernel_can_share_a_helper():
 
     assert (kernel(twice)(np.arange(5)), flat_kernel(thrice)(np.arange(5))) == (20, 30)
     assert gc.isenabled()
+
+
+class State(NamedTuple):
+    numbers: np.ndarray
+
+
+def test_a_store_through_a_reference_is_kept():
+    """numba cannot see that a reference reaches the caller's arrays, and must not take the store for dead code."""
+
+    @flat_kernel
+    def mark(whole_state, index):
+        state = by_reference(whole_state)
+        state.numbers[index] = 7
+
+    state = State(np.zeros(2))
+    mark(state, 1)
+    assert state.numbers.tolist() == [0, 7]

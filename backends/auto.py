@@ -10,7 +10,7 @@ from swarmlang.solving.run import Run
 
 from . import flow
 from .exact import relaxation
-from .exact.prove import prove, worthwhile
+from .exact.prove import prove, try_to_prove
 from .families import specialist
 from .search import strongest
 
@@ -34,10 +34,8 @@ class Auto(Backend):
         if run.iterations is not None:
             _by_iterations(problem, run)
             return
-        if worthwhile(problem, GLANCE_SECONDS):  # most small models end here, before any kernel is loaded or compiled
-            from .exact import cpsat  # noqa: F401 (importing it is no part of the glance)
-
-            prove(problem, run.part(seconds=min(GLANCE_SECONDS, run.remaining / 4)))
+        # Most small models end here, before any kernel is loaded or compiled.
+        try_to_prove(problem, run, min(GLANCE_SECONDS, run.remaining / 4))
         if not run.stopped:
             (_side_by_side if run.threads > 1 else _in_turns)(problem, run)
 
@@ -101,8 +99,7 @@ def _prove(problem: Problem, run: Run) -> None:
         if proof.can_prove(problem):
             proof.prove(problem, part)
             return
-    if worthwhile(problem, part.remaining):
-        prove(problem, part)
+    try_to_prove(problem, part, part.remaining)
 
 
 def _improve(problem: Problem, run: Run) -> None:

@@ -34,6 +34,7 @@ class Result:
     structure: str
     backend: str
     seed: int
+    threads: int
     iterations: int
     seconds: dict[str, float | None]
     solution: dict[str, Any] | None

@@ -6,6 +6,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -86,7 +87,10 @@ class Driver:
         if run.best and problem.objective.error > 1e-4 * max(abs(run.best.cost), problem.objective.typical):
             warnings.warn(DataWarning(_TOO_COARSE), stacklevel=3)
         conflict = self._explain() if explain and run.findings.infeasible and run.best is None else None
-        return verdict(self._compiled, self._options, run, self._load, conflict, self._interrupted)
+        try:
+            return verdict(self._compiled, self._options, run, self._load, conflict, self._interrupted)
+        except KeyboardInterrupt:  # checking a large answer takes a moment, and one Ctrl-C must not cost it
+            return verdict(self._compiled, self._options, run, self._load, conflict, interrupted=True)
 
     def _settle(self, only: Ints) -> None:
         """With nothing to decide there is one candidate."""
@@ -128,7 +132,8 @@ class Driver:
         except KeyboardInterrupt:
             self._interrupted = True
             run.stop()
-            done.wait(_GRACE)
+            with suppress(KeyboardInterrupt):
+                done.wait(_GRACE)
         finally:
             run.stop()
         if isinstance(failure := outcome.get("error"), Error):

@@ -56,7 +56,7 @@ class Island:
         self._seed = int(np.random.SeedSequence([seed, number]).generate_state(1)[0])
         self._searcher: Searcher | None = None
 
-    def work(self, orders: Orders, go_on: Callable[[Searcher], bool] = lambda searcher: True) -> Report:
+    def work(self, orders: Orders, go_on: Callable[[Searcher], bool]) -> Report:
         clock = Clock()
         searcher = self._searcher = self._searcher or self._make(self._seed)
         if orders.immigrants:

@@ -60,6 +60,7 @@ def verdict(
         structure=compiled.problem.structure,
         backend=options.backend,
         seed=int(options.seed),
+        threads=options.thread_count,
         iterations=int(findings.iterations),
         seconds={name: value and round(value, 4) for name, value in seconds.items()},
         solution=None if plan is None else labelling.to_labels(model.unknowns, plan),

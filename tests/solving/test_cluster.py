@@ -176,6 +176,14 @@ def test_workers_give_the_answer_of_as_many_threads(cluster, model):
     assert (there.solution, there.iterations) == (here.solution, here.iterations)
 
 
+def test_verify_searches_on_the_workers(cluster, model, capfd):
+    cluster.workers(2)
+    small = swarmlang.parse(ORDERING, {"weight": WEIGHT[:9, :9]})
+    verification = small.verify("search", runs=2, iterations=200, cluster=cluster.address).to_dict()
+    assert (verification["passed"], verification["cases"][0]["backends"][0]["hits"]) == (True, 2)
+    assert "searching on this machine" not in capfd.readouterr().err
+
+
 def test_a_run_sends_its_problem_once_and_leaves_nothing_behind(cluster):
     """The cluster and the client are the user's, and outlive the run."""
     cluster.workers(2)

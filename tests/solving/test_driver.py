@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import swarmlang
+from swarmlang.evaluator import scoring
 from tests import wrong
 
 TEXT = """dim Worker = {"a", "b", "c"}
@@ -42,6 +43,17 @@ def test_ctrl_c_gives_the_best_so_far(model):
     assert (result.interrupted, result.status, result.objective) == (True, "feasible", 14)
 
 
+def test_ctrl_c_while_the_answer_is_checked_does_not_lose_it(model, monkeypatch):
+    def interrupt_once(*arguments):
+        monkeypatch.setattr(scoring, "score", score)
+        raise KeyboardInterrupt
+
+    score = scoring.score
+    monkeypatch.setattr(scoring, "score", interrupt_once)
+    result = model.solve("right")
+    assert (result.interrupted, result.objective) == (True, 10)
+
+
 def test_optimal_needs_a_proof(model):
     result = model.solve("right")
     assert (result.status, result.objective, result.bound, result.gap) == ("feasible", 10, None, None)
@@ -73,7 +85,7 @@ def test_a_conflict_is_in_the_users_names_lines_and_labels():
 def test_the_same_seed_threads_and_iterations_give_the_same_answer(example):
     model = swarmlang.load(EXAMPLES / example / "model.swm")
     first, second = (model.solve("search", iterations=301, seed=5, threads=3) for _ in range(2))
-    assert first.solution is not None
+    assert (first.solution is not None, first.seed, first.threads) == (True, 5, 3)
     assert (first.solution, first.iterations) == (second.solution, second.iterations)
 
 

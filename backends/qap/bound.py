@@ -1,8 +1,10 @@
-"""The Gilmore-Lawler bound.
+"""The Gilmore-Lawler bound, and then that of `spectrum`.
 
 Facility i at site a pays at least its flows, largest first, times that site's distances, smallest first. The cheapest
 linear assignment at those costs is a bound, and so are the prices on the way to it, should time run out.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from swarmlang.problem.problem import Problem
 from swarmlang.solving.run import Run
 
 from ..jit import flat_kernel
+from . import spectrum
 from .duals import FORBIDDEN, Duals, assign_row, new_duals
 from .instance import both_directions
 from .matching import has_assignment
@@ -26,17 +29,27 @@ def bound(problem: Problem, run: Run) -> None:
     if not has_assignment(core.allowed):
         run.prove_infeasible()
         return
-    # Asymmetric data has a second bound, often the higher, from sharing each pair's cost equally between the two.
+    for least in _bounds(core, run):
+        run.raise_bound(core.offset + least)
+        if run.stopped:
+            return
+
+
+def _bounds(core: QuadraticAssignment, run: Run) -> Iterator[int]:
+    # Asymmetric data has another bound, often the higher, from sharing each pair's cost equally between the two.
     symmetric = all(np.array_equal(matrix, matrix.T) for matrix in (*core.flow, *core.distance))
     if not symmetric and magnitude(core) < 2**60:
         flow, distance, _ = both_directions(core)
-        twice = _least_total(_least_costs(flow, distance, 2 * core.linear, run), core.allowed, run)
-        run.raise_bound(core.offset - (-twice // 2))
-        if run.stopped:
-            return
-    run.raise_bound(
-        core.offset + _least_total(_least_costs(core.flow, core.distance, core.linear, run), core.allowed, run)
-    )
+        yield -(-_least_total(_least_costs(flow, distance, 2 * core.linear, run), core.allowed, run) // 2)
+    yield _least_total(_least_costs(core.flow, core.distance, core.linear, run), core.allowed, run)
+    if core.linear.shape[1] <= spectrum.MOST_SITES and magnitude(core) < 2**57:
+        constant, costs = 0, core.linear
+        for layer in zip(core.flow, core.distance, strict=True):
+            shared, placements = spectrum.linear_minorant(*layer)
+            constant, costs = constant + shared, costs + placements
+            if run.stopped:
+                return
+        yield constant + _least_total(costs, core.allowed, run)
 
 
 def magnitude(core: QuadraticAssignment) -> float:

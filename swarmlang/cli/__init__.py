@@ -13,6 +13,7 @@ from swarmlang.cli.signals import stop_on_signals
 
 def main() -> None:
     stop_on_signals()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy's idle threads would spin on the search's cores
     for name in ("stdout", "stderr"):
         if (stream := getattr(sys, name)) is None:  # closed by whoever started the command
             setattr(sys, name, io.StringIO())

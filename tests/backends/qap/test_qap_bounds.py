@@ -7,6 +7,8 @@ from scipy.optimize import linear_sum_assignment
 import swarmlang
 from swarmlang.backends.qap.bound import bound
 from swarmlang.backends.qap.proof import can_prove, prove
+from swarmlang.backends.qap.spectrum import linear_minorant
+from swarmlang.problem.cores import QuadraticAssignment
 from swarmlang.solving.run import Run
 from tests.backends.qap.qap_cases import as_problem, checked_cost, costs, optimum, random_core, small_cores
 from tests.shared import shared
@@ -37,6 +39,33 @@ def test_the_bound_is_gilmore_and_lawlers():
             least[range(4), sites] = np.minimum(least[range(4), sites], paid)
         least = np.where(core.allowed, least + core.linear, np.inf)
         assert bound_of(core) == least[linear_sum_assignment(least)].sum() + core.offset
+
+
+@pytest.mark.parametrize("size", [3, 10**4, 2**25])
+def test_no_assignment_costs_less_than_the_eigenvalues_say(size):
+    """Symmetric or not, with spare sites, and where doubles round."""
+    for seed in range(40):
+        core = random_core(seed, 2 + seed % 4, 5, low=-size * (seed % 2), high=size)
+        for flow, distance in zip(core.flow, core.distance, strict=True):
+            constant, placements = linear_minorant(flow, distance)
+            for sites in map(list, permutations(range(5), len(flow))):
+                least = constant + placements[range(len(flow)), sites].sum()
+                assert least <= (flow * distance[sites][:, sites]).sum()
+
+
+def test_eigenvalues_come_close_where_flows_can_follow_the_distances():
+    """Near sites have the heavy flows, so the identity is best, and a bound far below it would be of little use."""
+    points = np.indices((6, 6)).reshape(2, -1).T
+    distance = np.abs(points[:, None] - points).sum(axis=2)
+    flow = (
+        np.random.default_rng(0).integers(10, size=(36, 36)) * (distance > 0)
+        + 10
+        - distance
+        - 10 * np.eye(36, dtype=int)
+    )
+    core = QuadraticAssignment((flow + flow.T)[None], distance[None], np.zeros((36, 36), int), np.ones((36, 36), bool))
+    cost = costs(core, np.arange(36))[0]
+    assert 0.9 * cost < bound_of(core) <= cost
 
 
 def test_the_bound_is_exact_on_huge_linear_costs():

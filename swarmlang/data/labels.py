@@ -25,6 +25,8 @@ def spelling(cell: object) -> str:
     """A tidied cell as text, written as the person who typed it most likely did."""
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**63:
         return str(int(cell))
+    if isinstance(cell, int) and cell.bit_length() > 2000:
+        return str(Decimal(cell))  # `str` refuses a very long integer
     if isinstance(cell, datetime.datetime):
         return cell.isoformat(" ").removesuffix(":00").removesuffix(" 00:00")
     if isinstance(cell, datetime.time):

@@ -44,7 +44,7 @@ def parse(cell: object, mark: str = ".") -> Number | None:
     """The number in a tidied cell, with infinity for `forbidden`, or None if it holds none."""
     if not isinstance(cell, str):
         if isinstance(cell, Decimal | Fraction):
-            return int(cell) if math.isfinite(cell) and cell == int(cell) else float(cell)
+            return int(cell) if _is_whole(cell) else float(cell)
         return cell + 0 if isinstance(cell, int | float) else None
     if len(cell) > 400:
         return None
@@ -66,6 +66,13 @@ def parse(cell: object, mark: str = ".") -> Number | None:
     if exact == exact.to_integral_value() and (abs(exact) < 2**63 or not (fraction or exponent)):
         return int(exact)
     return float(exact) if math.isfinite(exact) else None
+
+
+def _is_whole(number: Decimal | Fraction) -> bool:
+    """A fraction too large for a float counts, so that it is refused as a huge integer is."""
+    if isinstance(number, Fraction):
+        return number.denominator == 1 or abs(number) > 2**63
+    return math.isfinite(number) and number == int(number)
 
 
 def is_number(cell: object) -> bool:

@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from fractions import Fraction
 from math import inf, nan
 from types import SimpleNamespace
 
@@ -188,6 +189,8 @@ def test_whole_floats_become_integers(bind):
         (MATRIX.where(MATRIX != 3), r"cost\[b, x\] is empty or NaN"),
         (np.array([[2**63]], np.uint64), "64 bits"),
         ([[10**5000]], "64 bits"),
+        ([[Fraction(10**400, 3)]], "64 bits"),
+        ({(1, 1): 1, (10**5000, 1): 1}, "comes first"),
         (np.ones(3), "has the shape 3"),
         (np.array([[1j]]), "not a number"),
         (np.broadcast_to(1, (10**5, 10**5)), "more than the limit"),

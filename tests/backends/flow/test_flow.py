@@ -89,3 +89,29 @@ def test_a_linear_assignment_loads_no_heavy_solver():
 model = swarmlang.parse({TABLES + ASSIGN!r}, dict(c=[[1, 2], [2, 9]], ok=[[1, 1], [1, 1]]))
 print(model.solve().objective, "numba" in sys.modules, "ortools" in sys.modules)"""
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "4 False False\n"
+
+
+INJECTION, WORST_COST = "var x: injection A -> B\n", "max(c[a, x[a]] for a in A)"
+WORST = {
+    "injection": f"{INJECTION}require ok[a, x[a]] for a in A\nminimize 3 * {WORST_COST} + 1",
+    "fairest": f"{INJECTION}maximize min(c[a, x[a]] for a in A if a > 1)",
+    "two tables and a floor": f"{INJECTION}minimize max(c[1, x[1]], c[2, x[2]], c[3, x[3]], 4 * ok[1, x[1]], 0)",
+    "quotas": "var x: A -> B\nrequire ok[a, x[a]] for a in A\n"
+    f"require count(x[a] == b for a in A if a > 1) <= 1 for b in B\nminimize {WORST_COST}",
+    "pairs": "var x: matching (A, B)\nrequire count(x) == 2\n"
+    "minimize max(c[a, b] * ((a, b) in x) for a in A for b in B)",
+}
+
+
+@pytest.mark.parametrize("name", WORST)
+def test_the_worst_single_choice_is_settled(name):
+    """A search finds little slope in a maximum, and ends far from its optimum."""
+    for seed in range(8 * SCALE):
+        model = compiled(WORST[name], seed, (3, 3), 2 ** (seed % 2 * 54))
+        if model.needs_backend:
+            assert_proves(solve, model.problem, optimum(model.problem), seed)
+
+
+@pytest.mark.parametrize("goal", [f"maximize {WORST_COST}", "minimize max(c[1, x[1]] + c[2, x[2]], 1)"])
+def test_other_maxima_are_left_to_the_search(goal):
+    assert not flow.solve(compiled(INJECTION + goal, 1, (3, 4)).problem, Run())

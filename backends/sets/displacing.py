@@ -11,10 +11,10 @@ import numpy as np
 
 from swarmlang.arrays import Array, Floats, Ints
 
-from ..jit import flat_kernel, helper
+from ..jit import flat_kernel, helper, signed
 from ..rng import below, uniform
 from .bags import NONE, Bag, bag_of, toggle
-from .system import CALL_WORK, Lists, System, signed, span, transposed
+from .system import CALL_WORK, Lists, System, span, transposed
 
 TENURE = 4
 FADING = 0.7  # what is left of the weights after a partition is found

@@ -51,13 +51,13 @@ def rivals(system: System, chosen: Ints, size: int) -> Ints:
     if size >= len(system.cost):
         return np.arange(len(system.cost))
     reduced = system.cost.astype(float)
-    _charge(system, chosen, np.zeros(system.row_count, np.int64), np.zeros(system.row_count), reduced)
+    _charge(system.rows, chosen, np.zeros(system.row_count, np.int64), np.zeros(system.row_count), reduced)
     return np.argpartition(reduced, size)[:size]
 
 
 @flat_kernel
-def _charge(system: System, chosen: Ints, counts: Ints, prices: Floats, reduced: Floats) -> None:
-    rows = system.rows
+def _charge(rows: Lists, chosen: Ints, counts: Ints, prices: Floats, reduced: Floats) -> None:
+    """`reduced` starts as the costs."""
     for column in chosen:
         for entry in span(rows, column):
             counts[rows.items[entry]] += 1
@@ -66,7 +66,7 @@ def _charge(system: System, chosen: Ints, counts: Ints, prices: Floats, reduced:
         for entry in span(rows, column):
             own += counts[rows.items[entry]] == 1
         for entry in span(rows, column):
-            prices[rows.items[entry]] = system.cost[column] / own if counts[rows.items[entry]] == 1 else 0.0
+            prices[rows.items[entry]] = reduced[column] / own if counts[rows.items[entry]] == 1 else 0.0
     for column in range(len(reduced)):
         for entry in span(rows, column):
             reduced[column] -= prices[rows.items[entry]]

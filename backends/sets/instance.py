@@ -10,8 +10,7 @@ from swarmlang.problem.cores import SetSystem
 from swarmlang.problem.problem import Problem
 from swarmlang.solving.searcher import Solution
 
-from .narrowing import Part, narrow
-from .rounding import is_solution
+from .narrowing import Part, is_solution, narrow
 from .system import System, system_of
 
 

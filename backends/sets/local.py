@@ -87,9 +87,10 @@ class LocalSearch:
         limits = part.lines[part.system.row_count :] - self._system.row_count
         weight = 1 + int(self._style.inertia * part.system.row_count)
         state = weighting.new_state(part.system, self._tolls.is_budget[limits], weight, self._rng)
-        weighting.flip_all(state, start)
+        flips = start
         while work > 0:
-            done = STEP_WORK + len(start) + weighting.search(state, self._best.cost - part.spent, self._style.bold)
+            done = weighting.search(state, flips, self._best.cost - part.spent, self._style.bold)
+            done, flips = done + STEP_WORK + len(start), start[:0]
             if not state.broken.size[0]:
                 self._best.offer(part.whole(state.chosen.items[: state.chosen.size[0]]))
             if state.is_budget.any():

@@ -43,22 +43,32 @@ def narrow(system: System, free: Ints, taken: Ints) -> Part | None:
 
     It may rule out solutions, but never all the cheapest ones.
     """
-    free = free.astype(np.int64)
-    covered, degree, last = np.zeros((3, system.row_count), np.int64)
-    slack, demand = np.zeros((2, len(system.room)), np.int64)
-    all_taken = np.empty(len(taken) + len(free), np.int64)
-    tally = _Tally(all_taken, np.zeros(1, np.int64), covered, degree, last, system.room.copy(), slack, demand)
+    free, tally = free.astype(np.int64), _new_tally(system, len(free) + len(taken))
     count = _propagate(system, tally, free, taken.astype(np.int64))
     if count < 0:
         return None
-    free, taken = free[:count], all_taken[: tally.taken_count[0]].copy()
+    free, taken = free[:count], tally.taken[: tally.taken_count[0]].copy()
     open_rows, binding = tally.degree > 0, tally.demand > tally.room
     rows, _ = _selected(system.rows, free, open_rows, system.use[:0])
     limits, use = _selected(system.limits, free, binding, system.use)
     lines = np.flatnonzero(np.concatenate((open_rows, binding)))
     room, scale = tally.room[binding], system.scale[binding]
-    left = System(system.cost[free], rows, limits, use, room, scale, len(lines) - len(room), *system[-2:])
+    row_count = len(lines) - len(room)
+    left = System(system.cost[free], rows, limits, use, room, scale, row_count, system.needed, system.exclusive)
     return Part(left, free, lines, taken, int(system.cost[taken].sum()))
+
+
+def is_solution(system: System, chosen: Ints) -> bool:
+    """Whether taking these columns, and no others, meets no contradiction."""
+    chosen = chosen.astype(np.int64, copy=False)
+    return _propagate(system, _new_tally(system, len(chosen)), chosen[:0], chosen) == 0
+
+
+def _new_tally(system: System, most_taken: int) -> _Tally:
+    covered, degree, last = np.zeros((3, system.row_count), np.int64)
+    slack, demand = np.zeros((2, len(system.room)), np.int64)
+    taken, count = np.empty(most_taken, np.int64), np.zeros(1, np.int64)
+    return _Tally(taken, count, covered, degree, last, system.room.copy(), slack, demand)
 
 
 def _selected(lists: Lists, chosen: Ints, kept: Array, values: Ints) -> tuple[Lists, Ints]:
@@ -92,17 +102,16 @@ def _propagate(system: System, tally: _Tally, free: Ints, taken: Ints) -> int:
     for column in taken:
         if not _take(system, tally, column):
             return -1
-    count, work = len(free), 0
-    while True:
+    count, work, before = len(free), 0, -1  # `before` counts the columns taken before the latest pass
+    while _measure_limits(system, tally, free[:count]):
+        if tally.taken_count[0] == before:
+            return count
         before, eager = tally.taken_count[0], work < PROPAGATION_WORK
         work += system.row_count + count * (2 + len(system.rows.items) // (len(system.cost) + 1))
-        if not _measure_limits(system, tally, free[:count]):
-            return -1
         count = _sift(system, tally, free[:count], eager)
         if count < 0 or (system.needed and not _serve_rows(system, tally, free, eager)):
-            return -1
-        if tally.taken_count[0] == before:
-            return count if _measure_limits(system, tally, free[:count]) else -1
+            break
+    return -1
 
 
 @helper
@@ -121,6 +130,7 @@ def _take(system: System, tally: _Tally, column: int) -> bool:
 
 @helper
 def _measure_limits(system: System, tally: _Tally, free: Ints) -> bool:
+    """Bring `slack` and `demand` up to date, and return whether every limit can still be kept."""
     if not len(tally.room):
         return True
     for limit in range(len(tally.room)):

@@ -14,7 +14,7 @@ from swarmlang.arrays import Array, Floats, Ints
 
 from ..jit import flat_kernel, helper
 from ..rng import below, shuffle
-from .system import CALL_WORK, System, span
+from .system import CALL_WORK, Lists, System, span
 
 SWEEPS = 20  # over the core, between two pricings of every column
 CORE_PER_LINE = 3
@@ -68,24 +68,18 @@ class Relaxation:
 
 
 def cold_relaxation(system: System, rng: Array) -> Relaxation:
-    prices = np.zeros(system.row_count + len(system.room))
-    _first_prices(system, prices)
+    """Each row starts at the least cost per row of its columns, and each limit at nothing."""
+    least = np.full(system.row_count, np.inf)
+    _lower_rows(system.rows, system.cost_per_row, least)
+    prices = np.concatenate((np.clip(least, *_price_range(system)), np.zeros(len(system.room))))
     return Relaxation(system, np.zeros(len(system.cost)), prices, rng)
 
 
 @flat_kernel
-def _first_prices(system: System, prices: Floats) -> None:
-    """Price each row at the least cost per row of its columns."""
-    for row in range(system.row_count):
-        prices[row] = np.inf
-    for column in range(len(system.cost)):
-        each = system.cost[column] / (system.rows.start[column + 1] - system.rows.start[column])
-        for entry in span(system.rows, column):
-            row = system.rows.items[entry]
-            prices[row] = min(prices[row], each)
-    floor, ceiling = _price_range(system)
-    for row in range(system.row_count):
-        prices[row] = min(max(prices[row], floor), ceiling)
+def _lower_rows(rows: Lists, by_column: Floats, least: Floats) -> None:
+    for column in range(len(by_column)):
+        for entry in span(rows, column):
+            least[rows.items[entry]] = min(least[rows.items[entry]], by_column[column])
 
 
 @flat_kernel
@@ -198,12 +192,19 @@ def _pull(system: System, state: _State, core: Ints, penalty: float) -> None:
         shortfall = 1.0 if limit < 0 else -system.scale[limit] * system.room[limit]
         state.pulled[line], state.trial[line] = state.prices[line] + penalty * shortfall, 0.0
     for column in core:
-        amount = penalty * state.shares[column]
-        for entry in span(system.rows, column):
-            state.pulled[system.rows.items[entry]] -= amount
-        for entry in span(system.limits, column):
-            limit = system.limits.items[entry]
-            state.pulled[system.row_count + limit] += amount * system.scale[limit] * system.use[entry]
+        _supply(system, state, column, penalty * state.shares[column])
+
+
+@helper
+def _supply(system: System, state: _State, column: int, amount: float) -> None:
+    """Ease the pull of the column's rows, and add to that of its limits, as its share grows."""
+    rows, limits, pulled = system.rows, system.limits, state.pulled
+    for entry in span(rows, column):
+        pulled[rows.items[entry]] -= amount
+    if len(system.use):
+        for entry in span(limits, column):
+            limit = limits.items[entry]
+            pulled[system.row_count + limit] += amount * system.scale[limit] * system.use[entry]
 
 
 @helper
@@ -224,13 +225,7 @@ def _sweep(system: System, state: _State, core: Ints, penalty: float) -> None:
         if share == 0 and slope >= 0:
             continue
         state.shares[column] = min(max(share - slope / (penalty * max(curvature, 0.1)), 0.0), 1.0)
-        amount = penalty * (state.shares[column] - share)
-        for entry in span(rows, column):
-            pulled[rows.items[entry]] -= amount
-        if limited:
-            for entry in span(limits, column):
-                limit = limits.items[entry]
-                pulled[system.row_count + limit] += amount * system.scale[limit] * system.use[entry]
+        _supply(system, state, column, penalty * (state.shares[column] - share))
 
 
 @helper

@@ -7,12 +7,12 @@ import numpy as np
 
 from swarmlang.arrays import Array, Bools, Ints
 
-from ..jit import flat_kernel, helper
+from ..jit import flat_kernel, helper, signed
 from ..rng import below, random_state
 from .guide import Guide
 from .instance import Incumbent
 from .rounding import take_in_order
-from .system import STEP_WORK, Lists, signed, transposed
+from .system import STEP_WORK, Lists, transposed
 from .tree import Tree, visit
 
 TREE_NODES = 30

@@ -1,4 +1,4 @@
-"""Solutions built in one pass over the columns, and the check that every solution must pass."""
+"""Solutions built in one pass over the columns."""
 
 from collections.abc import Generator
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from swarmlang.arrays import Bools, Floats, Ints
 
-from ..jit import flat_kernel, helper
-from .system import System, signed, span
+from ..jit import flat_kernel, helper, signed
+from .system import Lists, System, span
 
 GREEDY_STEP = 1.03
 
@@ -18,25 +18,17 @@ def take_in_order(system: System, order: Ints) -> Ints:
     return order[: _take_in_order(system, order, np.zeros(system.row_count, np.int64), system.room.copy())].copy()
 
 
-def cost_per_row(system: System) -> Floats:
-    return system.cost / np.maximum(np.diff(system.rows.start), 1)
-
-
 def greedy_order(system: System) -> Generator[int, None, Ints]:
     """All the columns, led by those that the classic greedy cover takes.
 
     Passes with a rising threshold stand in for a heap, which would miss the cache at every step.
     """
-    each, covered, threshold = cost_per_row(system), np.zeros(system.row_count, bool), 0.0
+    each, covered, threshold = system.cost_per_row, np.zeros(system.row_count, bool), 0.0
     while threshold < np.inf:
-        threshold = max(_greedy_pass(system, each, covered, threshold), threshold * GREEDY_STEP)
+        least = _greedy_pass(system.rows, system.cost, each, covered, threshold)
+        threshold = max(least, threshold * GREEDY_STEP)
         yield len(each)
     return np.argsort(each)
-
-
-def is_solution(system: System, chosen: Ints) -> bool:
-    counts, room = np.zeros(system.row_count, np.int64), system.room.copy()
-    return _is_solution(system, chosen, counts, room)
 
 
 @helper
@@ -45,18 +37,6 @@ def _count(system: System, column: int, sign: int, counts: Ints, room: Ints) -> 
         counts[system.rows.items[entry]] += sign
     for entry in span(system.limits, column):
         room[system.limits.items[entry]] -= sign * system.use[entry]
-
-
-@flat_kernel
-def _is_solution(system: System, chosen: Ints, counts: Ints, room: Ints) -> bool:
-    for column in chosen:
-        _count(system, column, signed(1), counts, room)
-    broken = 0
-    for count in counts:
-        broken += (system.needed and count < 1) or (system.exclusive and count > 1)
-    for left in room:
-        broken += left < 0
-    return broken == 0
 
 
 @flat_kernel
@@ -90,7 +70,7 @@ def _take_in_order(system: System, order: Ints, counts: Ints, room: Ints) -> int
 
 
 @flat_kernel
-def _greedy_pass(system: System, each: Floats, covered: Bools, threshold: float) -> float:
+def _greedy_pass(rows: Lists, cost: Ints, each: Floats, covered: Bools, threshold: float) -> float:
     """Take the columns whose cost per new row is within the threshold, and return a bound on the least of the rest.
 
     `each` holds that cost as last seen, and for a taken column a negative key that grows with the threshold.
@@ -99,13 +79,13 @@ def _greedy_pass(system: System, each: Floats, covered: Bools, threshold: float)
     for column in range(len(each)):
         if 0 <= each[column] <= threshold:
             new = 0
-            for entry in span(system.rows, column):
-                new += not covered[system.rows.items[entry]]
-            each[column] = system.cost[column] / new if new else np.inf
+            for entry in span(rows, column):
+                new += not covered[rows.items[entry]]
+            each[column] = cost[column] / new if new else np.inf
             if each[column] <= threshold:
                 each[column] = -1 / (1 + threshold)
-                for entry in span(system.rows, column):
-                    covered[system.rows.items[entry]] = True
+                for entry in span(rows, column):
+                    covered[rows.items[entry]] = True
         if each[column] >= 0:
             least = min(least, each[column])
     return least

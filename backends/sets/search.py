@@ -14,7 +14,7 @@ from .instance import Incumbent, Instance, instance_of
 from .local import LocalSearch
 from .prices import Relaxation, cold_relaxation
 from .refining import Refiner
-from .rounding import cost_per_row, greedy_order, take_in_order
+from .rounding import greedy_order, take_in_order
 from .system import STEP_WORK
 from .tree import Tree
 
@@ -74,7 +74,7 @@ class SetSearcher(Searcher):
 
     def _search(self) -> Iterator[int]:
         system, best = self._system, self._incumbent
-        first = take_in_order(system, np.argsort(cost_per_row(system)))
+        first = take_in_order(system, np.argsort(system.cost_per_row))
         best.offer(first)
         self.closest = self._instance.solution(first).values
         yield STEP_WORK + 4 * system.size

@@ -1,7 +1,6 @@
 """A set system as kernels see it: sparse lists by column, and the linear limits that extra rules add."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -10,14 +9,11 @@ from swarmlang.arrays import Array, Floats, Ints
 from swarmlang.problem.cores import SetCovering, SetPacking, SetSystem
 from swarmlang.problem.rows import UNBOUNDED, Rows
 
-from ..jit import flat_kernel, helper
+from ..jit import flat_kernel, helper, unsigned
 
 # Searches read no clock. They measure *work*, in about the time that a kernel takes to visit an entry of a list.
 CALL_WORK = 2_000_000  # after which a kernel returns
 STEP_WORK = 50_000  # what the interpreter spends around a few calls
-
-# Widens an item of a list (or a constant), so that a helper is compiled for one type of integer only.
-signed = cast(Callable[[Any], int], np.int64)
 
 
 class Lists(NamedTuple):
@@ -45,10 +41,14 @@ class System(NamedTuple):
         """The number of entries that a pass over every column visits."""
         return len(self.cost) + len(self.rows.items) + len(self.use) + self.row_count
 
+    @property
+    def cost_per_row(self) -> Floats:
+        return self.cost / np.maximum(np.diff(self.rows.start), 1)
+
 
 @helper
 def span(lists: Lists, k: int) -> range:
-    return range(np.uint64(lists.start[k]), np.uint64(lists.start[k + 1]))
+    return range(unsigned(lists.start[k]), unsigned(lists.start[k + 1]))
 
 
 def system_of(core: SetSystem, limits: tuple[Rows, ...]) -> System:

@@ -10,10 +10,10 @@ import numpy as np
 
 from swarmlang.arrays import Array, Bools, Floats, Ints
 
-from ..jit import flat_kernel, helper
+from ..jit import flat_kernel, helper, inlined, signed
 from ..rng import below
 from .bags import NONE, Bag, bag_of, toggle
-from .system import CALL_WORK, Lists, System, signed, span, transposed
+from .system import CALL_WORK, Lists, System, span, transposed
 
 WINDOW = 512  # the most chosen columns that one removal compares
 TENURE = 3
@@ -70,17 +70,14 @@ def new_state(system: System, is_budget: Bools, weight: int, rng: Array) -> Stat
 
 
 @flat_kernel
-def flip_all(state: State, columns: Ints) -> None:
-    for column in columns:
-        _flip(state, column)
-
-
-@flat_kernel
-def search(state: State, cutoff: int, bold: bool) -> int:
+def search(state: State, flips: Ints, cutoff: int, bold: bool) -> int:
     """Take steps until the choice is a solution that costs less than `cutoff`, or for long enough. Return the work.
 
+    It first makes the given `flips`: a kernel of their own would take long to compile, for the size of the state.
     A `bold` search may not undo the flip that it has just made, so it roams further but descends less surely.
     """
+    for given in flips:
+        _flip(state, given)
     system, newest, work = state.system, signed(NONE), 0
     flip_work = 40 + 8 * len(system.rows.items) // len(system.cost)
     while work < CALL_WORK:
@@ -103,7 +100,7 @@ def search(state: State, cutoff: int, bold: bool) -> int:
     return work
 
 
-@helper
+@inlined  # or the helpers that it shares with `search` would be compiled twice
 def _repair(state: State) -> tuple[int, int]:
     """Flip the best column for a random broken line. Return it, and the work done."""
     line, rows = signed(state.broken.items[below(state.rng, state.broken.size[0])]), state.system.row_count
@@ -184,8 +181,9 @@ def _cheapest_saving(state: State, budget: int, newest: int) -> tuple[int, int]:
     bargains = min(len(state.bargains), WINDOW) if budget == NONE else 0
     for _ in range(bargains):
         column = state.bargains[below(state.rng, len(state.bargains))]
-        if state.chosen.place[column] == NONE and _strain(state, column) < least * -system.cost[column]:
-            best, least = column, _strain(state, column) / -system.cost[column]
+        strain = _strain(state, column)
+        if state.chosen.place[column] == NONE and strain < least * -system.cost[column]:
+            best, least = column, strain / -system.cost[column]
     return best, (min(size, WINDOW) + 4 * bargains) * (1 + 4 * len(system.use) // len(system.cost))
 
 

@@ -27,8 +27,8 @@ def test_row_weighting_keeps_its_books(bold):
     assert list(is_budget) == [False, False, False, True]
     covers, use = dense(system.rows, system.row_count), dense(system.limits, len(system.room), system.use)
     state = weighting.new_state(system, is_budget, 1, random_state(0))
-    for cutoff in (1000, 450, 300, 100):
-        weighting.search(state, cutoff, bold)
+    for flips, cutoff in ((5, 1000), (0, 450), (0, 300), (0, 100)):
+        weighting.search(state, np.arange(flips), cutoff, bold)
         chosen = state.chosen.items[: state.chosen.size[0]]
         counts, room = covers[chosen].sum(axis=0), system.room - use[chosen].sum(axis=0)
         broken = np.flatnonzero(np.concatenate((counts == 0, (room < 0) & ~is_budget)))

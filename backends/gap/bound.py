@@ -11,7 +11,7 @@ from swarmlang.problem.problem import Problem
 from swarmlang.solving.run import Run
 
 from ..ascent import ROUNDING, ascend
-from ..jit import kernel
+from ..jit import kernel, unsigned
 from .relaxation import Relaxation
 
 MOST_CELLS = 150_000_000  # in all the knapsacks' tables together
@@ -65,10 +65,10 @@ def _knapsack(profit: Floats, use: Ints, room: int, untaken: Floats) -> float:
     best, following = np.zeros(room + 1), np.zeros(room + 1)
     takes = np.zeros((count, room + 1), np.bool_)
     for row in range(count):
-        size, gain = np.uint64(use[jobs[row]]), profit[jobs[row]]
+        size, gain = unsigned(use[jobs[row]]), profit[jobs[row]]
         for load in range(size):
             following[load] = best[load]
-        for rest in range(np.uint64(room + 1) - size):
+        for rest in range(unsigned(room + 1) - size):
             taking, leaving = best[rest] + gain, best[rest + size]
             takes[row, rest + size] = taking > leaving
             following[rest + size] = max(taking, leaving)

@@ -10,7 +10,7 @@ import numpy as np
 
 from swarmlang.arrays import Array, Ints
 
-from ..jit import helper
+from ..jit import helper, unsigned
 
 NONE = -1
 
@@ -60,8 +60,8 @@ def best_chain(shifts: Shifts) -> tuple[int, int, int]:
             if departure + first.arrival < best:
                 best, chain = departure + first.arrival, (i, NONE, NONE)
             for j in range(starts[b], starts[b + 1]):
-                second = rows[np.uint64(j)]
-                c = np.uint64(second.taker)
+                second = rows[unsigned(j)]
+                c = unsigned(second.taker)
                 middle = first.change + penalty(gauges[b], first.needed - second.freed)
                 if middle + second.change >= best + gauges[a].now + gauges[c].hope:
                     continue  # it would lose however well it ended

@@ -6,11 +6,9 @@ import numpy as np
 
 from swarmlang.arrays import Array, Ints
 
-from ..jit import flat_kernel, helper
+from ..jit import flat_kernel, helper, signed, unsigned
 from ..rng import shuffle
 from .landscape import Landscape
-
-index = np.uint64  # an unsigned index needs no wraparound check, which would stop vectorisation
 
 
 class Scratch(NamedTuple):
@@ -59,7 +57,7 @@ def _improve(landscape: Landscape, scratch: Scratch, order: Ints, random: Array)
     _note_nudges(place, nudges, order, 0, len(order) - 1)
     improved = False
     for item in movers[:count]:
-        here: int = np.int64(ranks[item])  # type: ignore[assignment]
+        here = signed(ranks[item])
         gain, there = _best_placed(landscape, nudges, order, here) if len(place) else _best_insert(ahead, order, here)
         if gain > 0:
             _insert(order, ranks, here, there)
@@ -72,7 +70,7 @@ def _improve(landscape: Landscape, scratch: Scratch, order: Ints, random: Array)
 def _sweep(ahead: Ints, scratch: Scratch, order: Ints) -> None:
     """Slide all items at once from the front of the order to the back, four positions a step to save stores."""
     passing, lowest, standing = scratch.passing, scratch.lowest, scratch.standing
-    n, width, number = len(order), index(ahead.shape[1]), ahead.dtype.type
+    n, width, number = len(order), unsigned(ahead.shape[1]), ahead.dtype.type
     for item in range(width):
         passing[item] = lowest[item] = 0
     for position in range(0, n - 3, 4):
@@ -101,12 +99,12 @@ def _best_insert(ahead: Ints, order: Ints, here: int) -> tuple[int, int]:
     item, best, there = order[here], 0, here
     gain = 0
     for position in range(here + 1, len(order)):
-        gain += ahead[item, order[index(position)]]
+        gain += ahead[item, order[unsigned(position)]]
         there = position if gain >= best else there
         best = max(best, gain)
     gain = 0
     for position in range(here - 1, -1, -1):
-        gain -= ahead[item, order[index(position)]]
+        gain -= ahead[item, order[unsigned(position)]]
         there = position if gain >= best else there
         best = max(best, gain)
     return best, there
@@ -120,8 +118,8 @@ def _best_placed(landscape: Landscape, nudges: Ints, order: Ints, here: int) -> 
     for way, step, end in ((0, 1, len(order)), (1, -1, -1)):
         passed = place[item, here]
         for position in range(here + step, end, step):
-            passed += step * ahead[item, order[index(position)]] + nudges[way, index(position)]
-            gain = passed - place[item, index(position)]
+            passed += step * ahead[item, order[unsigned(position)]] + nudges[way, unsigned(position)]
+            gain = passed - place[item, unsigned(position)]
             there = position if gain >= best else there
             best = max(best, gain)
     return best, there
@@ -140,7 +138,7 @@ def _note_nudges(place: Ints, nudges: Ints, order: Ints, first: int, last: int) 
 def _insert(order: Ints, ranks: Ints, here: int, there: int) -> None:
     item, step = order[here], 1 if there > here else -1
     for position in range(here, there, step):
-        order[index(position)] = other = order[index(position + step)]
+        order[unsigned(position)] = other = order[unsigned(position + step)]
         ranks[other] = position
     order[there], ranks[item] = item, there
 

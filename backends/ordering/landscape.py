@@ -22,6 +22,11 @@ class Pins(NamedTuple):
     open: Ints  # the positions left for them
     allowed: Bools  # by free item and open position
 
+    @property
+    def limited(self) -> Array:
+        """By free item: whether some open position is forbidden to it."""
+        return np.logical_not(self.allowed.all(axis=1))
+
     def complete(self, order: Ints) -> Ints:
         ranks = self.ranks.copy()
         ranks[self.free[order]] = self.open
@@ -38,7 +43,7 @@ def find_pins(allowed: Bools) -> Pins:
 
 def build_landscape(cost: Ints, before: Bools, pins: Pins) -> Landscape:
     ahead: Ints = cost - cost.T
-    limited = ~pins.allowed.all(axis=1)
+    limited = pins.limited
     if len(pins.free) == len(cost) and not limited.any():
         return Landscape(_packed(_penalised(ahead, before, 0)[0]), np.zeros((0, 0), np.int64))
     strays = _distance_to_allowed(pins.allowed[limited])

@@ -4,7 +4,7 @@ import numpy as np
 
 from swarmlang.arrays import Array, Ints
 
-from ..jit import helper, kernel
+from ..jit import helper, kernel, signed, unsigned
 from ..rng import below, shuffle, uniform
 
 LONGEST_SCRAMBLE = 30
@@ -74,6 +74,6 @@ def survivors(orders: Ints, costs: Ints, size: int, apart: int) -> Ints:
 @helper
 def _footrule(ranks: Ints, one: int, other: int) -> int:
     total = np.int32(0)
-    for item in range(np.uint64(ranks.shape[1])):
+    for item in range(unsigned(ranks.shape[1])):
         total = np.int32(total + abs(np.int32(ranks[one, item] - ranks[other, item])))
-    return np.int64(total)  # type: ignore[return-value]
+    return signed(total)

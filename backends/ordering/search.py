@@ -29,7 +29,7 @@ def handles(problem: Problem) -> bool:
     """Precedences, pins and windows are kept. Positions forbidden here and there would block most insert moves."""
     assert problem.core
     n = problem.slot_count
-    window_edges = np.count_nonzero(np.diff(find_pins(problem.allowed.reshape(n, n)).allowed))
+    window_edges = int(np.diff(find_pins(problem.allowed.reshape(n, n)).allowed).sum())
     return window_edges <= 4 * n and precedences(problem.core.extra, n) is not None
 
 
@@ -65,7 +65,7 @@ class MemeticOrdering(PacedSearcher):
 
     def _first_order(self) -> Ints | None:
         """Items by their net preference, around those whose positions are limited. None if these cannot all fit."""
-        limited = ~self._pins.allowed.all(axis=1)
+        limited = self._pins.limited
         positions = maximum_bipartite_matching(csr_array(self._pins.allowed[limited]), perm_type="column")
         if (positions < 0).any():
             return None

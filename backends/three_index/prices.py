@@ -7,7 +7,7 @@ import numpy as np
 from swarmlang.arrays import Floats
 
 from ..ascent import ROUNDING, ascend
-from ..jit import kernel
+from ..jit import kernel, unsigned
 from ..regrets import typical_regret, worst_total
 
 
@@ -42,7 +42,7 @@ def _choose_pairs(regret: Floats, prices: Floats, demand: Floats) -> float:
         for k in range(m2):
             least[k] = np.inf
         for j in range(m1):
-            for k in range(np.uint64(m2)):  # minima by column vectorise, where one running minimum would not
+            for k in range(unsigned(m2)):  # minima by column vectorise, where one running minimum would not
                 least[k] = min(least[k], regret[item, j, k] + prices[j])
         first = second = 0
         for k in range(m2):

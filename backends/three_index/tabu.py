@@ -10,11 +10,9 @@ import numpy as np
 
 from swarmlang.arrays import Array, Bools, Ints
 
-from ..jit import flat_kernel, helper
+from ..jit import flat_kernel, helper, signed, unsigned
 from ..rng import below
 from .pairs import Pairs
-
-index = np.uint64  # an unsigned index needs no wraparound check, which would stop vectorisation
 
 TALLY = np.dtype([(name, np.int64) for name in ("step", "cost", "forbidden", "best_cost", "best_forbidden")])
 FIRST, SECOND, BOTH = 1, 2, 3
@@ -56,7 +54,7 @@ def approach(pairs: Pairs, walk: Walk, most: int) -> bool:
                 most -= 1
                 held = target if sign > 0 else values
                 first, second = held[0, item], held[1, item]
-                tally.cost += sign * np.int64(walk.costs[item, first * n + second])
+                tally.cost += sign * signed(walk.costs[item, first * n + second])
                 tally.forbidden += sign * (len(walk.forbidden) > 0 and walk.forbidden[item, first * n + second])
                 _spread(pairs, walk, item, first, second, sign)
                 values[0, item], values[1, item] = (first, second) if sign > 0 else (LIFTED, LIFTED)
@@ -92,7 +90,7 @@ def _spread(pairs: Pairs, walk: Walk, item: int, first: int, second: int, sign: 
     """Add to the table what every other item pays for this one having these values."""
     factors, dense = pairs
     costs, change = walk.costs, walk.change
-    n, cells, number = index(len(costs)), index(costs.shape[1]), costs.dtype.type
+    n, cells, number = unsigned(len(costs)), unsigned(costs.shape[1]), costs.dtype.type
     if len(dense):
         for other in range(n):
             for cell in range(cells):
@@ -113,21 +111,21 @@ def _spread(pairs: Pairs, walk: Walk, item: int, first: int, second: int, sign: 
 def _best_swap(pairs: Pairs, walk: Walk) -> tuple[int, int, int]:
     """The best move that is not tabu or that beats the best so far. Leaving a forbidden cell outranks any cost."""
     values, costs, forbidden, banned_until = walk.values, walk.costs, walk.forbidden, walk.banned_until
-    n, tally = index(len(costs)), walk.tally[0]
+    n, tally = unsigned(len(costs)), walk.tally[0]
     record = tally.best_cost - tally.cost
     best, least_broken, move = 2**63 - 1, 2, (0, 0, 0)
     for a in range(n):
-        p, q = index(values[0, a]), index(values[1, a])
+        p, q = unsigned(values[0, a]), unsigned(values[1, a])
         for b in range(a):
-            r, s = index(values[0, b]), index(values[1, b])
+            r, s = unsigned(values[0, b]), unsigned(values[1, b])
             together = _together(pairs, a, p, q, b, r, s)
-            now = np.int64(costs[a, p * n + q]) + costs[b, r * n + s] - together
+            now = signed(costs[a, p * n + q]) + costs[b, r * n + s] - together
             for kind, w, x, y, z in ((FIRST, r, q, p, s), (SECOND, p, s, r, q), (BOTH, r, s, p, q)):
-                delta = np.int64(costs[a, w * n + x]) + costs[b, y * n + z] + _together(pairs, a, w, x, b, y, z) - now
+                delta = signed(costs[a, w * n + x]) + costs[b, y * n + z] + _together(pairs, a, w, x, b, y, z) - now
                 broken = 0
                 if len(forbidden):
-                    broken += np.int64(forbidden[a, w * n + x]) + forbidden[b, y * n + z]
-                    broken -= np.int64(forbidden[a, p * n + q]) + forbidden[b, r * n + s]
+                    broken += signed(forbidden[a, w * n + x]) + forbidden[b, y * n + z]
+                    broken -= signed(forbidden[a, p * n + q]) + forbidden[b, r * n + s]
                 if broken < least_broken or (broken == least_broken and delta < best):
                     until = 0
                     if kind & FIRST:
@@ -135,15 +133,15 @@ def _best_swap(pairs: Pairs, walk: Walk) -> tuple[int, int, int]:
                     if kind & SECOND:
                         until = max(until, min(banned_until[1, a, s], banned_until[1, b, q]))
                     if until < tally.step or (delta < record and tally.forbidden + broken <= tally.best_forbidden):
-                        best, least_broken, move = delta, broken, (np.int64(a), np.int64(b), kind)  # type: ignore[assignment]
+                        best, least_broken, move = delta, broken, (signed(a), signed(b), kind)
     return move
 
 
 @helper
-def _together(pairs: Pairs, a: int, p: index, q: index, b: int, r: index, s: index) -> int | np.int64:
+def _together(pairs: Pairs, a: int, p: int, q: int, b: int, r: int, s: int) -> int:
     factors, dense = pairs
-    n = index(factors.shape[2])
-    total = np.int64(dense[a, p * n + q, b, r * n + s]) if len(dense) else 0
+    n = unsigned(factors.shape[2])
+    total = signed(dense[a, p * n + q, b, r * n + s]) if len(dense) else 0
     for layer in range(len(factors)):
-        total += np.int64(factors[layer, 0, a, b]) * factors[layer, 1, p, r] * factors[layer, 2, q, s]
+        total += signed(factors[layer, 0, a, b]) * factors[layer, 1, p, r] * factors[layer, 2, q, s]
     return total

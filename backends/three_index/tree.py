@@ -7,7 +7,7 @@ import numpy as np
 from swarmlang.arrays import Array, Floats, Ints
 
 from ..ascent import ROUNDING
-from ..jit import flat_kernel, helper
+from ..jit import flat_kernel, helper, unsigned
 
 LENIENCE = 1 + ROUNDING
 
@@ -75,11 +75,11 @@ def _narrow(triples: Array, nodes: Array, depth: int, room: float) -> None:
     item, first, second = chosen["values"][0], chosen["values"][1], chosen["values"][2]
     child.spent = node.spent + chosen.reduced
     room -= child.spent
-    end = np.uint64(node.end)
-    for row in range(np.uint64(node.start), np.uint64(node.end)):
+    end = unsigned(node.end)
+    for row in range(unsigned(node.start), unsigned(node.end)):
         triple = triples[end] = triples[row]
         apart = (triple["values"][0] != item) & (triple["values"][1] != first) & (triple["values"][2] != second)
-        end += np.uint64(apart & (triple.reduced <= room))
+        end += unsigned(apart & (triple.reduced <= room))
     child.start, child.cursor, child.end = node.end, node.end, end
 
 
@@ -95,7 +95,7 @@ def _settle(tree: Tree, depth: int) -> bool:
         for value in range(n):
             least[value], counts[value] = np.inf, 0
         for triple in triples:
-            held = np.uint64(triple["values"][axis])
+            held = unsigned(triple["values"][axis])
             least[held] = min(least[held], triple.reduced)
             counts[held] += 1
         usable = 0
@@ -108,7 +108,7 @@ def _settle(tree: Tree, depth: int) -> bool:
         if usable < n - depth or node.spent > tree.state[0].room:
             return False
         for triple in triples:
-            triple.reduced -= least[np.uint64(triple["values"][axis])]
+            triple.reduced -= least[unsigned(triple["values"][axis])]
     return True
 
 

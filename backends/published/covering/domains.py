@@ -10,7 +10,7 @@ import numpy as np
 
 from swarmlang.arrays import Ints
 
-from ...jit import helper
+from ...jit import helper, signed
 from ..columns.remainder import Remainder
 from ..columns.walk import DRAW_WORK, NONE, Walk, add_column, full_attraction
 from ..method import registers
@@ -70,7 +70,7 @@ def last_column(domains: Domains, walk: Walk, row: int) -> int:
     entry = domains.starts[row]
     while walk.barred[domains.columns[entry]]:
         entry += 1
-    return np.int64(domains.columns[entry])  # type: ignore[return-value]
+    return signed(domains.columns[entry])
 
 
 @helper
@@ -92,7 +92,7 @@ def post(domains: Domains, walk: Walk, column: int) -> None:
             walk.now.work += domains.starts[row + 1] - domains.starts[row]
             for other in range(domains.starts[row], domains.starts[row + 1]):
                 if not walk.barred[domains.columns[other]]:
-                    _bar(domains, walk, np.int64(domains.columns[other]))
+                    _bar(domains, walk, signed(domains.columns[other]))
 
 
 @helper
@@ -109,7 +109,7 @@ def backtrack(domains: Domains, walk: Walk) -> None:
 
 
 @helper
-def _bar(domains: Domains, walk: Walk, column: Any) -> None:
+def _bar(domains: Domains, walk: Walk, column: int) -> None:
     now = domains.now
     walk.barred[column] = True
     domains.trail[now.trail] = column

@@ -10,7 +10,7 @@ import numpy as np
 
 from swarmlang.arrays import Ints
 
-from ...jit import flat_kernel, helper
+from ...jit import flat_kernel, helper, unsigned
 from ..method import SLICE_WORK, registers
 from .costs import Costs, copy_table, pair_cost
 
@@ -121,7 +121,7 @@ def _price_second_swaps(costs: Costs, table: Ints, points: Ints, change: Ints) -
     """The table prices each of the two items as if the other stayed put, so their own pair needs correcting."""
     for x in range(costs.items):
         first, a = points[0, x], points[1, x]
-        for y in range(np.uint64(x + 1), np.uint64(len(table))):
+        for y in range(unsigned(x + 1), unsigned(len(table))):
             b = points[1, y]
             total = table[x, b] + table[y, a] - table[x, a] - table[y, b]
             for layer in range(len(costs.flow)):
@@ -165,15 +165,15 @@ def _fill_row(costs: Costs, table: Ints, points: Ints, y: int) -> None:
 @helper
 def _add_pairs(costs: Costs, table: Ints, points: Ints, x0: int, x1: int, y0: int, y1: int, sign: int) -> None:
     """Add to the rows y0..y1 of the table what the items x0..x1 make them cost."""
-    for x in range(np.uint64(x0), np.uint64(x1)):
+    for x in range(unsigned(x0), unsigned(x1)):
         x_first, x_second = points[0, x], points[1, x]
         for layer in range(len(costs.flow)):
-            for y in range(np.uint64(y0), np.uint64(y1)):
+            for y in range(unsigned(y0), unsigned(y1)):
                 weight = sign * costs.flow[layer, x, y] * costs.first[layer, x_first, points[0, y]]
                 if weight:
                     for point in range(len(table)):
                         table[y, point] += weight * costs.second[layer, x_second, point]
         if len(costs.dense):
-            for y in range(np.uint64(y0), np.uint64(y1)):
+            for y in range(unsigned(y0), unsigned(y1)):
                 for point in range(len(table)):
                     table[y, point] += sign * costs.dense[x, x_first, x_second, y, points[0, y], point]

@@ -58,6 +58,14 @@ def test_local_search_alone_finds_the_optimum(monkeypatch):
     assert searched(assignment(cost), 3000, target=optimum).best.cost == optimum
 
 
+def test_prices_alone_prove_that_two_items_need_one_value(monkeypatch):
+    """A large problem has no tree to prove it."""
+    monkeypatch.setattr(axial, "PROVABLE_CELLS", 0)
+    cost = np.random.default_rng(0).integers(100, size=(5, 5, 5)).astype(float)
+    cost[:2, 1:] = np.inf
+    assert searched(assignment(cost), 10).findings.infeasible
+
+
 def test_bound_reaches_the_linear_relaxation():
     """That is the most that prices on values can give."""
     cost = np.random.default_rng(2).integers(10_000, size=(12, 12, 12))

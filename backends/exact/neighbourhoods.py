@@ -11,6 +11,7 @@ from scipy.sparse import csr_array, vstack
 from swarmlang.arrays import Bools, Floats, Ints
 from swarmlang.problem.problem import Kind, Problem
 from swarmlang.problem.sums import Sums
+from swarmlang.solving.clock import compilation
 from swarmlang.solving.run import Run
 from swarmlang.solving.searcher import Solution
 
@@ -40,6 +41,7 @@ def improve(problem: Problem, run: Run) -> None:
     ways = [picker.at_random, picker.by_values, picker.by_links]
     sizes = np.full(len(ways), 5.0)
     for turn in count():
+        compilation.wait()
         way = turn % len(ways)
         if run.stopped or run.best is None or turn == run.iterations or sizes[way] < 1:
             return

@@ -8,7 +8,7 @@ class _Compilation:
     """The time that this process has spent compiling kernels."""
 
     def __init__(self) -> None:
-        self._lock = threading.Lock()
+        self._lock = threading.Condition()
         self._depth = 0
         self._since = 0.0
         self._finished = 0.0
@@ -24,6 +24,12 @@ class _Compilation:
             self._depth -= 1
             if not self._depth:
                 self._finished += time.perf_counter() - self._since
+                self._lock.notify_all()
+
+    def wait(self) -> None:
+        """Until no kernel is being compiled. The compiler needs the GIL, so other Python work would slow it."""
+        with self._lock:
+            self._lock.wait_for(lambda: not self._depth)
 
     @property
     def seconds(self) -> float:

@@ -4,24 +4,22 @@ A chain shifts a job to another agent, which may pass on a second job, whose tak
 agent. Its worth is the change in reduced cost, plus that in each agent's penalty for overload or idle capacity.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from swarmlang.arrays import Array, Ints
 
 from ..jit import helper, unsigned
+from ..records import Record, layout
 
 NONE = -1
 
 # A job's move from its giver, where it frees capacity, to a taker. `arrival` is `change` plus the taker's penalty.
-SHIFT = np.dtype(
-    [(name, np.int32) for name in ("job", "giver", "taker", "next")]
-    + [(name, np.float64) for name in ("freed", "needed", "change", "arrival")]
-)
+SHIFT = layout(job="i4", giver="i4", taker="i4", next="i4", freed="f8", needed="f8", change="f8", arrival="f8")
 # An agent's penalty: `over` for each unit of `excess` above zero, `under` (negative) below, and `now` in all.
 # `hope` is the most that a chain can gain there: all of the penalty, and the best shift away.
-GAUGE = np.dtype([(name, np.float64) for name in ("excess", "over", "under", "now", "hope")])
+GAUGE = layout(excess="f8", over="f8", under="f8", now="f8", hope="f8")
 
 
 class Shifts(NamedTuple):
@@ -38,7 +36,7 @@ def make_shifts(options: int, agents: int) -> Shifts:
 
 
 @helper
-def penalty(gauge: Any, added: float) -> float:
+def penalty(gauge: Record, added: float) -> float:
     """How an agent's penalty changes if its load does."""
     excess = gauge.excess + added
     over, under = excess * gauge.over, excess * gauge.under

@@ -12,6 +12,7 @@ from swarmlang.problem.problem import Problem
 from swarmlang.solving.searcher import Searcher
 
 from ..pacing import Epoch, PacedSearcher
+from ..records import records
 from ..rng import random_state
 from .chains import make_shifts
 from .options import Options
@@ -122,7 +123,7 @@ class PathRelinking(PacedSearcher):
         agents[taken], guide[path] = other[taken], other[path]
         excess = -self._relaxation.capacity
         np.add.at(excess, agents, tables.use[self._jobs, agents])
-        tally = np.array([(self.done, tables.cost[self._jobs, agents].sum(), 0, np.inf)], TALLY)
+        tally = records(TALLY, 1, step=self.done, cost=tables.cost[self._jobs, agents].sum(), best_overload=np.inf)
         heaviest = np.maximum(self._relaxation.worst + 1, self._unit_weights)
         self._weights = np.clip(self._weights, self._unit_weights / 1000, heaviest)
         walk = Walk(agents, excess, self._weights, self._banned_until, agents.copy(), tally)

@@ -2,18 +2,17 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from swarmlang.arrays import Array, Floats, Ints
 
 from ..jit import flat_kernel, helper
+from ..records import layout
 from ..rng import below
 from .chains import NONE, Shifts, best_chain, penalty
 
 LONGEST_BAN = 5
 TIGHTEN, RELAX = 1.03, 0.8  # an overloaded agent's weight grows each step; all shrink when none is overloaded
 
-TALLY = np.dtype([("step", np.int64), ("cost", np.int64), ("best_cost", np.int64), ("best_overload", np.float64)])
+TALLY = layout(step="i8", cost="i8", best_cost="i8", best_overload="f8")
 
 
 class Tables(NamedTuple):

@@ -12,7 +12,7 @@ from .chains import shortlist, stage_trial, worsened_row
 from .layouts import Graph
 from .ledger import price, settle, touch
 from .moves import REPAIR, VISIT, propose
-from .state import State, size
+from .state import State
 from .steps import apply, commit, permitted, quote, stage, undo
 
 ITERATION = 2**14  # units of work
@@ -31,25 +31,25 @@ class Menu(NamedTuple):
 @helper
 def _total_penalty(state: State) -> None:
     now = state.draft.now
-    now.penalty = 0.0 if size(state.broken) <= MANY else math.inf
-    for row in state.broken.items[: min(size(state.broken), MANY)]:
+    now.penalty = 0.0 if state.broken.size[0] <= MANY else math.inf
+    for row in state.broken.items[: min(state.broken.size[0], MANY)]:
         now.penalty += price(now, state.ledger.nodes[row]) * state.ledger.nodes[row].violation
-    now.work += 6 * min(size(state.broken), MANY)
+    now.work += 6 * min(state.broken.size[0], MANY)
 
 
 @helper
 def _reprice(state: State) -> None:
     now, nodes, highest = state.draft.now, state.ledger.nodes, 0.0
     # Many rows take turns to be mended; at the full rate their prices would be mostly noise.
-    growth = now.growth * min(1.0, FEW / size(state.broken))
-    for row in state.broken.items[: min(size(state.broken), MANY)]:
+    growth = now.growth * min(1.0, FEW / state.broken.size[0])
+    for row in state.broken.items[: min(state.broken.size[0], MANY)]:
         raised = price(now, nodes[row]) * (1 + growth)
         nodes[row].price, highest = raised / now.factor, max(highest, raised)
     if highest > now.ceiling:  # a row that stays broken must still gain on the others
         now.factor *= now.ceiling / highest
-    elif size(state.broken) <= now.tolerated:
+    elif state.broken.size[0] <= now.tolerated:
         now.factor /= 1 + RELIEF * now.growth
-    elif size(state.broken) > now.crowd:
+    elif state.broken.size[0] > now.crowd:
         now.factor *= 1 + PRESSURE * now.growth
     if not 1e-100 < now.factor < 1e100:
         for node in nodes:
@@ -76,7 +76,7 @@ def _attempt(graph: Graph, state: State, move: Record, menu: Menu) -> None:
         now.visited += 1
         leeway = math.inf
     elif move.kind == REPAIR:
-        row = state.broken.items[below(draft.random, size(state.broken))]
+        row = signed(state.broken.items[below(draft.random, state.broken.size[0])])
     else:
         propose(graph, state, move, menu.free)
     trial, trials, best, least = 0, 0, 0, math.inf
@@ -150,7 +150,7 @@ def anneal(whole_graph: Graph, whole_state: State, whole_menu: Menu, iterations:
         while now.work < ITERATION:  # a very long move is paid off over several iterations
             move, start = _drawn(state, menu), now.work
             now.work += 12
-            while now.work < start + BATCH and (move.kind != REPAIR or size(state.broken)):
+            while now.work < start + BATCH and (move.kind != REPAIR or state.broken.size[0]):
                 if move.kind == VISIT and now.visited == len(menu.script):
                     return iteration + 1
                 now.work += 12

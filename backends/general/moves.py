@@ -4,12 +4,12 @@ import math
 
 from swarmlang.arrays import Ints
 
-from ..jit import helper
+from ..jit import helper, signed
 from ..records import Record, layout, listed
 from ..rng import below, uniform
 from .layouts import ROW, Graph
 from .ledger import price, violation
-from .state import Draft, State, size
+from .state import Draft, State
 from .steps import stage
 
 (
@@ -192,8 +192,8 @@ def propose(graph: Graph, state: State, move: Record, free: Ints) -> None:
     draft, kind = state.draft, move.kind
     slot = free[move.first + below(draft.random, move.count)]
     other = free[move.first + below(draft.random, move.count)]
-    if move.from_chosen and size(state.chosen):
-        slot = state.chosen.items[below(draft.random, size(state.chosen))]
+    if move.from_chosen and state.chosen.size[0]:
+        slot = signed(state.chosen.items[below(draft.random, state.chosen.size[0])])
     if kind == SHIFT:
         shift(draft, slot, other_value(draft, slot))
     elif kind == NUDGE:

@@ -1,10 +1,8 @@
 """The searcher for any problem: cycles of annealing, each longer than the last, with polishing in between."""
 
 import math
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,6 +10,7 @@ from swarmlang.arrays import Ints
 from swarmlang.problem.problem import Problem
 from swarmlang.solving.searcher import Searcher, Solution
 
+from ..sharing import once_per_problem
 from .graph import Network
 from .menu import free_slots
 from .schedule import CLOSING, Climate, Ladder
@@ -187,12 +186,8 @@ class Annealer(Searcher):
             self.finished = True
 
 
-_groundworks: WeakKeyDictionary[Problem, Groundwork] = WeakKeyDictionary()
-_lock = threading.Lock()
+_groundwork_of = once_per_problem(Groundwork)
 
 
 def searcher(problem: Problem, seed: int) -> Annealer:
-    with _lock:
-        if problem not in _groundworks:
-            _groundworks[problem] = Groundwork(problem)
-    return Annealer(_groundworks[problem], seed)
+    return Annealer(_groundwork_of(problem), seed)

@@ -6,7 +6,7 @@ import numpy as np
 
 from swarmlang.arrays import Array, Floats, Ints
 
-from ..jit import helper
+from ..bags import Bag, bag_of
 from ..records import Record, layout, records
 from ..rng import random_state
 from .graph import Network
@@ -57,13 +57,6 @@ class Ledger(NamedTuple):
     now: Record
 
 
-class Bag(NamedTuple):
-    """A set of small numbers. The last of `places` is its size."""
-
-    items: Ints
-    places: Ints
-
-
 class State(NamedTuple):
     draft: Draft
     ledger: Ledger
@@ -75,23 +68,6 @@ class State(NamedTuple):
     unkept: Bag  # the slots that may differ from `kept`
     scratch: Floats
     trials: Array
-
-
-@helper
-def size(bag: Bag) -> int:
-    return bag.places[len(bag.items)]
-
-
-@helper
-def include(bag: Bag, item: int, wanted: bool) -> None:
-    place, count = bag.places[item], size(bag)
-    if wanted and place < 0:
-        bag.items[count], bag.places[item] = item, count
-        bag.places[len(bag.items)] = count + 1
-    elif not wanted and place >= 0:
-        last = bag.items[count - 1]
-        bag.items[place], bag.places[last] = last, place
-        bag.places[item], bag.places[len(bag.items)] = -1, count - 1
 
 
 def new_state(network: Network, seed: int) -> State:
@@ -106,10 +82,10 @@ def new_state(network: Network, seed: int) -> State:
         ledger=Ledger(network.nodes.copy(), trail, now),
         settled=settled,
         gain=network.graph.costs.copy(),
-        broken=_bag(network.row_count + 1),
-        chosen=_bag(count),
+        broken=bag_of(np.zeros(network.row_count + 1, bool)),
+        chosen=bag_of(np.zeros(count, bool)),
         kept=kept,
-        unkept=_bag(count),
+        unkept=bag_of(np.zeros(count, bool)),
         scratch=np.zeros(slots["size"].max()),
         trials=records(layout(slot="i8", value="i8", score="f8"), MOST_TRIALS),
     )
@@ -128,7 +104,3 @@ def place(network: Network, state: State, values: Ints) -> None:
     draft.changes["slot"][: len(values)] = np.arange(len(values))
     draft.now.applied = draft.now.staged = len(values)
     draft.now.stale = True
-
-
-def _bag(capacity: int) -> Bag:
-    return Bag(np.zeros(capacity, np.int64), np.append(np.full(capacity, -1), 0))

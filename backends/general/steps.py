@@ -5,12 +5,13 @@ A term about several changed slots is counted under the lowest of them.
 
 from swarmlang.arrays import Ints
 
-from ..jit import helper
+from ..bags import include
+from ..jit import helper, signed
 from ..records import Lists, Record, listed
 from .gains import SHORT, looked_up, spread
 from .layouts import ROW, Graph
 from .ledger import restore, settle, touch
-from .state import Draft, Ledger, State, include, size
+from .state import Draft, Ledger, State
 
 
 @helper
@@ -190,10 +191,10 @@ def commit(graph: Graph, state: State) -> None:
             include(state.broken, saved.node, nodes[saved.node].violation > 0)
     now.work += 10 * now.applied + 2 * now.saved
     now.applied = now.staged = now.saved = 0
-    broken, cost = size(state.broken), nodes[0].total
+    broken, cost = state.broken.size[0], nodes[0].total
     if broken < now.kept_broken or (broken == now.kept_broken and cost < now.kept_cost):
         now.kept_broken, now.kept_cost = broken, cost
-        while size(state.unkept):
-            slot = state.unkept.items[0]
+        while state.unkept.size[0]:
+            slot = signed(state.unkept.items[0])
             state.kept[slot] = draft.values[slot]
             include(state.unkept, slot, False)

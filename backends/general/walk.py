@@ -10,7 +10,7 @@ from .graph import Network
 from .menu import free_slots, reweigh, suitable_moves
 from .moves import MOVE, VISIT
 from .schedule import Climate
-from .state import new_state, place, size
+from .state import new_state, place
 
 
 class Walk:
@@ -38,7 +38,7 @@ class Walk:
     def anneal(self, climate: Climate, growth: float, iterations: int) -> None:
         now = self.now
         now.stale = climate.smoothing != now.smoothing and self._network.depth > 1
-        if size(self.state.broken) <= climate.crowd:  # prices that are high enough may fall with the temperature
+        if self.state.broken.size[0] <= climate.crowd:  # prices that are high enough may fall with the temperature
             now.factor *= min(1.0, climate.temperature / now.temperature)
         now.temperature, now.smoothing, now.floor, now.ceiling, now.tolerated, now.crowd = climate
         now.growth, now.attempts, now.climbs = growth, 0, 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from swarmlang.arrays import Array, Bools, Ints
 
-LANES = 16  # rows are padded and aligned to whole vectors
+from ..padding import aligned, whole_lanes
 
 
 class Landscape(NamedTuple):
@@ -95,10 +95,7 @@ def _distance_to_allowed(allowed: Bools) -> Ints:
 
 def _packed(ahead: Ints) -> Array:
     n = len(ahead)
-    width = -(-n // LANES) * LANES
     narrow = np.abs(ahead).sum(axis=1).max(initial=0) < 2**31
-    buffer = np.zeros(n * width + LANES, np.int32 if narrow else np.int64)
-    start = -buffer.ctypes.data % 64 // buffer.itemsize
-    packed = buffer[start : start + n * width].reshape(n, width)
+    packed = aligned((n, whole_lanes(n)), np.int32 if narrow else np.int64)
     packed[:, :n] = ahead
     return packed

@@ -7,7 +7,7 @@ import numpy as np
 from swarmlang.arrays import Array, Bools, Ints
 from swarmlang.problem.cores import QuadraticAssignment
 
-from .lanes import LANES, aligned, whole_lanes
+from ..padding import LANES, aligned, whole_lanes
 from .matching import usable
 
 

@@ -9,30 +9,16 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from swarmlang.arrays import Array
+from ..padding import LANES
 
-LANES = 16
 ALL_LANES = 2**LANES - 1
 
 intrinsic: Any = extending.intrinsic  # its declared type keeps a first argument that callers do not pass
-
-
-def aligned(shape: tuple[int, ...], dtype: Any) -> Array:
-    """Zeros that start on a cache line, so that no load straddles two."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-    memory = np.zeros(size + 64, np.uint8)
-    start = -memory.ctypes.data % 64
-    return memory[start : start + size].view(dtype).reshape(shape)
-
-
-def whole_lanes(count: int) -> int:
-    return -(-count // LANES) * LANES
 
 
 class Lanes(types.Type):

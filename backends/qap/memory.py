@@ -10,8 +10,9 @@ import numpy as np
 from swarmlang.arrays import Array
 
 from ..jit import helper
+from ..padding import LANES, aligned, whole_lanes
 from ..records import layout
-from .lanes import ALL_LANES, LANES, aligned, at_most, first_lane, load, whole_lanes
+from .lanes import ALL_LANES, at_most, first_lane, load
 from .swaps import Table, entry, is_open, toggle
 
 _BAN = layout(r="i4", s="i4", entry="i8", until="i8")

@@ -7,8 +7,9 @@ so only the few swaps within that much of the best so far have their effect on t
 from swarmlang.arrays import Array
 
 from ..jit import helper, unsigned
+from ..padding import LANES
 from ..records import Record, listed
-from .lanes import LANES, as_floats, at_most, first_lane, load
+from .lanes import as_floats, at_most, first_lane, load
 from .rules import Rules
 from .swaps import Table, chunk_of
 

@@ -12,8 +12,9 @@ import numpy as np
 from swarmlang.arrays import Array, Ints
 
 from ..jit import flat_kernel, helper
+from ..padding import LANES, aligned, whole_lanes
 from .instance import Instance
-from .lanes import LANES, aligned, greater, greatest, load, store, total, whole_lanes
+from .lanes import greater, greatest, load, store, total
 
 FIRST_SHARPNESS = 0.6
 INERTIA = 0.25  # the share of the appeal that a step keeps; with none, the shares swing to and fro

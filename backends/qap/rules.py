@@ -10,8 +10,8 @@ from swarmlang.problem.problem import Problem
 from swarmlang.problem.rows import Rows
 from swarmlang.problem.sums import Products
 
+from ..padding import whole_lanes
 from ..records import Lists, grouped, layout, records
-from .lanes import whole_lanes
 
 MOST_TABLE_ENTRIES = 20_000_000
 RISE = 0.008  # of a row's price, in each iteration that breaks it

@@ -14,9 +14,10 @@ import numpy as np
 from swarmlang.arrays import Array, Ints
 
 from ..jit import flat_kernel, helper, signed, unsigned
+from ..padding import LANES, aligned
 from ..rng import below
 from .instance import Instance, Matrices
-from .lanes import ALL_LANES, LANES, add_pairs, aligned, at_most, first_lane, lesser, load, smallest, store
+from .lanes import ALL_LANES, add_pairs, at_most, first_lane, lesser, load, smallest, store
 
 
 class Table(NamedTuple):

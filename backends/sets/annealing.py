@@ -7,9 +7,9 @@ import numpy as np
 
 from swarmlang.arrays import Array, Bools, Ints
 
+from ..bags import NONE
 from ..jit import flat_kernel, helper
 from ..rng import below, uniform
-from .bags import NONE
 from .system import System, span
 
 

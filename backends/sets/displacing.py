@@ -11,9 +11,9 @@ import numpy as np
 
 from swarmlang.arrays import Array, Floats, Ints
 
+from ..bags import NONE, Bag, bag_of, toggle
 from ..jit import flat_kernel, helper, signed
 from ..rng import below, uniform
-from .bags import NONE, Bag, bag_of, toggle
 from .system import CALL_WORK, Lists, System, span, transposed
 
 TENURE = 4

@@ -1,8 +1,5 @@
 """A problem reduced to the columns that are still in question, and the best choice of them found so far."""
 
-import threading
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
 from swarmlang.arrays import Ints
@@ -10,6 +7,7 @@ from swarmlang.problem.cores import SetSystem
 from swarmlang.problem.problem import Problem
 from swarmlang.solving.searcher import Solution
 
+from ..sharing import once_per_problem
 from .narrowing import Part, is_solution, narrow
 from .system import System, system_of
 
@@ -38,21 +36,15 @@ class Instance:
         return np.flatnonzero(solution.values[self._part.columns])
 
 
-_instances: WeakKeyDictionary[Problem, Instance | None] = WeakKeyDictionary()
-_lock = threading.Lock()
-
-
+@once_per_problem
 def instance_of(problem: Problem) -> Instance | None:
-    """The one instance that all threads share, or None if it is plainly infeasible. It keeps only linear extra rows."""
+    """None if it is plainly infeasible. It keeps only the linear extra rows."""
     core = problem.core
     assert isinstance(core, SetSystem)
-    with _lock:
-        if problem not in _instances:
-            system = system_of(core, tuple(rows for rows in core.extra if rows.sums.is_linear))
-            may_leave, may_take = core.allowed.T
-            part = narrow(system, np.flatnonzero(may_leave & may_take), np.flatnonzero(~may_leave))
-            _instances[problem] = Instance(core, part) if part else None
-        return _instances[problem]
+    system = system_of(core, tuple(rows for rows in core.extra if rows.sums.is_linear))
+    may_leave, may_take = core.allowed.T
+    part = narrow(system, np.flatnonzero(may_leave & may_take), np.flatnonzero(~may_leave))
+    return Instance(core, part) if part else None
 
 
 class Incumbent:

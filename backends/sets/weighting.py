@@ -10,9 +10,9 @@ import numpy as np
 
 from swarmlang.arrays import Array, Bools, Floats, Ints
 
+from ..bags import NONE, Bag, bag_of, toggle
 from ..jit import flat_kernel, helper, inlined, signed
 from ..rng import below
-from .bags import NONE, Bag, bag_of, toggle
 from .system import CALL_WORK, Lists, System, span, transposed
 
 WINDOW = 512  # the most chosen columns that one removal compares

@@ -11,10 +11,11 @@ import numpy as np
 from swarmlang.arrays import Array, Bools, Ints
 
 from ..jit import flat_kernel, helper, signed, unsigned
+from ..records import layout
 from ..rng import below
 from .pairs import Pairs
 
-TALLY = np.dtype([(name, np.int64) for name in ("step", "cost", "forbidden", "best_cost", "best_forbidden")])
+TALLY = layout(step="i8", cost="i8", forbidden="i8", best_cost="i8", best_forbidden="i8")
 FIRST, SECOND, BOTH = 1, 2, 3
 LIFTED = -1
 

@@ -8,13 +8,14 @@ from swarmlang.arrays import Array, Floats, Ints
 
 from ..ascent import ROUNDING
 from ..jit import flat_kernel, helper, unsigned
+from ..records import layout, records
 
 LENIENCE = 1 + ROUNDING
 
-TRIPLE = np.dtype([("values", np.int32, 3), ("reduced", np.float64)], align=True)  # the item is the first value
+TRIPLE = layout(values="3i4", reduced="f8")  # the item is the first value
 # A node owns the triples `start..end`, and tries in turn, from `cursor` on, those that have `value` on `axis`.
-NODE = np.dtype([(name, np.int64) for name in ("start", "end", "cursor", "axis", "value")] + [("spent", np.float64)])
-STATE = np.dtype([("depth", np.int64), ("best_cost", np.int64), ("room", np.float64), ("floor", np.float64)])
+NODE = layout(start="i8", end="i8", cursor="i8", axis="i8", value="i8", spent="f8")
+STATE = layout(depth="i8", best_cost="i8", room="f8", floor="f8")
 
 
 class Tree(NamedTuple):
@@ -42,7 +43,7 @@ def plant(cost: Ints, reduced: Floats, floor: float, room: float, best_cost: int
     triples["values"][: len(cells)] = np.column_stack(np.unravel_index(cells, cost.shape))
     triples["reduced"][: len(cells)] = reduced.flat[cells]
     nodes["end"][0] = len(cells)
-    state, widest = np.array([(0, best_cost, room, floor)], STATE), max(cost.shape)
+    state, widest = records(STATE, 1, best_cost=best_cost, room=room, floor=floor), max(cost.shape)
     return Tree(cost, triples, nodes, state, np.zeros((2, n), np.int64), np.zeros(widest), np.zeros(widest, np.int64))
 
 

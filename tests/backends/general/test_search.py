@@ -9,7 +9,6 @@ from swarmlang.backends.general import search, terms
 from swarmlang.backends.general.graph import Network
 from swarmlang.backends.general.schedule import Climate
 from swarmlang.backends.general.starts import relaxed
-from swarmlang.backends.general.state import size
 from swarmlang.backends.general.walk import Walk
 from swarmlang.solving.searcher import Solution
 from tests.backends.general.problems import brute_force, random_problem
@@ -34,7 +33,7 @@ def test_incremental_totals_equal_a_recomputation(seed, monkeypatch):
         values, nodes = walk.state.draft.values, walk.state.ledger.nodes
         totals = [problem.evaluate(sums, values) for sums in (problem.objective.sums, *(r.sums for r in problem.rules))]
         assert nodes["total"][: sum(map(len, totals))].tolist() == np.concatenate(totals).tolist()
-        assert problem.is_feasible(values) == (size(walk.state.broken) == 0)
+        assert problem.is_feasible(values) == (walk.state.broken.size[0] == 0)
         assert all(len(set(values[d.slots])) == d.count for d in problem.decisions if d.distinct)
         assert problem.cost(walk.state.kept) == walk.now.kept_cost
         fresh = Walk(network, seed, values)

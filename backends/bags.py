@@ -6,7 +6,7 @@ import numpy as np
 
 from swarmlang.arrays import Bools, Ints
 
-from ..jit import helper
+from .jit import helper
 
 NONE = -1
 
@@ -33,3 +33,9 @@ def toggle(bag: Bag, item: int) -> None:
         last = bag.items[bag.size[0]]
         bag.items[place], bag.place[last] = last, place
         bag.place[item] = NONE
+
+
+@helper
+def include(bag: Bag, item: int, wanted: bool) -> None:
+    if (bag.place[item] != NONE) != wanted:
+        toggle(bag, item)

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from functools import partial
 
-from swarmlang.problem.cores import LinearAssignment, QuadraticAssignment
+import numpy as np
+
+from swarmlang.problem.cores import Core, LinearAssignment, QuadraticAssignment
 from swarmlang.problem.problem import Problem
 from swarmlang.solving.backend import Backend, setting
 from swarmlang.solving.run import Run
@@ -37,10 +39,19 @@ class Tabu(Backend):
 
     def solve(self, problem: Problem, settings: TabuSettings, run: Run) -> None:
         from .matching import has_assignment
-        from .tabu import RobustTabu, as_quadratic
+        from .tabu import RobustTabu
 
         core = as_quadratic(problem.core)
         if has_assignment(core.allowed):
             run.search(partial(RobustTabu, core, settings.tenure, settings.aspiration))
         else:
             run.prove_infeasible()
+
+
+def as_quadratic(core: Core | None) -> QuadraticAssignment:
+    """A quadratic model whose flows are all zero, or that has one facility, is recognised as linear."""
+    if isinstance(core, LinearAssignment):
+        flow, distance = (np.zeros((0, size, size), np.int64) for size in core.cost.shape)
+        return QuadraticAssignment(flow, distance, core.cost, core.allowed, offset=core.offset, extra=core.extra)
+    assert isinstance(core, QuadraticAssignment)
+    return core

@@ -1,8 +1,6 @@
 """Robust tabu search (Taillard 1991): one endless walk on each thread."""
 
-import numpy as np
-
-from swarmlang.problem.cores import Core, LinearAssignment, QuadraticAssignment
+from swarmlang.problem.cores import QuadraticAssignment
 
 from .walk import NEVER, Style, new_batch
 from .walker import Slices, WalkingSearcher
@@ -19,13 +17,3 @@ class RobustTabu(WalkingSearcher):
         yield from self.begin(start)
         if self.can_move:
             yield from self.improve(new_batch(start[None]), self._style)
-
-
-def as_quadratic(core: Core | None) -> QuadraticAssignment:
-    """A quadratic model whose flows are all zero, or that has one facility, is recognised as linear."""
-    if isinstance(core, LinearAssignment):
-        n, m = core.cost.shape
-        no_flow, no_distance = np.zeros((0, n, n), np.int64), np.zeros((0, m, m), np.int64)
-        return QuadraticAssignment(no_flow, no_distance, core.cost, core.allowed, offset=core.offset)
-    assert isinstance(core, QuadraticAssignment)
-    return core

@@ -51,10 +51,8 @@ def test_a_table_gives_its_true_optimum(name, backend):
 @pytest.mark.parametrize("backend", ["auto", "cpsat", "mip"])
 @pytest.mark.parametrize(("workers", "jobs", "status"), [(0, 0, "optimal"), (0, 2, "optimal"), (2, 0, "infeasible")])
 def test_a_dimension_may_be_empty(workers, jobs, status, backend):
-    text = TEXT.replace("dim Worker, Job", f"dim Worker = 1..{workers}, Job = 1..{jobs}").replace(
-        "Job]", "Job] default 1"
-    )
-    result = swarmlang.parse(text).solve(backend)
+    text = TEXT.replace("dim Worker, Job", f"dim Worker = 1..{workers}, Job = 1..{jobs}")
+    result = swarmlang.parse(text, {"cost": 1}).solve(backend)
     assert (result.status, result.objective) == (status, 0 if status == "optimal" else None)
 
 

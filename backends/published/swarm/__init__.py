@@ -20,6 +20,7 @@ from swarmlang.problem.problem import Problem
 from swarmlang.solving.backend import Backend, setting
 from swarmlang.solving.run import Run
 
+from ...qap import as_quadratic
 from ..method import core_refusal, run_method
 
 
@@ -69,8 +70,7 @@ class PsoTs(Pso):
 def _with_pairs(core: Core | None) -> Core | None:
     """A quadratic model with one item, or with no flow, is recognised as linear. This gives it back its empty pairs."""
     if isinstance(core, LinearAssignment):
-        flow, distance = (np.zeros((0, size, size), np.int64) for size in core.cost.shape)
-        return QuadraticAssignment(flow, distance, core.cost, core.allowed, offset=core.offset, extra=core.extra)
+        return as_quadratic(core)
     if isinstance(core, AxialAssignment) and len(set(core.cost.shape)) == 1:
         zeros = np.zeros(core.cost.shape[1:], np.int64)
         pairs = FactoredPairs(zeros, zeros, zeros)

@@ -8,6 +8,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 
 from swarmlang.solving.clock import compilation
 
@@ -74,3 +76,7 @@ class _WhileCompiling(event.Listener):
 
 
 event.register("numba:compile", _WhileCompiling())
+
+# numba would load the rest of itself at the first call of a kernel, which could use up a bound's short share of time.
+with global_compiler_lock:
+    cpu_target.target_context.refresh()

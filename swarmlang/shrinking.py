@@ -8,7 +8,7 @@ import numpy as np
 from swarmlang.arrays import Ints, unravel
 from swarmlang.data.values import Dimension, Parameter
 from swarmlang.syntax import tree
-from swarmlang.typed.expressions import Constant, Expr, Find, Use
+from swarmlang.typed.expressions import Constant, Find
 from swarmlang.typed.model import TypedModel
 
 
@@ -18,7 +18,8 @@ class Shrunk:
     def __init__(self, program: tree.Program, model: TypedModel, most: int, rng: np.random.Generator) -> None:
         self._model, self._most, self._rng = model, most, rng
         self._sizes = {name: model.dimensions[dim] for name, dim in _range_ends(program) if name in model.parameters}
-        self._nodes = list(_nodes(model))
+        conditions = [unknown.condition for unknown in model.unknowns if unknown.condition]
+        self._nodes = list(model.walk(*conditions, *(shown.body for shown in model.shown)))
         self._kept: dict[Dimension, Ints] = {}
         values = {parameter.codomain for parameter in model.parameters.values()}
         # A dimension of values comes last, so that it can keep those that the other items need.
@@ -86,14 +87,3 @@ def _links(model: TypedModel) -> Iterator[tuple[tuple[Dimension, Ints], ...]]:
         elif len(table.dims) == 2 and table.cells is not None:
             sides = tuple(zip(table.dims, unravel(table.cells, table.shape), strict=True))
             yield from (sides, sides[::-1])
-
-
-def _nodes(model: TypedModel) -> Iterator[Expr]:
-    """Every part of every expression that the model evaluates."""
-    pending = [part for rule in model.rules for part in (*rule.clauses, rule.condition)]
-    pending += [unknown.condition for unknown in model.unknowns if unknown.condition]
-    pending += [shown.body for shown in model.shown] + ([model.goal.body] if model.goal else [])
-    while pending:
-        for node in pending.pop().walk():
-            yield node
-            pending += [node.definition.body] if isinstance(node, Use) else []

@@ -2,16 +2,10 @@
 
 import itertools
 import math
-import os
 import random
 import re
 from fractions import Fraction
 
-from swarmlang import labelling
-from swarmlang.evaluator.scoring import score
-
-# SWARMLANG_MODELS=100 makes the property tests a hundred times as long.
-SCALE = int(os.environ.get("SWARMLANG_MODELS", "1"))
 RELATIONS = ["==", "!=", "<", "<=", ">", ">="]
 MOST_PLANS = 130
 
@@ -352,10 +346,3 @@ class RandomModel:
             return feasible, eval(self.goal, names) if self.goal else None
         except (LookupError, ZeroDivisionError, ValueError):
             return False, None
-
-
-def brute_force(random_model, model):
-    """The objectives of all feasible solutions, by the evaluator."""
-    typed = model._compiled.model
-    scores = (score(typed, labelling.from_labels(typed.unknowns, s, "test")) for s in random_model.solutions())
-    return [scored.objective for scored in scores if not scored.violations]

@@ -7,7 +7,8 @@ import re
 import pytest
 
 import swarmlang
-from tests.generated import SCALE, RandomModel
+from tests.generated import RandomModel
+from tests.scale import SCALE
 
 TOKEN = re.compile(r"'\w*'|[\w.]+|->|\*\*|[<>=!]=|\S")
 STRANGERS = [

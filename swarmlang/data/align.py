@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array, Bools, Ints
+from swarmlang.arrays import Array, Bools, Ints, ravel
 from swarmlang.data.labels import is_forbidden, match, match_exactly, spelling, unknown_label
 from swarmlang.data.numbers import Values, read_numbers, widened
 from swarmlang.data.table import Axis, Locator, Request, Table, abridged, quoted
@@ -68,9 +68,7 @@ class Aligner:
             if count == total and all(_ascending(each) for each in items):
                 return None, slice(count)
             indices = list(np.ix_(*items))
-        cells = indices[0]
-        for dim, index in zip(self.dims[1:], indices[1:], strict=True):
-            cells = cells * len(dim) + index
+        cells = ravel(indices, [len(dim) for dim in self.dims])
         order, cells = _sorted(table, self.request.name, cells.reshape(-1), total)
         if count == total and not table.zero_filled:
             return None, order

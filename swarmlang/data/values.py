@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from swarmlang.arrays import Array, Bools, Ints
+from swarmlang.arrays import Array, Bools, Ints, ravel
 
 Label = int | str
 
@@ -80,9 +80,7 @@ class Parameter:
 
     def locate(self, indices: Sequence[Ints]) -> Ints:
         """Where in `values` the entries at these items are. The index arrays broadcast together."""
-        cell = indices[0] if indices else np.zeros(1, np.int64)
-        for dim, index in zip(self.dims[1:], indices[1:], strict=True):
-            cell = cell * np.int64(len(dim)) + index
+        cell = ravel(indices, self.shape) if indices else np.zeros(1, np.int64)
         if self.cells is None:
             return cell
         if not len(self.cells):

@@ -44,10 +44,10 @@ class TypedModel:
     goal: Goal | None
     shown: tuple[Definition, ...]
 
-    def walk(self) -> Iterator[Expr]:
-        """Every part of the rules and the objective, and of the `let`s that they use."""
+    def walk(self, *others: Expr) -> Iterator[Expr]:
+        """Every part of the rules, the objective and any `others`, and of the `let`s that they use."""
         pending = [part for rule in self.rules for part in (*rule.clauses, rule.condition)]
-        pending += [self.goal.body] if self.goal else []
+        pending += [*others, self.goal.body] if self.goal else others
         while pending:
             for node in pending.pop().walk():
                 yield node

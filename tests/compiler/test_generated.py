@@ -9,7 +9,8 @@ import pytest
 import swarmlang
 from swarmlang import labelling
 from swarmlang.evaluator.scoring import score
-from tests.generated import SCALE, RandomModel
+from tests.generated import RandomModel
+from tests.scale import SCALE
 
 
 @pytest.mark.parametrize("seed", range(150 * SCALE))

@@ -1,7 +1,6 @@
 """Whatever has happened to a file, reading it gives a table or a message, and never a traceback."""
 
 import io
-import os
 import random
 
 import numpy as np
@@ -9,10 +8,11 @@ import pytest
 
 from swarmlang.errors import Error
 from tests.data.test_workbook import LONG, edited, workbook
+from tests.scale import SCALE
 
 pytestmark = pytest.mark.filterwarnings("ignore::swarmlang.errors.DataWarning")
 
-ROUNDS = 40 * int(os.environ.get("SWARMLANG_MODELS", "1"))
+ROUNDS = 40 * SCALE
 MODELS = [
     "dim Worker, Job\nparam cost[Worker, Job]",
     "dim Worker, Job\nparam cost[Worker, Job] default 0",

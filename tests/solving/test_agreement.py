@@ -3,7 +3,17 @@
 import pytest
 
 import swarmlang
-from tests.generated import SCALE, RandomModel, brute_force
+from swarmlang import labelling
+from swarmlang.evaluator.scoring import score
+from tests.generated import RandomModel
+from tests.scale import SCALE
+
+
+def brute_force(random_model, model):
+    """The objectives of all feasible solutions, by the evaluator."""
+    typed = model._compiled.model
+    scores = (score(typed, labelling.from_labels(typed.unknowns, s, "test")) for s in random_model.solutions())
+    return [scored.objective for scored in scores if not scored.violations]
 
 
 @pytest.mark.parametrize("seed", range(40 * SCALE))

@@ -10,7 +10,7 @@ from swarmlang.backends.exact.prove import prove, try_to_prove
 from swarmlang.backends.exact.relaxation import bound
 from swarmlang.solving.run import Findings, Run
 from tests.backends.exact.cases import assert_proves, generated_problems, instance, optimum
-from tests.generated import SCALE
+from tests.scale import SCALE
 
 SETS = """dim R, C\nparam cost[C]\nparam covers[R, C]\nvar x: subset C
 require {}(x, covers)\nminimize sum(cost[c] for c in x)"""

@@ -15,7 +15,7 @@ from swarmlang.backends.exact.scip import SCIP
 from swarmlang.backends.exact.solver import Outcome
 from swarmlang.solving.run import Run
 from tests.backends.exact.cases import PROVED, assert_proves, generated_problems, instance, optimum
-from tests.generated import SCALE
+from tests.scale import SCALE
 
 both = pytest.mark.parametrize("backend", [CpSat(), Mip()], ids=["cpsat", "mip"])
 

@@ -9,7 +9,7 @@ import swarmlang
 from swarmlang.backends.exact.conflict import find_conflict
 from swarmlang.solving.run import Run
 from tests.backends.exact.cases import generated_models
-from tests.generated import SCALE
+from tests.scale import SCALE
 
 ASSIGN = "dim W, J\nparam c[W, J]\nvar job: injection W -> J\n"
 COST = "minimize sum(c[w, job[w]] for w in W)"

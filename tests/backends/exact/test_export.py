@@ -7,7 +7,7 @@ from scipy.optimize._highspy import _core as highs
 import swarmlang
 from swarmlang.backends.exact.export import export
 from tests.backends.exact.cases import PROVED, generated_problems, instance, optimum
-from tests.generated import SCALE
+from tests.scale import SCALE
 
 
 @pytest.fixture(params=["mps", "lp"])

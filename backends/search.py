@@ -22,6 +22,12 @@ class Search(Backend):
         if not flow.solve(problem, run):
             run.search(strongest(problem))
 
+    def compile_kernels(self) -> None:
+        """Those of every built-in backend, as they share many."""
+        from .warming import warm_up_all
+
+        warm_up_all()
+
 
 def strongest(problem: Problem) -> MakeSearcher:
     family = specialist(problem, "search")

@@ -77,7 +77,7 @@ class PathRelinking(PacedSearcher):
                 break
         reduced = relaxation.regret + relaxation.use * prices
         reduced -= reduced.min(axis=1, keepdims=True)
-        tables = Tables(np.ascontiguousarray(self._core.cost, np.int64), reduced, relaxation.use, prices)
+        tables = Tables(self._core.cost.astype(np.int64, order="C"), reduced, relaxation.use, prices)
         for epoch in self.epochs(FIRST_EPOCH):
             yield from self._evolve(epoch, tables)
 

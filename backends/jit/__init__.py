@@ -1,19 +1,18 @@
 """How every kernel is compiled: cached on disk, without the GIL, and off the solve's clock."""
 
-import functools
-import gc
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
+from swarmlang.errors import UsageError
 from swarmlang.solving.clock import compilation
 
-from .caching import watch_imports
+from .caching import KernelCache, config
 from .linking import LinkOnly
 from .reference import by_reference
 
@@ -45,37 +44,26 @@ def helper(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """A helper that is pasted into its callers. In a flat kernel, only such a one can return an array."""
-    return cast(Function, numba.njit(function, inline="always"))
+    return cast(Function, _dispatcher(function, inline="always"))
 
 
 def _cached(function: Function, **options: Any) -> Function:
-    compile_with = functools.partial(numba.njit, function, nogil=True, **_OPTIONS, **options)
-    try:
-        compiled = compile_with(cache=True)
-    except RuntimeError:  # no folder is writable, so each process compiles afresh
-        return cast(Function, compile_with())
-    watch_imports(compiled)
+    compiled = _dispatcher(function, nogil=True, **_OPTIONS, **options)
+    with suppress(OSError):  # an installation without its source compiles afresh in each process
+        compiled._cache = KernelCache(compiled)
     return cast(Function, compiled)
 
 
-class _WhileCompiling(event.Listener):
-    """Stops the clocks, and the garbage collector, whose passes over numba's many objects would find little."""
-
-    def __init__(self) -> None:
-        self._was_collecting: list[bool] = []  # compilations nest, on one thread at a time
-
-    def on_start(self, _: event.Event) -> None:
-        compilation.begin()
-        self._was_collecting.append(gc.isenabled())
-        gc.disable()
-
-    def on_end(self, _: event.Event) -> None:
-        if self._was_collecting.pop():
-            gc.enable()
-        compilation.end()
+def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
+    if config.DISABLE_JIT:  # kernels use vector types and wrapping arithmetic, which plain Python cannot run
+        raise UsageError(
+            "the searches cannot run while NUMBA_DISABLE_JIT is set, as they must be compiled",
+            help="unset NUMBA_DISABLE_JIT, or choose the backend cpsat or mip, which do not use numba",
+        )
+    return numba.njit(function, **options)
 
 
-event.register("numba:compile", _WhileCompiling())
+compilation.listen()
 
 # numba would load the rest of itself at the first call of a kernel, which could use up a bound's short share of time.
 with global_compiler_lock:

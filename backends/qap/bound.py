@@ -94,7 +94,7 @@ def _least_total(costs: Ints, allowed: Bools, run: Run) -> int:
     if n == m:  # every site is used, so each has a floor too; unassigned rows then add to the bound
         total = sum(above.min(axis=0).tolist())
         above = np.where(allowed, above - above.min(axis=0), FORBIDDEN)
-    step, done = max(1, SLICE_OPERATIONS // (n * m)), 0
+    above, step, done = np.ascontiguousarray(above), max(1, SLICE_OPERATIONS // (n * m)), 0
     while done < n and not run.stopped:
         _assign_rows(duals, above, done, min(done + step, n))
         done += step

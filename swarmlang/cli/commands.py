@@ -148,3 +148,18 @@ def export(path: Path, data: list[Any], format: str | None, as_json: bool, outpu
     written = {"format": FORMAT, "structure": model.structure, "files": files}
     answer(written if as_json else [f"wrote {', '.join(files)}"])
     return PASSED
+
+
+@swarmlang.command()
+@options.as_json
+def warm(as_json: bool) -> int:
+    """Compile every kernel now, as when building a container image."""
+    from swarmlang.result import FORMAT
+    from swarmlang.solving import warming
+
+    with status_line() as show:
+        show("compiling kernels, which takes a few minutes the first time")
+        done = warming.warm()
+    summary = "every kernel is ready: {compiled} compiled and {reused} reused, in {seconds:.0f} s".format(**done)
+    answer({"format": FORMAT, **done} if as_json else [summary])
+    return PASSED

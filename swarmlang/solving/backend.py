@@ -33,3 +33,6 @@ class Backend(ABC):
     @abstractmethod
     def solve(self, problem: Problem, settings: Any, run: Run) -> None:
         """Report solutions, bounds and proofs to `run`, and return soon after `run.stopped` turns true."""
+
+    def compile_kernels(self) -> None:  # noqa: B027 (most backends have none)
+        """For `swarmlang warm`: compile and cache whatever `solve` would otherwise compile on its first use."""

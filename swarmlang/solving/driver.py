@@ -19,7 +19,7 @@ from swarmlang.evaluator.scoring import Number
 from swarmlang.problem.conflict import Conflict, Member
 from swarmlang.result import Result
 from swarmlang.solving import registry
-from swarmlang.solving.clock import Clock
+from swarmlang.solving.clock import Clock, compilation
 from swarmlang.solving.islands import Crew, ThreadCrew
 from swarmlang.solving.options import DEFAULT_SECONDS, Options
 from swarmlang.solving.run import Run
@@ -118,6 +118,7 @@ class Driver:
         outcome: dict[str, Any] = {}
         done = threading.Event()
 
+        @compilation.for_backend()
         def attempt() -> None:
             try:
                 outcome["value"] = work()

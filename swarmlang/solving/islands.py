@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Protocol
 import numpy as np
 
 from swarmlang.arrays import Ints
-from swarmlang.solving.clock import Clock
+from swarmlang.solving.clock import Clock, compilation
 from swarmlang.solving.searcher import MakeSearcher, Searcher, Solution
 
 if TYPE_CHECKING:
@@ -56,6 +56,7 @@ class Island:
         self._seed = int(np.random.SeedSequence([seed, number]).generate_state(1)[0])
         self._searcher: Searcher | None = None
 
+    @compilation.for_backend()
     def work(self, orders: Orders, go_on: Callable[[Searcher], bool]) -> Report:
         clock = Clock()
         searcher = self._searcher = self._searcher or self._make(self._seed)

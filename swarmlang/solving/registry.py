@@ -22,6 +22,11 @@ def _entry_points() -> dict[str, EntryPoint]:
     return {name: found[name] for name in (*GENERAL, *sorted(found)) if name in found}
 
 
+def packages() -> set[str]:
+    """The top-level packages that provide backends."""
+    return {point.module.split(".")[0] for point in _entry_points().values()}
+
+
 def backend(name: str) -> Backend:
     points = _entry_points()
     if name not in points:

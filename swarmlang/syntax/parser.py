@@ -1,19 +1,22 @@
 """Parses a model with Lark and builds its syntax tree."""
 
+import io
 import math
 import os
 import re
+import sys
 import unicodedata
-from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+import lark
 from lark import Lark, Token, Tree, UnexpectedInput
 
 from swarmlang import limits
+from swarmlang.cache import Entry
 from swarmlang.errors import ModelError, Source, Span
 from swarmlang.syntax import tree
 from swarmlang.syntax.diagnosis import diagnose, first_too_deep, stray_character
@@ -37,13 +40,18 @@ def parse(source: Source) -> tree.Program:
 
 @cache
 def _parser() -> Lark:
+    """Building its tables takes a quarter of a second. Lark's own cache of them is not written atomically."""
     folder = Path(str(files("swarmlang.grammar")))
-    # Building the tables takes a quarter of a second. They are a pickle, so they stay out of any shared folder.
-    tables = folder / "__pycache__" / "swarmlang.lark.pickle"
-    with suppress(OSError):
-        tables.parent.mkdir(exist_ok=True)
-    cached = os.access(tables.parent, os.W_OK) and str(tables)
-    return Lark((folder / "swarmlang.lark").read_text("utf-8"), parser="lalr", propagate_positions=True, cache=cached)
+    grammar = (folder / "swarmlang.lark").read_text("utf-8")
+    options: dict[str, Any] = {"parser": "lalr", "propagate_positions": True}
+    name, sources = f"tables.{sys.implementation.cache_tag}.pickle", f"{lark.__version__} {options} {grammar}"
+    entry = Entry(folder, name, sources, os.environ.get("NUMBA_CACHE_DIR", ""))
+    if tables := entry.read():
+        return Lark.load(io.BytesIO(tables))
+    built, saved = Lark(grammar, **options), io.BytesIO()
+    built.save(saved)
+    entry.write(saved.getvalue())
+    return built
 
 
 def _deepest_start(parsed: Tree) -> int | None:

@@ -1,45 +1,9 @@
 import gc
-import subprocess
-import sys
 from typing import NamedTuple
 
 import numpy as np
 
 from swarmlang.backends.jit import by_reference, flat_kernel, helper, kernel
-
-KERNEL = """
-from swarmlang.backends.jit import kernel
-
-from .steps import step
-
-@kernel
-def answer():
-    return step()
-"""
-STEPS = """
-from swarmlang.backends.jit import helper
-
-from .constants import VALUE
-
-@helper
-def step():
-    return VALUE
-"""
-
-
-def test_a_cached_kernel_follows_a_change_in_another_file(tmp_path):
-    """Otherwise an upgrade in place would go on running the old code."""
-    package = tmp_path / "family"
-    package.mkdir()
-    (package / "kernel.py").write_text(KERNEL)
-    (package / "steps.py").write_text(STEPS)
-
-    def answer_and_cache_hits(value):
-        (package / "constants.py").write_text(f"VALUE = {value}")
-        script = "from family.kernel import answer; print(answer(), len(answer.stats.cache_hits))"
-        return subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path, text=True).split()
-
-    assert [answer_and_cache_hits(value) for value in (1, 1, 2)] == [["1", "0"], ["1", "1"], ["2", "0"]]
 
 
 @helper

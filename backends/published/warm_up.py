@@ -1,0 +1,24 @@
+"""Calls every kernel here, for `swarmlang warm`."""
+
+from swarmlang.solving import registry
+
+from ..ordering.warm_up import ordering
+from ..qap.warm_up import layout
+from ..sets.warm_up import set_system
+from ..warming import made_up, numbers, solve
+
+ASSIGNMENT = """
+dim Worker, Job
+param cost[Worker, Job]
+var job: injection Worker -> Job
+minimize sum(cost[w, job[w]] for w in Worker)
+"""
+
+
+def warm_up() -> None:
+    problems = made_up(ASSIGNMENT, cost=numbers(20, 20)), layout(), ordering(), set_system(">="), set_system("<=")
+    for name, backend in registry.backends().items():
+        if type(backend).__module__.startswith(f"{__package__}."):
+            for problem in problems:
+                if backend.refusal(problem) is None:
+                    solve(problem, name, 1)

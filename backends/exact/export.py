@@ -1,7 +1,8 @@
-"""The linear form as an MPS or LP file, in the user's own units and sense."""
+"""The linear form as an MPS or LP file in the user's own units, written so that CBC, GLPK and HiGHS all read it."""
 
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import chain
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -34,13 +35,13 @@ class _File(NamedTuple):
 
 def export(problem: Problem, format: Literal["mps", "lp"]) -> str:
     try:
-        file = _file(problem)
+        file = _file(problem, may_maximize=format == "lp")
     except Unsuitable as reason:
         raise UsageError(f"this model cannot be exported: {reason}", help="try it on smaller data") from None
     return "\n".join(_mps(file) if format == "mps" else _lp(file)) + "\n"
 
 
-def _file(problem: Problem) -> _File:
+def _file(problem: Problem, may_maximize: bool) -> _File:
     encoding = linearise(problem, EXPORT_LIMIT)
     cycles = sum(order.cycle_count for order in encoding.orders)
     check_size(cycles * 2 * (3 + LINE_SIZE), EXPORT_LIMIT)
@@ -50,11 +51,11 @@ def _file(problem: Problem) -> _File:
     # The LP format has no ranges, so a row with two different limits is written twice.
     equal = rows.lower == rows.upper
     kept, sense = np.nonzero(np.column_stack([equal, rows.has_upper & ~equal, rows.has_lower & ~equal]))
-    unit = problem.objective.unit
+    unit = problem.objective.unit if may_maximize else abs(problem.objective.unit)
     costs = [*program.cost.tolist(), program.offset]
     written = {cost: _number(cost * unit) for cost in set(costs)}
     return _File(
-        maximize=unit < 0,
+        maximize=problem.objective.unit < 0,
         columns=column_names(problem, encoding, program.width),
         costs=[written[cost] for cost in costs],
         uppers=program.upper.tolist(),
@@ -70,13 +71,18 @@ def _number(value: Fraction) -> str:
 
 
 def _mps(file: _File) -> Iterator[str]:
-    yield from ("NAME model", "OBJSENSE", "    MAX" if file.maximize else "    MIN", "ROWS", " N  objective")
+    # MPS has no agreed way to maximise: CBC ignores an OBJSENSE section, and GLPK refuses it.
+    if file.maximize:
+        yield "* The model maximises. This file minimises the negative of its objective."
+    # Unless it is told that the format is free, CBC takes some short names for fields in fixed columns.
+    yield from ("NAME model FREE", "ROWS", " N  objective")
     yield from (f" {sense}  {row}" for sense, row in zip(file.senses, file.rows, strict=True))
     yield from ("COLUMNS", "    MARKER  'MARKER'  'INTORG'")
-    for column, cost, entries in zip(file.columns, file.costs, _entries(file.matrix.T.tocsr()), strict=False):
+    by_column = chain(_entries(file.matrix.T.tocsr()), [()])
+    for column, cost, entries in zip(file.columns, file.costs, by_column, strict=True):
         yield f"    {column}  objective  {cost}"
         yield from (f"    {column}  {file.rows[row]}  {weight}" for row, weight in entries)
-    yield from ("    MARKER  'MARKER'  'INTEND'", f"    {file.columns[-1]}  objective  {file.costs[-1]}", "RHS")
+    yield from ("    MARKER  'MARKER'  'INTEND'", "RHS")
     yield from (f"    RHS  {row}  {limit}" for row, limit in zip(file.rows, file.limits, strict=True) if limit)
     yield "BOUNDS"
     yield from (f" UP BOUND  {column}  {upper}" for column, upper in zip(file.columns, file.uppers, strict=False))
@@ -91,9 +97,11 @@ def _lp(file: _File) -> Iterator[str]:
     for row, sense, limit, entries in zip(file.rows, file.senses, file.limits, _entries(file.matrix), strict=True):
         terms = [_term(str(weight), file.columns[column]) for column, weight in entries]
         yield from _wrapped(f"{row}:", *(terms or [_term("0", file.columns[-1])]), f"{relations[sense]} {limit}")
+    if not file.rows:  # GLPK insists on one
+        yield f" {file.columns[-1]}.link: {file.columns[-1]} = 1"
     yield "Bounds"
     yield from (f" 0 <= {column} <= {upper}" for column, upper in zip(file.columns, file.uppers, strict=False))
-    yield from (f" {file.columns[-1]} = 1", "Generals", *_wrapped(*file.columns[:-1]), "End")
+    yield from (f" {file.columns[-1]} = 1", "Generals", *_wrapped(*file.columns), "End")
 
 
 def _entries(matrix: csr_array) -> Iterator[Iterator[tuple[int, int]]]:

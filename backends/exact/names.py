@@ -13,7 +13,7 @@ from swarmlang.problem.problem import Decision, Kind, Problem
 
 from .linearise import Encoding
 
-LONGEST = 100  # readers allow 255 characters, some for a name and some for a line
+LONGEST = 90  # CBC's LP reader drops all names if one is over 100 characters, and a namesake still needs its number
 # Readers take these for numbers or for the headings of sections.
 RESERVED = re.compile(
     r"\d|e\d|e$|inf|nan|(min|max)(imi[sz]e|imum)?$|(subject|such|st|bounds?|free|end|sos|semis?|rhs|ranges|name)$"
@@ -47,7 +47,7 @@ def column_names(problem: Problem, encoding: Encoding, width: int) -> list[str]:
 
 def row_names(encoding: Encoding, cycles: int, height: int) -> list[str]:
     names = (
-        _name(origin.name, origin.items.labels(row)) if origin.items else f"{origin.name}.link"
+        _name(origin.name, origin.items.labels(row)) if origin.items else _name(f"{origin.name}.link", [])
         for origin, rows in encoding.row_blocks
         for row in rows.tolist()
     )

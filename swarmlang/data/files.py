@@ -52,10 +52,10 @@ class Files:
             return read_grid(self._grid(path, request), request)
         return read_object(value, request, Place(str(path)))
 
-    def workbook(self, path: Path) -> Workbook | None:
+    def workbook(self, path: Path, spare_rows: int = 0) -> Workbook | None:
         """The file as a workbook, if it is one: exports often have the wrong ending."""
         if path.suffix.lower() in _WORKBOOKS or self.raw(path).startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            return self._once(("workbook", path.absolute()), lambda: Workbook(self.raw(path), str(path)))
+            return self._once(("workbook", path.absolute()), lambda: Workbook(self.raw(path), str(path), spare_rows))
         return None
 
     def bundle(self, path: Path, format: str | None, sheets: Mapping[str, str], dims: list[str]) -> dict[str, Reader]:

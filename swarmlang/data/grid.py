@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from swarmlang import limits
 from swarmlang.arrays import Bools, Ints
 from swarmlang.data.cells import Cells, tidy
+from swarmlang.data.formulas import require_calculated
 from swarmlang.data.table import Axis, Locator, Place, Table
 
 
@@ -57,6 +59,8 @@ class Grid:
 
         That mark may be a comma in a list or a point in a date, so it settles the matter only if the separator agrees.
         """
+        if self.origin.sheet:
+            require_calculated(chain(*(axis.names or () for axis in axes), values.coded()[1]))
         usual = "," if self.separator == ";" else "."
         point_is_decimal = "," not in (usual, mark_beside)
         file_mark = usual if mark_beside == usual else None

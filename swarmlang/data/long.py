@@ -1,6 +1,7 @@
 """Long tables: one row an entry, with a column for each key and one for the value."""
 
 import re
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -35,7 +36,7 @@ def read_long(grid: Grid, request: Request, headed: bool = True) -> Table:
     for axis, dim in zip(axes, request.dims, strict=True):
         warn_of_subtotals(axis, dim, request)
     if value is None:
-        return Table(axes, Cells(np.ones(count, np.int64)), grid.origin, place(keys[0]), zero_filled=True)
+        return replace(grid.table(axes, Cells(np.ones(count, np.int64)), place(keys[0])), zero_filled=True)
     others = [column for column in range(grid.width) if column not in (*keys, value)]
     return grid.table(axes, body.cells[:, value], place(value), shown_mark(body.cells[:SAMPLE_ROWS, others].tolist()))
 

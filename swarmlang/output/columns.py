@@ -10,6 +10,7 @@ DECISION, SHARE, VALUE = "decision", "share", "value"
 SHOWN = "show "  # starts the name in a row that holds a `show` value
 PLAN_SHEET, SHOWN_SHEET, SUMMARY_SHEET = "Plan", "Shown", "Summary"
 NO_SOLUTION = ("status", "rule", "line", "items")  # the header of a result that has none
+NO_SOLUTION_TAG = '<meta name="swarmlang" content="no solution">'  # and the mark of its report
 
 # A label that already starts with apostrophes gets one more, so that taking one off is always right.
 _FORMULA = re.compile(r"'*(\s*[-=+@＝＋－＠]|[\t\r])")
@@ -27,6 +28,15 @@ def headers(dims: Sequence[Dimension]) -> list[str]:
         count += dim.name.casefold() in (DECISION, SHARE, VALUE)
         found.append(dim.name if count == 1 else f"{dim.name} {count}")
     return found
+
+
+def sheet_part(sheet: str, number: int) -> str:
+    """The name of a sheet, or of one on which its rows go on."""
+    return sheet if number == 1 else f"{sheet}, part {number}"
+
+
+def is_later_part(name: str, sheet: str) -> bool:
+    return bool(re.fullmatch(rf"{sheet}, part \d+", name))
 
 
 def guarded(text: str) -> str:

@@ -1,12 +1,16 @@
 """Reads a plan back from a result's JSON, CSV or workbook, or from a table that someone typed."""
 
+import math
+import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from swarmlang import limits
 from swarmlang.data.delimited import read_delimited
 from swarmlang.data.files import Files, parse_json
+from swarmlang.data.formulas import require_calculated
 from swarmlang.data.grid import Grid
 from swarmlang.data.headers import columns_called, naming
 from swarmlang.data.labels import match, spelling, unknown_label
@@ -16,11 +20,12 @@ from swarmlang.data.text import decode
 from swarmlang.data.totals import is_total
 from swarmlang.data.values import Dimension, Label
 from swarmlang.data.workbook import Workbook
-from swarmlang.errors import DataError, nearest
+from swarmlang.errors import DataError, DataWarning, nearest
 from swarmlang.labelling import nested
 from swarmlang.output.columns import (
     DECISION,
     NO_SOLUTION,
+    NO_SOLUTION_TAG,
     PLAN_SHEET,
     SHARE,
     SHOWN,
@@ -28,10 +33,13 @@ from swarmlang.output.columns import (
     VALUE,
     dimensions,
     headers,
+    is_later_part,
     unguarded,
 )
 from swarmlang.result import FORMAT
 from swarmlang.typed.expressions import Unknown
+
+_Entries = dict[tuple[Label, ...], tuple[Grid, int, list[Label]]]  # by key: the row that has it, and its labels
 
 _MAX_TITLE_ROWS = 30
 _NO_PLAN = "this holds no solution", "use the result of a run that found one"
@@ -40,7 +48,8 @@ _NO_PLAN = "this holds no solution", "use the result of a run that found one"
 def read_plan(path: Path, decisions: Sequence[Unknown]) -> Mapping[str, Any]:
     """The plan, shaped like the `solution` of a JSON result."""
     files, origin = Files(), Place(str(path))
-    if book := files.workbook(path):
+    most_rows = sum(math.prod(map(len, each.domain)) for each in decisions)
+    if book := files.workbook(path, spare_rows=min(most_rows, limits.EXPANSION)):
         return _from_workbook(book, decisions, origin)
     if path.suffix.lower() == ".html":
         raise origin.error("a report cannot be read back", "use a result saved as .json, .csv or .xlsx")
@@ -48,7 +57,25 @@ def read_plan(path: Path, decisions: Sequence[Unknown]) -> Mapping[str, Any]:
     if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
         depth = 2 + max((len(each.domain) for each in decisions), default=0)
         return solution_in(_with_dicts(parse_json(text, str(path)), origin, depth), decisions, origin)
-    return _from_table(read_delimited(text, str(path)), decisions)
+    return _from_tables([read_delimited(text, str(path))], decisions)
+
+
+def holds_no_solution(path: Path) -> bool:
+    """Whether the file is blank, or is the result of a run that found nothing. Anything else may be someone's plan."""
+    files = Files()
+    with suppress(DataError), warnings.catch_warnings(action="ignore", category=DataWarning):
+        if not files.raw(path).strip():
+            return True
+        if book := files.workbook(path):
+            return book.names == [PLAN_SHEET, SUMMARY_SHEET] and _says_no_solution(book.grid(PLAN_SHEET))
+        text = decode(files.raw(path), str(path))
+        if path.suffix.lower() == ".html":
+            return NO_SOLUTION_TAG in text
+        if path.suffix.lower() == ".json":
+            document = parse_json(text, str(path))
+            return isinstance(document, Pairs) and ("solution", None) in document
+        return _says_no_solution(read_delimited(text, str(path)))
+    return False
 
 
 def solution_in(document: object, decisions: Sequence[Unknown], origin: Place) -> Mapping[str, Any]:
@@ -95,13 +122,26 @@ def _from_workbook(book: Workbook, decisions: Sequence[Unknown], origin: Place) 
     own = [sheet for decision in decisions if (sheet := book.find(decision.name))]
     if len(own) == len(decisions) and not book.find(PLAN_SHEET):
         sheets = zip(own, decisions, strict=True)
-        return {each.name: _from_table(book.grid(sheet), [each])[each.name] for sheet, each in sheets}
-    return _from_table(book.grid(book.find(PLAN_SHEET) or book.names[0]), decisions)
+        return {each.name: _from_tables([book.grid(sheet)], [each])[each.name] for sheet, each in sheets}
+    first = book.find(PLAN_SHEET) or book.names[0]
+    later = [name for name in book.names if name != first and is_later_part(name, PLAN_SHEET)]
+    return _from_tables([book.grid(name) for name in (first, *later)], decisions)
 
 
-def _from_table(grid: Grid, decisions: Sequence[Unknown]) -> dict[str, Any]:
-    is_failure = grid.height > 1 and tuple(grid.row(0)) == NO_SOLUTION and grid.row(1)[0] in ("infeasible", "unknown")
-    if is_failure or not grid.height:
+def _from_tables(grids: list[Grid], decisions: Sequence[Unknown]) -> dict[str, Any]:
+    """The grids are the parts of one table, each with a header."""
+    entries: dict[str, _Entries] = {each.name: {} for each in decisions}
+    for grid in grids:
+        _read_rows(grid, decisions, entries)
+    return {each.name: nested(each, [labels for *_, labels in entries[each.name].values()]) for each in decisions}
+
+
+def _says_no_solution(grid: Grid) -> bool:
+    return grid.height > 1 and tuple(grid.row(0)) == NO_SOLUTION and grid.row(1)[0] in ("infeasible", "unknown")
+
+
+def _read_rows(grid: Grid, decisions: Sequence[Unknown], entries: dict[str, _Entries]) -> None:
+    if _says_no_solution(grid) or not grid.height:
         raise grid.origin.at(1, 1).error(*_NO_PLAN)
     top = next((row for row in range(min(grid.height, _MAX_TITLE_ROWS)) if _is_header(grid.row(row), decisions)), None)
     for row in range(top or 0):
@@ -111,7 +151,7 @@ def _from_table(grid: Grid, decisions: Sequence[Unknown]) -> dict[str, Any]:
     if len(decisions) != 1 and not names:
         help = f"start each row with one of {', '.join(each.name for each in decisions)}"
         raise grid.place(0, 0).error(f'the model has several decisions, so the table needs a column "{DECISION}"', help)
-    readers = {each.name: _Rows(grid, each) for each in decisions}
+    readers = {each.name: _Rows(grid, each, entries[each.name]) for each in decisions}
     for row in range(readers[decisions[0].name].first_entry() if top is None else 1, grid.height):
         line = cells[row * grid.width : (row + 1) * grid.width]
         name = line[names[0]] if names else None
@@ -126,7 +166,6 @@ def _from_table(grid: Grid, decisions: Sequence[Unknown]) -> dict[str, Any]:
             help = f"did you mean {meant}?" if meant else f"the model decides {', '.join(readers)}"
             problem = "this row names no decision" if name is None else f"{quoted(name)} is not a decision"
             raise grid.place(row, names[0]).error(problem, help)
-    return {name: reader.value() for name, reader in readers.items()}
 
 
 def _is_header(row: list[object], decisions: Sequence[Unknown]) -> bool:
@@ -141,9 +180,8 @@ def _is_header(row: list[object], decisions: Sequence[Unknown]) -> bool:
 class _Rows:
     """Gathers the rows of one decision."""
 
-    def __init__(self, grid: Grid, unknown: Unknown) -> None:
-        self._grid, self._unknown, self._dims = grid, unknown, dimensions(unknown)
-        self._entries: dict[tuple[Label, ...], tuple[int, list[Label]]] = {}  # by key: the row and its labels
+    def __init__(self, grid: Grid, unknown: Unknown, entries: _Entries) -> None:
+        self._grid, self._unknown, self._dims, self._entries = grid, unknown, dimensions(unknown), entries
         self._columns: list[int] | None = None
 
     def first_entry(self) -> int:
@@ -160,6 +198,7 @@ class _Rows:
     def add(self, row: int, line: list[object]) -> None:
         columns = self._columns = self._columns or self._find_columns()
         cells = [line[column] for column in columns]
+        require_calculated(cells)
         items = [self._item(dim, cell) for dim, cell in zip(self._dims, cells, strict=False)]
         if items[0] is None and all(cell is None or is_total(cell) for cell in cells):
             self._grid.place(row).warn("skipped a row that names no item")
@@ -171,15 +210,13 @@ class _Rows:
             labels.append(dim.labels[item])
         key = tuple(labels[: len(self._unknown.domain)])
         if key in self._entries:
-            first = self._grid.lines[self._entries[key][0]]
-            message = f"{self._unknown.name} has {listing(key)} twice (first on line {first})"
+            grid, first, _ = self._entries[key]
+            sheet = "" if grid is self._grid else f" of {quoted(grid.origin.sheet)}"
+            message = f"{self._unknown.name} has {listing(key)} twice (first on line {grid.lines[first]}{sheet})"
             raise self._grid.place(row, columns[0]).error(message, "keep one of the two rows")
         if len(labels) < len(self._dims):  # an ordering that only lists its items
             labels.append(len(self._entries) + 1)
-        self._entries[key] = row, labels
-
-    def value(self) -> object:
-        return nested(self._unknown, [labels for _, labels in self._entries.values()])
+        self._entries[key] = self._grid, row, labels
 
     def _item(self, dim: Dimension, cell: object) -> int | None:
         """A CSV file guards labels that look like formulas, and keeps the guard if it is saved as a workbook."""

@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+from swarmlang import limits
 from swarmlang.labelling import flattened
 from swarmlang.output.columns import (
     DECISION,
@@ -20,6 +21,7 @@ from swarmlang.output.columns import (
     dimensions,
     guarded,
     headers,
+    sheet_part,
 )
 from swarmlang.output.shares import shares_of
 
@@ -47,9 +49,9 @@ def to_xlsx(result: Result) -> bytes:
     import openpyxl
 
     book = openpyxl.Workbook(write_only=True)
-    _add_sheet(book, PLAN_SHEET, _why_not(result) if result.solution is None else _stacked(_decided(result)))
+    _add_sheets(book, PLAN_SHEET, _why_not(result) if result.solution is None else _stacked(_decided(result)))
     if shown := _shown(result):
-        _add_sheet(book, SHOWN_SHEET, _stacked(shown))
+        _add_sheets(book, SHOWN_SHEET, _stacked(shown))
     facts = result.to_dict()
     _add_sheet(book, SUMMARY_SHEET, [_SUMMARY, [facts[name] for name in _SUMMARY]])
     file = io.BytesIO()
@@ -116,6 +118,13 @@ def _csv_cell(cell: object) -> str:
     # Other separators are quoted too, as programs guess which one a file uses.
     text = guarded(cell)
     return '"' + text.replace('"', '""') + '"' if re.search(r'[,;|"\t\r\n]|^\s|\s$', text) else text
+
+
+def _add_sheets(book: Any, title: str, rows: list[Row]) -> None:
+    """As many sheets as the rows need, each with the header."""
+    room = limits.SHEET_ROWS - 1
+    for number, first in enumerate(range(1, max(len(rows), 2), room), 1):
+        _add_sheet(book, sheet_part(title, number), [rows[0], *rows[first : first + room]])
 
 
 def _add_sheet(book: Any, title: str, rows: list[Row]) -> None:

@@ -4,11 +4,14 @@ import datetime
 import io
 import unicodedata
 import zipfile
+from contextlib import nullcontext
 
 import openpyxl
 import pytest
 
+import swarmlang
 from swarmlang.errors import DataError, DataWarning
+from tests.shared import shared
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -137,3 +140,86 @@ def test_a_bad_cell_is_located(bind, cell, words):
 def test_a_bad_workbook_is_refused(bind, make, clause, words):
     with pytest.raises(DataError, match=words):
         bind(MODEL + clause, t_xlsx=make())
+
+
+RECALCULATE, MANUAL, NO_REQUEST = b'fullCalcOnLoad="1"', b'calcMode="manual" calcOnSave="0"', b""
+ZERO, HUNDRED = "><f>50+50</f><v>0</v>", "><f>50+50</f><v>100</v>"
+
+
+def with_formulas(rows, settings, **cells):
+    """A workbook in which each cell that holds one of these names has that XML instead, after its address."""
+    raw = edited(workbook(Data=rows), RECALCULATE, settings)
+    for name, xml in cells.items():
+        changed = edited(raw, f' t="inlineStr"><is><t>{name}</t></is>'.encode(), xml.encode())
+        assert changed != raw
+        raw = changed
+    return raw
+
+
+@pytest.mark.parametrize(
+    ("xml", "settings"),
+    [
+        (ZERO, RECALCULATE),
+        (ZERO, b'fullCalcOnLoad="true"'),
+        (ZERO, MANUAL),
+        (' t="str"><f>50+50</f><v></v>', RECALCULATE),
+        (' t="str"><f>50+50</f>', NO_REQUEST),
+        (' t="e"><f>50+50</f>', NO_REQUEST),
+        ('><f t="shared" si="0"/><v>0.0</v>', RECALCULATE),
+    ],
+)
+def test_a_formula_that_was_never_calculated_is_refused(bind, xml, settings):
+    raw = with_formulas([[None, "x", "y"], ["a", 0, "F"]], settings, F=xml)
+    with pytest.raises(DataError, match=r"(?s)never calculated.*open the file.*save it") as caught:
+        bind(MODEL + "default 0", t_xlsx=raw)
+    assert (caught.value.sheet, caught.value.line, caught.value.column) == ("Data", 2, 3)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[None, "x", "F"], ["a", 1, 2]],
+        [["worker", "job", "cost"], [0, "x", 1], ["F", "y", 2]],
+        [["worker", "job"], ["a", "x"], ["b", "F"]],
+    ],
+    ids=["header", "key", "pairs"],
+)
+def test_an_uncalculated_label_is_refused(bind, rows):
+    with pytest.raises(DataError, match="never calculated"):
+        bind(MODEL + "default 0", t_xlsx=with_formulas(rows, RECALCULATE, F=ZERO))
+
+
+def test_an_array_formula_leaves_its_whole_block_uncalculated(bind):
+    rows = [["worker", "job", "spare", "cost"], ["a", "x", "F", 0]]
+    raw = with_formulas(rows, RECALCULATE, F='><f t="array" ref="C2:D2">{1,2}</f><v>0</v>')
+    with pytest.raises(DataError, match=r":2:4: .*never calculated"):
+        bind(MODEL, t_xlsx=raw)
+
+
+def test_an_uncalculated_column_that_is_not_read_does_no_harm(bind):
+    rows = [[*LONG[0], "yearly"], *([*row, "F"] for row in LONG[1:])]
+    assert bind(MODEL, t_xlsx=with_formulas(rows, RECALCULATE, F=ZERO))["cost"] == COST
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "settings", "values", "is_doubtful"),
+    [
+        (HUNDRED, HUNDRED, RECALCULATE, [100, 100], False),
+        (HUNDRED, ZERO, NO_REQUEST, [100, 0], False),
+        (HUNDRED, ' t="str"><f>""</f><v></v>', RECALCULATE, [100, 7], False),
+        (HUNDRED, ZERO, RECALCULATE, [100, 0], True),
+        (ZERO, ZERO, NO_REQUEST, [0, 0], True),  # as LibreOffice saves XlsxWriter's zeros
+    ],
+)
+def test_values_that_may_be_real_are_read(bind, first, second, settings, values, is_doubtful):
+    raw = with_formulas([[None, "x", "y"], ["a", "F", "G"]], settings, F=first, G=second)
+    with pytest.warns(DataWarning, match="may never have been calculated") if is_doubtful else nullcontext():
+        cost = bind(MODEL + "default 7", t_xlsx=raw)["cost"]
+    assert [cost.get(("a", job), 7) for job in "xy"] == values
+
+
+@pytest.mark.parametrize("name", ["cost.xlsx", "no-value.xlsx"])
+def test_workbooks_from_real_scripts_are_refused(name):
+    folder = shared("cases/unsaved-formulas")
+    with pytest.raises(DataError, match="never calculated"):
+        swarmlang.load(folder / "model.swm", {"cost": folder / name})

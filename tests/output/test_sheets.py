@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 import swarmlang
+from swarmlang import limits
 from swarmlang.output.sheets import to_csv, to_xlsx
 
 CREW = """
@@ -99,4 +100,37 @@ def test_no_solution_is_not_an_empty_set(tmp_path, suffix):
     result.save(path := tmp_path / f"r{suffix}")
     assert csv_rows(result)[1][0] == "infeasible" and result.to_frame().empty
     with pytest.raises(swarmlang.Error, match="holds no solution"):
+        model.check(path)
+
+
+def test_a_plan_too_long_for_a_sheet_goes_on_and_reads_back(tmp_path, monkeypatch):
+    model, result = solve(EVERY_KIND)
+    result.save(whole := tmp_path / "whole.xlsx")
+    monkeypatch.setattr(limits, "SHEET_ROWS", 3)
+    result.save(path := tmp_path / "r.xlsx")
+    book = openpyxl.load_workbook(path)
+    assert book.sheetnames[3:] == ["Plan, part 4", "Plan, part 5", "Shown", "Shown, part 2", "Summary"]
+    assert max(sheet.max_row for sheet in book) == 3
+    # The first release wrote all rows on one sheet, however many.
+    assert model.check(path).feasible and model.check(whole).feasible
+    book["Plan, part 5"].append([cell.value for cell in book["Plan"][2]])
+    book.save(path)
+    with pytest.raises(swarmlang.DataError, match=r'part 5\]:3.*twice \(first on line 2 of "Plan"\)'):
+        model.check(path)
+
+
+def test_a_long_plan_is_not_held_to_the_size_limit_for_data(tmp_path, monkeypatch):
+    model, result = solve("dim A = 1..500\nvar some: subset A\nmaximize count(some)")
+    result.save(path := tmp_path / "r.xlsx")
+    monkeypatch.setattr(limits, "WORKBOOK_BYTES", 20_000)
+    assert model.check(path).objective == 500
+
+
+def test_an_uncalculated_formula_in_a_plan_is_refused(tmp_path):
+    model, result = solve("dim A = 0..1\nvar some: subset A\nmaximize count(some)")
+    result.save(path := tmp_path / "r.xlsx")
+    book = openpyxl.load_workbook(path)
+    book["Plan"]["A2"] = "=1-1"
+    book.save(path)
+    with pytest.raises(swarmlang.DataError, match="never calculated"):
         model.check(path)

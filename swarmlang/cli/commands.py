@@ -68,7 +68,7 @@ def solve(path: Path, data: list[Any], format: str | None, as_json: bool, output
         result = model.solve(progress=Watcher(outputs, show), **how)
     with undisturbed():
         try:
-            saved = save_all(result, outputs, how["start"])
+            saved = save_all(result, outputs)
         finally:
             answer(result.to_dict() if as_json else result_page(result))
     if not saved:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from swarmlang.cli.streams import remark
 from swarmlang.errors import UsageError
-from swarmlang.output.files import is_same_file
+from swarmlang.output.files import found_nothing
 from swarmlang.output.wording import number
 from swarmlang.result import Result
 from swarmlang.solving.driver import Progress
@@ -32,7 +32,7 @@ class Watcher:
 
     def _save(self, progress: Progress) -> None:
         started, result = time.monotonic(), progress.result()
-        for output in self._outputs:
+        for output in () if found_nothing(result) else self._outputs:
             with suppress(UsageError):  # perhaps open in a spreadsheet for now; the last write will say if it fails
                 result.save(output)
         # Writing a large result must not take more than a small share of the run.
@@ -40,13 +40,10 @@ class Watcher:
         self._saved = progress.objective
 
 
-def save_all(result: Result, outputs: tuple[Path, ...], start: Path | None) -> bool:
+def save_all(result: Result, outputs: tuple[Path, ...]) -> bool:
     """Whether no write failed. One that does costs none of the others."""
     saved = True
     for output in outputs:
-        if result.solution is None and start and is_same_file(output, start):
-            remark(f"warning: {output} keeps the plan that this run started from, as the run found no solution")
-            continue
         try:
             result.save(output)
         except UsageError as error:

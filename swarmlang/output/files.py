@@ -6,12 +6,13 @@ import json
 import os
 import shutil
 import uuid
+import warnings
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from swarmlang.errors import UsageError
+from swarmlang.errors import DataWarning, UsageError
 
 if TYPE_CHECKING:
     from swarmlang.result import Result
@@ -31,18 +32,32 @@ def as_path(path: object) -> Path:
 
 
 def save(result: Result, path: Path) -> None:
-    match check_writable(path, RESULT_SUFFIXES, result._inputs):
+    """Write the result, unless that would replace a plan with nothing."""
+    from swarmlang.output.plans import holds_no_solution
+
+    suffix = check_writable(path, RESULT_SUFFIXES, result._inputs)
+    if found_nothing(result) and path.exists() and not holds_no_solution(path):
+        found = "no solution" if result.solution is None else "only an empty plan"
+        warnings.warn(DataWarning(f"{path} keeps the plan that it had, as this run found {found}"), stacklevel=3)
+        return
+    match suffix:
         case ".json":
             content = as_json(result.to_dict()).encode()
         case ".html":
             from swarmlang.output.report import to_html
 
             content = to_html(result).encode()
-        case suffix:
+        case _:
             from swarmlang.output.sheets import to_csv, to_xlsx
 
             content = to_csv(result) if suffix == ".csv" else to_xlsx(result)
     write_atomically(path, content)
+
+
+def found_nothing(result: Result) -> bool:
+    """Whether there is no plan, or only the empty sets that a search starts from."""
+    unknowns = result._model.unknowns
+    return result.status != "optimal" and not any(result._entries(unknown) for unknown in unknowns)
 
 
 def check_writable(path: Path, suffixes: tuple[str, ...], inputs: Iterable[Path]) -> str:
@@ -51,7 +66,7 @@ def check_writable(path: Path, suffixes: tuple[str, ...], inputs: Iterable[Path]
     if suffix not in suffixes:
         raise UsageError(f"cannot tell what to write to {path}", help=f"end its name in {' or '.join(suffixes)}")
     try:
-        if any(is_same_file(path, source) for source in inputs):
+        if any(_is_same_file(path, source) for source in inputs):
             raise UsageError(f"{path} is one of the model's inputs", help="write to another file")
         if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
             raise OSError(0, "it is a folder" if path.is_dir() else "it is not a file that may be changed")
@@ -63,7 +78,7 @@ def check_writable(path: Path, suffixes: tuple[str, ...], inputs: Iterable[Path]
     return suffix
 
 
-def is_same_file(path: Path, other: Path) -> bool:
+def _is_same_file(path: Path, other: Path) -> bool:
     return path.exists() and other.exists() and path.samefile(other)
 
 

@@ -8,6 +8,7 @@ from pygments.token import Comment, Keyword, Name, Number, Operator, String
 
 import swarmlang
 from swarmlang.grammar.lexer import SwarmlangLexer
+from swarmlang.output.columns import NO_SOLUTION_TAG
 from swarmlang.output.pages import Table, decision_table, shown_table
 from swarmlang.output.report.convergence import convergence
 from swarmlang.output.report.markup import Html, joined, table, tag
@@ -48,7 +49,8 @@ def to_html(result: Result) -> str:
         ]
     sections += [_section("The model", [_source(model.source.text)]), _footer(result)]
     style = Html(files(__package__).joinpath("style.css").read_text(encoding="utf-8"))
-    head = tag("head", Html(_HEAD), tag("title", f"{name}: {result.status}"), tag("style", style))
+    meta = Html(_HEAD + (NO_SOLUTION_TAG if plan is None else ""))
+    head = tag("head", meta, tag("title", f"{name}: {result.status}"), tag("style", style))
     return f"<!doctype html>\n{tag('html', head, tag('body', tag('main', *sections)), lang='en')}\n"
 
 

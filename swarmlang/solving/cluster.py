@@ -30,6 +30,8 @@ _TICK = 0.05
 _LATE = ROUND_SECONDS + 0.2  # after this long, a round ends without the islands that are still out
 _PATIENCE = 5.0  # ... or after this long, if all of them are
 _PATIENCE_FOR_ITERATIONS = 30.0  # leaving an island behind would change the answer
+_SHARE_TO_WAIT = 0.25  # of the time that is left, if that is less
+_UNSTARTED = 0.25  # a worker that has not even made its islands by then is busy with other tasks
 _LAST_CALL = 0.35  # how long a run that has stopped waits for its last round
 _FIRST_STAND_IN = 1_000_000  # local islands are numbered apart from the workers', since both may grow in number
 _LOSSES = (CancelledError, distributed.KilledWorker, CommClosedError, ClosedClientError)
@@ -94,7 +96,11 @@ class ClusterCrew:
         for number, order in orders.items():
             worker, home = homes[number]
             self._rounds[number] = self._connection.start(self._round(worker, home.host, number, order))
-        return self._await(set(orders))
+        reports = self._await(set(orders))
+        if reports or self._run.best or not self._run.stopped:
+            return reports
+        # The wait has used up the time, and there will be no other round in which to try for a first plan.
+        return self._stand_ins().work(dict(zip(self._stand_ins().members(), orders.values(), strict=False)))
 
     def close(self) -> None:
         for worker in list(self._homes):
@@ -134,13 +140,17 @@ class ClusterCrew:
         run, timed = self._run, self._run.iterations is None
         reports: dict[int, Report] = {}
         clock, deadline = Clock(), _PATIENCE if timed else _PATIENCE_FOR_ITERATIONS
+        deadline = min(deadline, max(2 * _LATE, _SHARE_TO_WAIT * run.remaining))
         with closing(_JitWatch(self._connection)) as jit:
             while (out := numbers & self._rounds.keys()) and clock.elapsed < deadline:
-                if run.stopped and (reports or run.best):
+                homes = {worker: home for worker, home in self._homes.items() if out.intersection(home.numbers)}
+                if run.stopped:
                     jit.close()
                     deadline = min(deadline, clock.elapsed + _LAST_CALL)
+                elif timed and clock.elapsed > _UNSTARTED and not any(home.host.done() for home in homes.values()):
+                    break
                 elif clock.elapsed > _LATE:
-                    jit.look([worker for worker, home in self._homes.items() if out.intersection(home.numbers)])
+                    jit.look(list(homes))
                 wait([self._rounds[number] for number in out], _TICK, FIRST_COMPLETED)
                 reports |= self._arrivals()
                 self._drop_the_lost()

@@ -1,13 +1,13 @@
 """How to solve: the options that every backend shares."""
 
 import math
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any
 
 from swarmlang.errors import UsageError
+from swarmlang.solving.cpus import usable_cores
 
 DEFAULT_SECONDS = 10.0
 _MOST_THREADS = 1024
@@ -44,10 +44,6 @@ class Options:
     @property
     def thread_count(self) -> int:
         return int(self.threads or usable_cores())
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def require(name: str, value: Any, kind: type, wanted: str, holds: Callable[[Any], bool]) -> None:

@@ -222,6 +222,29 @@ def test_a_failing_searcher_is_not_taken_for_a_lost_worker(cluster):
             Run(seconds=60, crew=crew).search(lambda seed: __import__("absent_plugin"))
 
 
+@pytest.mark.parametrize("limits", [{"seconds": 1}, {"seconds": 0.01}, {"seconds": 2, "iterations": 5}], ids=str)
+def test_workers_that_are_busy_with_other_tasks_do_not_cost_the_answer(cluster, tmp_path, limits):
+    cluster.workers(2)
+
+    def occupy(name):
+        (tmp_path / name).touch()
+        while (tmp_path / name).exists():
+            time.sleep(0.02)
+
+    workers = enumerate(cluster.client.nthreads())
+    tasks = [cluster.client.submit(occupy, f"busy {number}", workers=[worker]) for number, worker in workers]
+    until(lambda: len(list(tmp_path.iterdir())) == 2)
+    try:
+        with connected(cluster.client) as crew:
+            run = Run(**limits, crew=crew)
+            run.search(Countdown)
+    finally:
+        for path in tmp_path.iterdir():
+            path.unlink()
+        cluster.client.gather(tasks)
+    assert run.best.values[0] == os.getpid()
+
+
 @pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="needs a way to freeze a process")
 def test_a_frozen_worker_does_not_hold_up_the_others(cluster):
     """A machine that drops off the network closes no connection, so the scheduler lists it for minutes."""

@@ -4,12 +4,16 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from ortools.sat.python import cp_model
 
 from swarmlang.errors import InternalError
+from swarmlang.solving.background import delaying_exit
 from swarmlang.solving.run import Run
 
+from .. import or_tools
 from .solver import Outcome, Request, Solver
+
+with or_tools.importing():
+    from ortools.sat.python import cp_model
 
 SAT_CONFLICTS = 3_000
 
@@ -32,7 +36,7 @@ def _search(model: cp_model.CpModel, request: Request, run: Run, with_lp: bool) 
     if not with_lp:
         solver.parameters.linearization_level = 0
     solver.best_bound_callback = lambda bound: request.on_bound(_whole(bound))
-    with run.on_stop(solver.stop_search):
+    with delaying_exit(), run.on_stop(solver.stop_search):
         status = solver.solve(model, _Listener(request))
     if status == cp_model.MODEL_INVALID:
         raise InternalError(f"CP-SAT rejected the linear form: {model.validate()[:200]}")
@@ -61,7 +65,7 @@ def _configure(parameters: cp_model.SatParameters, request: Request, run: Run) -
     parameters.random_seed = run.seed % 2**31
     parameters.max_time_in_seconds = run.remaining
     # A conflict limit does not end the workers that run local search.
-    parameters.num_workers = run.threads if request.iterations is None else 1
+    parameters.num_workers = or_tools.safe_workers(run.threads) if request.iterations is None else 1
     if request.iterations is not None:
         parameters.max_number_of_conflicts = request.iterations
     # In OR-Tools 9.15 this step of presolve cuts off optima of rows with coefficients near 1e9.

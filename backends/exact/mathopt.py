@@ -11,14 +11,18 @@ from contextlib import suppress
 
 import numpy as np
 from ortools.math_opt import callback_pb2, model_parameters_pb2, model_pb2, parameters_pb2, result_pb2
-from ortools.math_opt.core.python import solver
 from ortools.math_opt.sparse_containers_pb2 import SparseDoubleVectorProto
-from ortools.util.python.solve_interrupter import SolveInterrupter
 
 from swarmlang.arrays import Floats
+from swarmlang.solving.background import delaying_exit
 from swarmlang.solving.run import Run
 
+from .. import or_tools
 from .program import Program
+
+with or_tools.importing():
+    from ortools.math_opt.core.python import solver
+    from ortools.util.python.solve_interrupter import SolveInterrupter
 
 # OR-Tools 9.15 subscribes SCIP 10 to an event that it no longer offers. That is harmless, but SCIP would complain on
 # standard error at each solve. Real failures still arrive as exceptions.
@@ -44,7 +48,7 @@ def solve(
     parameters.random_seed = run.seed % 2**30
     interrupter, initializer = SolveInterrupter(), parameters_pb2.SolverInitializerProto()
     events = events or callback_pb2.CallbackRegistrationProto()
-    with run.on_stop(interrupter.interrupt):
+    with delaying_exit(), run.on_stop(interrupter.interrupt):
         return solver.solve(
             model, solver_type, initializer, parameters, start, None, events, listen, interrupter.pybind_interrupter
         )

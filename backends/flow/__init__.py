@@ -1,16 +1,45 @@
 """Problems that have polynomial algorithms: linear assignment, network flows, and their bottleneck forms."""
 
+import threading
+from concurrent.futures import Future, wait
+
 from swarmlang.arrays import Ints
 from swarmlang.problem.cores import LinearAssignment, SetSystem
 from swarmlang.problem.problem import Problem
+from swarmlang.solving import background
 from swarmlang.solving.run import Run
+
+from .process import SMALL
+
+HEAD_START = 0.5  # the share of the time in which a large problem has the machine to itself
+LEAST_HEAD_START = 1.5  # in seconds; a search would hardly have loaded any sooner
 
 
 def solve(problem: Problem, run: Run) -> bool:
     """Report the optimum or infeasibility and return True, or return False quickly if the problem is not a flow.
 
-    If the run stops first, the result is False.
+    These methods have no plan until they have the best one, and a hard problem may not get that far in the time. So
+    after a head start the result is False, and the caller searches while the method goes on in the background.
     """
+    if problem.allowed.sum() <= SMALL or run.iterations is not None:
+        _solve(problem, run)
+        return run.findings.proved
+    outcome: Future[None] = Future()
+
+    def attempt() -> None:
+        try:
+            _solve(problem, run)
+            outcome.set_result(None)
+        except Exception as error:
+            outcome.set_exception(error)
+
+    background.start(attempt, run)
+    if wait([outcome], min(max(LEAST_HEAD_START, HEAD_START * run.remaining), threading.TIMEOUT_MAX)).done:
+        outcome.result()
+    return run.findings.proved
+
+
+def _solve(problem: Problem, run: Run) -> None:
     if isinstance(problem.core, LinearAssignment) and not problem.core.extra:
         from .assignment import assign
 
@@ -26,7 +55,6 @@ def solve(problem: Problem, run: Run) -> bool:
         from .bottleneck import lower_the_worst
 
         lower_the_worst(problem, run)
-    return run.findings.proved
 
 
 def _may_be_network(problem: Problem) -> bool:

@@ -3,8 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from swarmlang.arrays import Ints
 from swarmlang.compiler.linear_rows import by_row
@@ -12,6 +10,7 @@ from swarmlang.problem.problem import Problem
 from swarmlang.problem.sums import runs
 from swarmlang.solving.run import Run
 
+from .matching import match
 from .network import route
 
 MOST_CELLS = 10_000_000
@@ -26,7 +25,8 @@ def lower_the_worst(problem: Problem, run: Run) -> None:
     while low < high and not run.stopped:
         middle = (low + high) // 2 if high < len(levels) else high - 1
         probe = Run(seconds=run.remaining)
-        values = _any_solution(replace(problem, allowed=problem.allowed & (heights <= levels[middle])), probe)
+        with run.on_stop(probe.stop):
+            values = _any_solution(replace(problem, allowed=problem.allowed & (heights <= levels[middle])), probe)
         if values is not None:
             cost = problem.cost(values)
             run.offer(values, cost)
@@ -71,8 +71,9 @@ def _any_solution(problem: Problem, run: Run) -> Ints | None:
         return None
     if others or problem.rules or not decision.distinct:
         return route(problem, run)
-    values = maximum_bipartite_matching(csr_array(problem.allowed.reshape(decision.count, -1)), perm_type="column")
-    if (values < 0).any():
+    values = match(problem.allowed.reshape(decision.count, -1), lambda: run.stopped)
+    if (values >= 0).all():
+        return values
+    if not run.stopped:
         run.prove_infeasible()
-        return None
-    return values
+    return None

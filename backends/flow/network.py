@@ -4,6 +4,8 @@ In a laminar family any two sets are nested or disjoint, so it is a tree. Flow r
 for each true literal, and up the second.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
@@ -13,8 +15,9 @@ from swarmlang.problem.problem import Problem
 from swarmlang.solving.run import Run
 
 from .counts import as_counts, elements
+from .process import SMALL, Answer, flow_solver
 
-ARCS_PER_SECOND = 500_000  # the solver cannot be interrupted, so it starts only where it should finish
+ARCS_PER_SECOND = 500_000  # it starts only where it has a fair chance to finish
 MOST_ARCS = 3_000_000
 MOST_OVERLAP = 100  # the mean square of the number of sets that a literal is in; real trees are far shallower
 
@@ -22,7 +25,14 @@ MOST_OVERLAP = 100  # the mean square of the number of sets that a literal is in
 def route(problem: Problem, run: Run) -> Ints | None:
     """An optimal solution, if the problem is a network flow and has one."""
     literals, least = elements(problem)
-    if len(literals) > min(MOST_ARCS, ARCS_PER_SECOND * run.remaining) or not (counts := as_counts(problem, literals)):
+    if len(literals) > min(MOST_ARCS, max(SMALL, ARCS_PER_SECOND * run.remaining)):
+        return None
+    with flow_solver(len(literals), run) as solver:
+        return _route(problem, literals, least, solver, run)
+
+
+def _route(problem: Problem, literals: Ints, least: Ints, solver: Callable[..., Answer], run: Run) -> Ints | None:
+    if not (counts := as_counts(problem, literals)):
         return None
     members, lower, upper = counts
     sizes, most = np.diff(members.indptr), np.ones_like(least)
@@ -43,14 +53,16 @@ def route(problem: Problem, run: Run) -> Ints | None:
     tails, above = _tree(members, ~second, source)
     heads, below = _tree(members, second, sink)
     nodes = np.arange(len(sets))
-    flows = _circulate(
+    infeasible, flows = _circulate(
         tails=np.concatenate([tails, np.where(second, nodes, above), [sink]]),
         heads=np.concatenate([heads, np.where(second, below, nodes), [source]]),
         lower=np.concatenate([least, lower, [0]]),
         upper=np.concatenate([most, upper, [len(literals)]]),
         costs=np.concatenate([problem.objective.sums.linear.toarray()[0, literals], np.zeros(len(sets) + 1, np.int64)]),
-        run=run,
+        solver=solver,
     )
+    if infeasible:
+        run.prove_infeasible()
     if flows is None:
         return None
     chosen = literals[flows[: len(literals)] > 0]
@@ -85,15 +97,11 @@ def _tree(members: csr_array, family: Bools, root: int) -> tuple[Ints, Ints]:
     return smallest, parents
 
 
-def _circulate(tails: Ints, heads: Ints, lower: Ints, upper: Ints, costs: Ints, run: Run) -> Ints | None:
-    """The cheapest circulation; None also where the costs are too large for the solver's 64-bit prices."""
-    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
-
-    network, count = SimpleMinCostFlow(), max(tails.max(), heads.max()) + 1
-    arcs = network.add_arcs_with_capacity_and_unit_cost(tails, heads, upper - lower, costs)
+def _circulate(
+    tails: Ints, heads: Ints, lower: Ints, upper: Ints, costs: Ints, solver: Callable[..., Answer]
+) -> Answer:
+    """The solver knows no lower limits, so that much flow is sent beforehand, and left as supplies at the nodes."""
+    count = max(tails.max(), heads.max()) + 1
     supplies = np.bincount(heads, lower, count) - np.bincount(tails, lower, count)
-    network.set_nodes_supplies(np.arange(count), supplies.astype(np.int64))
-    status = network.solve()
-    if status == network.INFEASIBLE:
-        run.prove_infeasible()
-    return lower + network.flows(arcs) if status == network.OPTIMAL else None
+    infeasible, flows = solver(tails, heads, upper - lower, costs, supplies.astype(np.int64))
+    return infeasible, None if flows is None else lower + flows

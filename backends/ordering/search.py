@@ -4,14 +4,13 @@ import math
 from collections.abc import Generator, Iterator
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from swarmlang.arrays import Bools, Ints
 from swarmlang.problem.cores import LinearOrdering
 from swarmlang.problem.problem import Problem
 from swarmlang.solving.searcher import Searcher
 
+from ..flow.matching import match
 from ..pacing import Epoch, PacedSearcher
 from ..rng import random_state
 from .descent import descend, make_scratch
@@ -66,7 +65,7 @@ class MemeticOrdering(PacedSearcher):
     def _first_order(self) -> Ints | None:
         """Items by their net preference, around those whose positions are limited. None if these cannot all fit."""
         limited = self._pins.limited
-        positions = maximum_bipartite_matching(csr_array(self._pins.allowed[limited]), perm_type="column")
+        positions = match(self._pins.allowed[limited])
         if (positions < 0).any():
             return None
         preferred, order = np.argsort(self._landscape.ahead.sum(axis=1), kind="stable"), np.full(self._n, -1)

@@ -2,13 +2,15 @@
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching
+from scipy.sparse.csgraph import connected_components
 
 from swarmlang.arrays import Bools, Ints
 
+from ..flow.matching import match
+
 
 def has_assignment(allowed: Bools) -> bool:
-    return bool(allowed.all() or (_match(allowed) >= 0).all())
+    return bool(allowed.all() or (match(allowed) >= 0).all())
 
 
 def random_assignment(allowed: Bools, random: np.random.Generator) -> Ints:
@@ -17,7 +19,7 @@ def random_assignment(allowed: Bools, random: np.random.Generator) -> Ints:
     if allowed.all():
         return columns
     sites = np.empty_like(columns)
-    sites[rows] = columns[_match(allowed[rows][:, columns])]
+    sites[rows] = columns[match(allowed[rows][:, columns])]
     return sites
 
 
@@ -25,11 +27,7 @@ def usable(allowed: Bools) -> Bools:
     """The pairs of a square table that occur in some assignment: nobody else can use a pinned facility's site."""
     if allowed.all():
         return allowed
-    sites = _match(allowed)
+    sites = match(allowed)
     # A facility can take another's site only if a cycle of such moves leads back to its own.
     _, circle = connected_components(csr_array(allowed[:, sites]), connection="strong")
     return allowed & (circle[:, None] == circle[np.argsort(sites)])
-
-
-def _match(allowed: Bools) -> Ints:
-    return maximum_bipartite_matching(csr_array(allowed), perm_type="column")

@@ -18,7 +18,7 @@ from swarmlang.errors import DataWarning, Error, InternalError, ModelError
 from swarmlang.evaluator.scoring import Number
 from swarmlang.problem.conflict import Conflict, Member
 from swarmlang.result import Result
-from swarmlang.solving import registry
+from swarmlang.solving import background, registry
 from swarmlang.solving.clock import Clock, compilation
 from swarmlang.solving.islands import Crew, ThreadCrew
 from swarmlang.solving.options import DEFAULT_SECONDS, Options
@@ -127,7 +127,7 @@ class Driver:
             finally:
                 done.set()
 
-        threading.Thread(target=attempt, daemon=True).start()
+        background.start(attempt, run)
         try:
             self._wait(done, run)
         except KeyboardInterrupt:

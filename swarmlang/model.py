@@ -98,7 +98,7 @@ class Model:
         require("progress", progress, object, "a function", callable)
         clock = Clock()
         values = None if start is None else self._start(start)
-        with _crew(cluster) as crew:
+        with _crew(cluster, options.seconds) as crew:
             driver = Driver(self._compiled, options, load=self._load, clock=clock, crew=crew, progress=progress)
             return replace(driver.solve(values), _inputs=self._inputs)
 
@@ -149,7 +149,7 @@ class Model:
         require("progress", progress, object, "a function", callable)
         listing = backends if isinstance(backends, Iterable) and not isinstance(backends, str) else [backends]
         names = [str(name) for name in listing if name is not None]
-        with _crew(cluster) as crew:
+        with _crew(cluster, options.seconds) as crew:
             return Verifier(names, options, runs, tolerance, crew, progress).verify(
                 self._program, self._compiled, shrink
             )
@@ -182,7 +182,7 @@ class Model:
 
 
 @contextmanager
-def _crew(cluster: Any) -> Iterator[Any]:
+def _crew(cluster: Any, seconds: float) -> Iterator[Any]:
     if cluster is None:
         yield ThreadCrew
         return
@@ -192,5 +192,5 @@ def _crew(cluster: Any) -> Iterator[Any]:
         raise UsageError(
             "a cluster needs Dask", help='install swarmlang with its extra: pip install ".[cluster]"'
         ) from error
-    with connected(cluster) as crew:
+    with connected(cluster, seconds) as crew:
         yield crew

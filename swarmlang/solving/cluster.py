@@ -38,9 +38,9 @@ _LOSSES = (CancelledError, distributed.KilledWorker, CommClosedError, ClosedClie
 
 
 @contextmanager
-def connected(cluster: object) -> Iterator[Callable[[MakeSearcher, Run], Crew]]:
-    """The crew for runs on the cluster at an address, or on that of a Dask client."""
-    with connect(cluster) as connection:
+def connected(cluster: object, seconds: float = math.inf) -> Iterator[Callable[[MakeSearcher, Run], Crew]]:
+    """The crew for runs of so many seconds on the cluster at an address, or on that of a Dask client."""
+    with connect(cluster, max(_UNSTARTED, _SHARE_TO_WAIT * seconds)) as connection:
         yield partial(ClusterCrew, connection)
 
 

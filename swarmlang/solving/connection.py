@@ -27,13 +27,14 @@ _HOW_TO_START = "give the address that `dask scheduler` prints when it starts, s
 
 
 class Connection:
-    def __init__(self, client: Client) -> None:
+    def __init__(self, client: Client, patience: float) -> None:
+        """A worker that does not answer within `patience` seconds joins later, when it does."""
         self.client = client
         self.refused: dict[str, UsageError] = {}  # by address, the workers that cannot take part
         self._threads: dict[str, int] = {}
         self._shared: dict[bytes, distributed.Future] = {}
         try:
-            self.start(self._greet()).result(_SILENCE_SECONDS)
+            self.start(self._greet(min(patience, _CONNECT_SECONDS))).result(_SILENCE_SECONDS)
         except OSError:
             raise UsageError("the cluster's scheduler does not answer", help=_HOW_TO_START) from None
         self._watching = self.start(self._watch())
@@ -51,12 +52,14 @@ class Connection:
         loop: Any = self.client.loop
         return asyncio.run_coroutine_threadsafe(work, loop.asyncio_loop)
 
-    async def ask(self, workers: list[str], function: Callable[..., Any], *arguments: Any) -> dict[str, Any]:
+    async def ask(
+        self, workers: list[str], function: Callable[..., Any], *arguments: Any, patience: float = _CONNECT_SECONDS
+    ) -> dict[str, Any]:
         """What the function returns or raises on each worker, beside its tasks. An `OSError` if it does not answer."""
 
         async def answer(worker: str) -> Any:
             asked = self.client.run(function, *arguments, workers=[worker])
-            return (await asyncio.wait_for(asked, _CONNECT_SECONDS))[worker]
+            return (await asyncio.wait_for(asked, patience))[worker]
 
         return dict(zip(workers, await asyncio.gather(*map(answer, workers), return_exceptions=True), strict=True))
 
@@ -73,14 +76,14 @@ class Connection:
         for shared in self._shared.values():
             shared.release()
 
-    async def _greet(self) -> None:
+    async def _greet(self, patience: float) -> None:
         # The scheduler unpickles each task, so it needs swarmlang too.
         (answer,) = await asyncio.gather(self.client.run_on_scheduler(version, "swarmlang"), return_exceptions=True)
         if isinstance(answer, OSError):
             raise answer
         if refusal := _refusal("the scheduler", answer):
             raise refusal
-        await self._call_roll()
+        await self._call_roll(patience)
         for refusal in self.refused.values():
             raise refusal
 
@@ -89,11 +92,11 @@ class Connection:
             await asyncio.sleep(_ROLL_CALL_SECONDS)
             await self._call_roll()
 
-    async def _call_roll(self) -> None:
+    async def _call_roll(self, patience: float = _CONNECT_SECONDS) -> None:
         present = await asyncio.wait_for(self.client.nthreads(), _SILENCE_SECONDS)
         fit = present.keys() & self._threads.keys()
         newcomers = sorted(present.keys() - fit - self.refused.keys())
-        for worker, answer in (await self.ask(newcomers, version, "swarmlang")).items():
+        for worker, answer in (await self.ask(newcomers, version, "swarmlang", patience=patience)).items():
             if isinstance(answer, OSError):
                 continue  # the next roll call asks again
             if refusal := _refusal(f"the worker {worker}", answer):
@@ -117,7 +120,7 @@ def _refusal(who: str, theirs: object) -> UsageError | None:
 
 
 @contextmanager
-def connect(cluster: object) -> Iterator[Connection]:
+def connect(cluster: object, patience: float) -> Iterator[Connection]:
     """Connect to an address, or through the user's own client, which stays open."""
     with ExitStack() as stack:
         if isinstance(cluster, str) and cluster.strip():
@@ -127,7 +130,7 @@ def connect(cluster: object) -> Iterator[Connection]:
         if cluster.asynchronous or cluster.status != "running":
             state = "asynchronous" if cluster.asynchronous else "not connected"
             raise UsageError(f"the Dask client is {state}", help="pass an open, blocking client, or an address")
-        connection = Connection(cluster)
+        connection = Connection(cluster, patience)
         stack.callback(connection.close)
         yield connection
 

@@ -260,6 +260,19 @@ def test_a_frozen_worker_does_not_hold_up_the_others(cluster):
             frozen.send_signal(signal.SIGCONT)
 
 
+@pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="needs a way to freeze a process")
+def test_greeting_silent_workers_leaves_time_to_search(cluster, model):
+    """A worker whose task holds the GIL is as silent as a frozen one."""
+    workers = cluster.workers(2)
+    for worker in workers:
+        worker.send_signal(signal.SIGSTOP)
+    try:
+        assert model.solve("search", time_limit=2, threads=1, cluster=cluster.client).iterations > 1
+    finally:
+        for worker in workers:
+            worker.send_signal(signal.SIGCONT)
+
+
 @pytest.mark.parametrize(("theirs", "message"), [("0.0.1", "has swarmlang 0.0.1"), (None, "does not have swarmlang")])
 def test_a_worker_with_another_swarmlang_is_refused(cluster, model, theirs, message):
     cluster.workers(2)

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from swarmlang import frontend, labelling
-from swarmlang.arrays import Ints
 from swarmlang.compiler.pipeline import compile_model
 from swarmlang.data.table import Place
 from swarmlang.data.text import decode, read_bytes
@@ -22,9 +21,9 @@ from swarmlang.output.files import EXPORT_SUFFIXES, as_path, check_writable, wri
 from swarmlang.output.plans import read_plan, solution_in
 from swarmlang.problem.problem import Problem
 from swarmlang.result import Check, Result, listed
-from swarmlang.solving import registry
+from swarmlang.solving import registry, stages
 from swarmlang.solving.clock import Clock
-from swarmlang.solving.driver import Driver, Progress
+from swarmlang.solving.driver import Progress
 from swarmlang.solving.islands import ThreadCrew
 from swarmlang.solving.options import Options, require
 from swarmlang.syntax import parser
@@ -97,10 +96,12 @@ class Model:
         options = Options(str(backend), settings or {}, time_limit, iterations, target, seed or 0, threads)
         require("progress", progress, object, "a function", callable)
         clock = Clock()
-        values = None if start is None else self._start(start)
+        plan = None if start is None else self._start(start)
         with _crew(cluster, options.seconds) as crew:
-            driver = Driver(self._compiled, options, load=self._load, clock=clock, crew=crew, progress=progress)
-            return replace(driver.solve(values), _inputs=self._inputs)
+            result = stages.solve(
+                self._compiled, options, plan, load=self._load, clock=clock, crew=crew, progress=progress
+            )
+        return replace(result, _inputs=self._inputs)
 
     def check(self, solution: Given | None = None) -> Check:
         """What the compiler found and, given a solution, its objective and every rule that it breaks."""
@@ -172,13 +173,13 @@ class Model:
         document = given.to_dict() if isinstance(given, Result) else given
         return labelling.from_labels(unknowns, solution_in(document, unknowns, Place("solution")), "solution")
 
-    def _start(self, start: Given) -> Ints | None:
+    def _start(self, start: Given) -> Plan | None:
         plan = self._plan(start)
         if violations := scoring.score(self._compiled.model, plan).violations:
             message = f"the start breaks {violations[0].name} (line {violations[0].line}), so the search starts afresh"
             warnings.warn(DataWarning(message), stacklevel=3)
             return None
-        return self._compiled.layout.encode(plan)
+        return plan
 
 
 @contextmanager

@@ -42,6 +42,7 @@ class Result:
     conflict: list[dict[str, Any]]
     conflict_minimal: bool
     violations: list[dict[str, Any]]  # with status `unknown`: what the closest attempt broke
+    advice: str | None  # with status `unknown`: what used the time, and what to try
     interrupted: bool
     statistics: dict[str, Any]
     history: list[tuple[float, Number]] = field(repr=False)  # (seconds, objective) at each improvement

@@ -16,14 +16,14 @@ from swarmlang.evaluator.scoring import Number
 from swarmlang.output.wording import number, percent
 from swarmlang.result import FORMAT, Result
 from swarmlang.shrinking import Shrunk
-from swarmlang.solving import registry
-from swarmlang.solving.driver import Driver
+from swarmlang.solving import registry, stages
 from swarmlang.solving.options import DEFAULT_SECONDS, Options, require
 from swarmlang.solving.verdict import ROUNDING_TOLERANCE, gap
 from swarmlang.syntax import tree
 
 _PROVERS = ("mip", "cpsat")
 _PROVED = ("optimal", "infeasible")
+_NOISE = 1e-12  # by which two ways of adding up the same decimals may differ
 _CASES, _DRAWS = 3, 10  # sub-instances are drawn until this many are worth checking, or there were this many
 
 
@@ -160,7 +160,7 @@ class Verifier:
     def _solve(self, case: str, compiled: Compiled, options: Options) -> Result:
         if self.progress:
             self.progress(f"{case}: {options.backend}, seed {options.seed}")
-        result = Driver(compiled, options, crew=self.crew).solve(explain=False)
+        result = stages.solve(compiled, options, crew=self.crew, explain=False)
         if result.interrupted:
             raise KeyboardInterrupt
         return result
@@ -219,18 +219,20 @@ def _is_trivial(compiled: Compiled) -> bool:
     return has_one_candidate or (problem.objective.is_constant and (bool(compiled.model.goal) or not problem.rules))
 
 
-def _is_better(value: Number | None, other: Number | None, compiled: Compiled) -> bool:
+def _is_better(value: Number | None, other: Number | None, compiled: Compiled, share: float = _NOISE) -> bool:
+    """Whole numbers are compared exactly, and decimals to within this share."""
     if value is None or other is None:
         return False
-    goal = compiled.problem.objective
-    # Where decimals were rounded, `optimal` itself holds only within this tolerance.
-    noise = ROUNDING_TOLERANCE * max(abs(other), goal.typical * abs(goal.unit)) if goal.error else abs(goal.unit) / 2
-    return (value - other if goal.unit < 0 else other - value) > noise
+    noise = 0 if isinstance(value, int) and isinstance(other, int) else share * abs(other)
+    return (value - other if compiled.problem.objective.unit < 0 else other - value) > noise
 
 
 def _gap(result: Result, proof: Result, compiled: Compiled) -> float | None:
-    meets_bound = proof.bound is not None and not _is_better(proof.bound, result.objective, compiled)
-    return 0.0 if meets_bound or compiled.model.goal is None else gap(proof.bound, result.objective)
+    best = proof.objective if proof.status == "optimal" else proof.bound
+    # Where decimals were rounded, `optimal` itself holds only within a tolerance.
+    share = ROUNDING_TOLERANCE if compiled.problem.objective.error else _NOISE
+    is_hit = best is not None and not _is_better(best, result.objective, compiled, share)
+    return 0.0 if is_hit or compiled.model.goal is None else gap(best, result.objective)
 
 
 def _contradictions(result: Result, proof: Result, compiled: Compiled) -> Iterator[str]:

@@ -71,21 +71,27 @@ class RandomModel:
         self.rules = [self.rule() for _ in range(rng.choice([0, 1, 1, 1, 2, 3]))]
         self.sense, self.goal = rng.choice(["minimize", "maximize"]), None
         if rng.random() < 0.9:
-            goal = self.nested({}, 2)
-            if rng.random() < 0.1:
-                goal += (
-                    f" + sum(sqrt(abs({self.about_one({'i': 'A'})[0]} * {self.about_one({'i': 'A'})[0]})) for i in A)"
-                )
+            goal = self.objective()
             self.goal = as_python(goal)
             self.lines.append(f"{self.sense} {as_swm(goal)}")
         self.text = "\n".join(self.lines)
 
-    def add_table(self, name, dims):
-        rng, keys = self.rng, list(itertools.product(*(self.dims[dim] for dim in dims)))
+    def objective(self):
+        goal, each = self.nested({}, 2), {"i": "A"}
+        if self.rng.random() < 0.1:
+            goal += f" + sum(sqrt(abs({self.about_one(each)[0]} * {self.about_one(each)[0]})) for i in A)"
+        return goal
+
+    def cells(self, name, keys):
+        rng = self.rng
         divisor, low = (1, 0) if name == "ok" else (rng.choice([1, 1, 1, 10, 4]), rng.choice([0, -3]))
-        cells = {
+        return {
             key: Fraction(rng.randint(low, 6), divisor) if name != "ok" else int(rng.random() < 0.7) for key in keys
         }
+
+    def add_table(self, name, dims):
+        rng, keys = self.rng, list(itertools.product(*(self.dims[dim] for dim in dims)))
+        cells = self.cells(name, keys)
         if name in ("c", "d") and rng.random() < 0.15:
             cells[rng.choice(keys)] = None
         sparse = len(dims) == 2 and rng.random() < 0.5
@@ -93,7 +99,7 @@ class RandomModel:
             cells |= {key: 0 for key in keys if rng.random() < 0.4}
 
         def written(value):
-            return "forbidden" if value is None else str(value if value % 1 == 0 else float(value))
+            return "forbidden" if value is None else str(value if value % 1 == 0 and value < 1e6 else float(value))
 
         keyed = {key if len(key) > 1 else key[0]: value for key, value in cells.items()}
         listed = [f"{key!r}: {written(value)}" for key, value in keyed.items() if value != 0 or not sparse]
@@ -332,8 +338,7 @@ class RandomModel:
         for values in itertools.product(*(values for _, values in self.decisions.values())):
             yield dict(zip(self.decisions, values, strict=True))
 
-    def python_value(self, solution):
-        """What Python makes of a solution: whether it is feasible, and its objective."""
+    def names_for(self, solution):
         names = BUILT_INS | self.dims | self.tables | solution
 
         class Let:
@@ -341,6 +346,11 @@ class RandomModel:
                 return eval(self.lets["load"], names | {"k": k})
 
         names["load"] = Let()
+        return names
+
+    def python_value(self, solution):
+        """What Python makes of a solution: whether it is feasible, and its objective."""
+        names = self.names_for(solution)
         try:
             feasible = all([eval(rule, names) for rule in self.rules])  # noqa: C419 (every rule is read)
             return feasible, eval(self.goal, names) if self.goal else None

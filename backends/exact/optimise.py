@@ -1,5 +1,6 @@
 """Runs a solver to a proof. Nothing that it says is taken on trust where exact arithmetic can check it."""
 
+import time
 from dataclasses import replace
 from math import inf
 
@@ -35,9 +36,10 @@ def optimise(problem: Problem, encoding: Encoding, solver: Solver, run: Run, out
             solver = CPSAT
         program = in_digits(program, solver.base)
         attempt = _Attempt(problem, encoding, program, solver, run, outside)
+        began = time.process_time()
         finished, x, iterations = attempt.solve(run.iterations and run.iterations - spent)
         spent += max(1, iterations)
-        run.count(iterations)
+        run.count(iterations, time.process_time() - began if iterations else 0.0)
         if not finished:
             return False
         if x is None or attempt.is_settled():

@@ -1,11 +1,12 @@
 """Lowers a condition that must hold to rows, as flat and as linear as its shape allows."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.compiler.formula import Formula, add
+from swarmlang.compiler.formula import Comparison, Formula, add
 from swarmlang.compiler.frames import Frame, expand
 from swarmlang.compiler.lowering import Lowering
 from swarmlang.compiler.tabulation import Local
@@ -14,11 +15,10 @@ from swarmlang.typed.expressions import Add, Aggregate, Apply, Compare, Expr, If
 
 
 class Demand(NamedTuple):
-    """`formula OPERATOR 0` in each row of the frame. The operator is never `!=`."""
+    """A comparison that must hold in each row of the frame."""
 
     frame: Frame
-    formula: Formula
-    operator: str
+    comparison: Comparison
 
 
 def demands(lowering: Lowering, condition: Expr, frame: Frame) -> Iterator[Demand]:
@@ -27,7 +27,7 @@ def demands(lowering: Lowering, condition: Expr, frame: Frame) -> Iterator[Deman
         return
     if not condition.decides and not (isinstance(condition, Aggregate) and condition.operator == "all"):
         broken = frame.take(np.flatnonzero(frame.column(condition) == 0))
-        yield Demand(broken, Formula(np.ones(len(broken), np.int64)), "<=")
+        yield Demand(broken, Comparison(Formula(np.ones(len(broken), np.int64)), "<="))
         return
     match condition := _without_extremes(condition):
         case Logic(operator="and"):
@@ -43,22 +43,23 @@ def demands(lowering: Lowering, condition: Expr, frame: Frame) -> Iterator[Deman
         case Aggregate(operator="any"):
             inner, owner, guards = expand(frame, condition.clauses)
             cases = lowering.value(join("and", [*guards, condition.body], span), inner)
-            yield Demand(frame, cases.placed(owner, len(frame)).shifted(-1), ">=")
+            yield Demand(frame, Comparison(cases.placed(owner, len(frame)).shifted(-1), ">="))
         case Aggregate(operator="alldifferent"):
             inner, owner, guards = expand(frame, condition.clauses)
             counts, owners = lowering.repeats(condition.body, guards, inner, owner)
-            yield Demand(frame.take(owners), counts.shifted(-1), "<=")
+            yield Demand(frame.take(owners), Comparison(counts.shifted(-1), "<="))
         case Logic(operator="or"):
             options = operands_of("or", condition)
             if known := [option for option in options if not option.decides]:
                 open_rows = frame.take(np.flatnonzero(frame.column(join("or", known, span)) == 0))
                 yield from demands(lowering, join("or", [o for o in options if o.decides], span), open_rows)
             else:
-                yield Demand(frame, add([lowering.value(option, frame) for option in options]).shifted(-1), ">=")
+                cases = add([lowering.value(option, frame) for option in options])
+                yield Demand(frame, Comparison(cases.shifted(-1), ">="))
         case Compare():
             yield _comparison(lowering, condition, frame)
         case _:
-            yield Demand(frame, lowering.value(condition, frame).shifted(-1), ">=")
+            yield Demand(frame, Comparison(lowering.value(condition, frame).shifted(-1), ">="))
 
 
 def _comparison(lowering: Lowering, condition: Compare, frame: Frame) -> Demand:
@@ -67,16 +68,16 @@ def _comparison(lowering: Lowering, condition: Compare, frame: Frame) -> Demand:
     # Counting members of sets is linear as it stands; for anything else about two items, a table is the tighter row.
     counts = local and (opposites or not differs) and all(leaf.type is None for leaf in local.decided)
     if local and not counts and (broken := local.tabulate(frame, lowering.layout, if_small=True)) is not None:
-        return Demand(frame, broken, "<=")
+        return Demand(frame, Comparison(broken, "<="))
     left, right = (lowering.value(side, frame) for side in condition.args)
     if opposites:
-        return Demand(frame, (left + right).shifted(-1), "==")
-    difference = left - right
+        return Demand(frame, Comparison((left + right).shifted(-1), "=="))
     if not differs:
-        return Demand(frame, difference, condition.operator)
-    if (difference.limits()[0] >= 0).all():
-        return Demand(frame, difference, ">")
-    return Demand(frame, difference.test("=="), "<=")
+        return Demand(frame, Comparison.of(left, condition.operator, right))
+    same = Comparison.of(left, "==", right)
+    if (same.difference.limits()[0] >= 0).all():
+        return Demand(frame, replace(same, operator=">"))
+    return Demand(frame, Comparison(same.truth(), "<="))
 
 
 def _without_extremes(condition: Expr) -> Expr:

@@ -11,6 +11,8 @@ from swarmlang.arrays import Array, Floats, Ints
 from swarmlang.compiler.guarded import extreme_by, is_float, largest, matches, plus, reserve, sum_by, times, wide
 from swarmlang.problem.sums import Factor, runs
 
+_LARGE = 1024.0  # adding a decimal of this size to a small one can cost the small one digits that count
+
 
 class BeyondQuadraticError(Exception):
     """A product that the normal form cannot hold."""
@@ -18,7 +20,7 @@ class BeyondQuadraticError(Exception):
 
 @dataclass(frozen=True)
 class Terms:
-    """Like `Products`, but of any number of slots, perhaps repeated, and perhaps with decimals."""
+    """Like `Products`, but of any number of slots (none, for a constant), perhaps repeated, and perhaps decimals."""
 
     owner: Ints
     weight: Array
@@ -58,33 +60,57 @@ class Maximum:
     weight: Array
     starts: Ints
     options: Formula
+    is_abs: bool = False  # each term's options are a formula and its negative
 
     def take(self, terms: Array, owner: Ints) -> Maximum:
         counts = np.diff(self.starts)[terms]
         options = self.options.take(runs(self.starts[:-1][terms], counts))
-        return Maximum(owner, self.weight[terms], np.append(0, np.cumsum(counts)), options)
+        return Maximum(owner, self.weight[terms], np.append(0, np.cumsum(counts)), options, self.is_abs)
 
     def scaled(self, by: Array) -> Maximum:
         # The size goes inside, so that a decimal is scaled to an integer only once.
         options = self.options.scaled(np.repeat(np.abs(wide(by)), np.diff(self.starts)))
-        return Maximum(self.owner, np.where(by < 0, -self.weight, self.weight), self.starts, options)
+        return replace(self, weight=np.where(by < 0, -self.weight, self.weight), options=options)
 
     def limits(self) -> tuple[Array, Array]:
-        low, high = (np.maximum.reduceat(limit, self.starts[:-1]) * self.weight for limit in self.options.limits())
-        return np.minimum(low, high), np.maximum(low, high)
+        low, high = (np.maximum.reduceat(limit, self.starts[:-1]) for limit in self.options.limits())
+        ends = self.weight * (np.maximum(low, 0) if self.is_abs else low), self.weight * high
+        return np.minimum(*ends), np.maximum(*ends)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`difference OPERATOR 0`, in each row. The operator is never `!=`."""
+
+    difference: Formula
+    operator: str
+    size: Floats | None = None  # where decimals are compared: the most that two sides which are equal can come to
+
+    @staticmethod
+    def of(left: Formula, operator: str, right: Formula) -> Comparison:
+        has_decimals = left.has_decimals or right.has_decimals
+        size = np.minimum(left.magnitude(), right.magnitude()) if has_decimals else None
+        return Comparison(left - right, operator, size)
+
+    def take(self, rows: Ints) -> Comparison:
+        return Comparison(self.difference.take(rows), self.operator, None if self.size is None else self.size[rows])
+
+    def truth(self) -> Formula:
+        """1 where it holds, and otherwise 0."""
+        rows = np.arange(len(self.difference))
+        return Formula(np.zeros_like(rows), (Test(rows, np.ones_like(rows), self),))
 
 
 @dataclass(frozen=True)
 class Test:
-    """Term k is `weight[k]` where `formula[k] OPERATOR 0`. The operator is never `!=`."""
+    """Term k is `weight[k]` where row k of the comparison holds."""
 
     owner: Ints
     weight: Array
-    formula: Formula
-    operator: str
+    comparison: Comparison
 
     def take(self, terms: Array, owner: Ints) -> Test:
-        return Test(owner, self.weight[terms], self.formula.take(np.arange(len(self.owner))[terms]), self.operator)
+        return Test(owner, self.weight[terms], self.comparison.take(np.arange(len(self.owner))[terms]))
 
     def scaled(self, by: Array) -> Test:
         return replace(self, weight=times(self.weight, by))
@@ -111,7 +137,7 @@ class Formula:
         return len(self.constant)
 
     def __add__(self, other: Formula) -> Formula:
-        return Formula(plus(self.constant, other.constant), self.blocks + other.blocks)
+        return add([self, other])
 
     def __neg__(self) -> Formula:
         return Formula(-self.constant, tuple(replace(block, weight=-block.weight) for block in self.blocks))
@@ -133,8 +159,25 @@ class Formula:
     def is_nested(self) -> bool:
         return not all(isinstance(block, Terms) for block in self.blocks)
 
+    @property
+    def has_decimals(self) -> bool:
+        return is_float(self.constant) or any(
+            block.options.has_decimals
+            if isinstance(block, Maximum)
+            else is_float(block.weight, *(factor.tables for factor in getattr(block, "factors", ())))
+            for block in self.blocks
+        )
+
     def shifted(self, by: Array | int) -> Formula:
         return Formula(plus(self.constant, np.atleast_1d(by)), self.blocks)
+
+    def with_large_constants_apart(self) -> Formula:
+        """Large decimals become terms. They may yet cancel, as in `0.3 + 1e15 * (1 - x)`, and must take no digits."""
+        if not is_float(self.constant) or not len(rows := np.flatnonzero(np.abs(self.constant) >= _LARGE)):
+            return self
+        small = self.constant.copy()
+        small[rows] = 0
+        return Formula(small, (*self.blocks, Terms(rows, self.constant[rows], (), (), frozenset())))
 
     def scaled(self, by: Array) -> Formula:
         blocks = []
@@ -155,8 +198,9 @@ class Formula:
 
     def placed(self, rows: Ints, size: int) -> Formula:
         """`size` rows, to which row r of this adds at `rows[r]`."""
-        blocks = tuple(replace(block, owner=rows[block.owner]) for block in self.blocks)
-        return Formula(sum_by(rows, self.constant, size), blocks)
+        whole = self.with_large_constants_apart() if self.blocks else self
+        blocks = tuple(replace(block, owner=rows[block.owner]) for block in whole.blocks)
+        return Formula(sum_by(rows, whole.constant, size), blocks)
 
     def limits(self) -> tuple[Array, Array]:
         """Values that no row can fall below or rise above."""
@@ -181,10 +225,13 @@ class Formula:
 
     def test(self, operator: str) -> Formula:
         """1 where `self OPERATOR 0`, and otherwise 0."""
-        if operator == "!=":
-            return (-self.test("==")).shifted(1)
-        rows = np.arange(len(self))
-        return Formula(np.zeros_like(rows), (Test(rows, np.ones_like(rows), self, operator),))
+        return Comparison(self, operator).truth()
+
+    def absolute(self) -> Formula:
+        (block,) = maximum([self, -self]).blocks or (None,)
+        if not isinstance(block, Maximum):
+            return Formula(np.abs(self.constant))
+        return Formula(np.zeros(len(self), np.int64), (replace(block, is_abs=True),))
 
     def largest_by(self, owner: Ints, owners: int) -> Formula:
         """For each owner, the largest of its rows, and 0 where it has none. Owners are in ascending order."""
@@ -202,6 +249,8 @@ class Formula:
 
 
 def add(formulas: Sequence[Formula]) -> Formula:
+    if any(formula.blocks for formula in formulas):
+        formulas = [formula.with_large_constants_apart() for formula in formulas]
     constant = formulas[0].constant
     for formula in formulas[1:]:
         constant = plus(constant, formula.constant)
@@ -218,7 +267,8 @@ def maximum(options: Sequence[Formula]) -> Formula:
 
 def _bulk(formula: Formula) -> int:
     """Its terms, where a block counts for as many as take the same time to handle."""
-    inner = [b.options if isinstance(b, Maximum) else b.formula for b in formula.blocks if not isinstance(b, Terms)]
+    inner = [block.options for block in formula.blocks if isinstance(block, Maximum)]
+    inner += [block.comparison.difference for block in formula.blocks if isinstance(block, Test)]
     return sum(len(block.owner) + 10_000 for block in formula.blocks) + sum(map(_bulk, inner))
 
 

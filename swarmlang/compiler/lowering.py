@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from swarmlang.arrays import Array, Ints
-from swarmlang.compiler.formula import BeyondQuadraticError, Formula, Terms, add, maximum
+from swarmlang.compiler.formula import BeyondQuadraticError, Comparison, Formula, Terms, add, maximum
 from swarmlang.compiler.frames import Frame, expand
 from swarmlang.compiler.guarded import blaming, distinct, extreme_by, matches, plus, wide
 from swarmlang.compiler.layout import Layout
 from swarmlang.compiler.tabulation import Local
 from swarmlang.errors import ModelError
 from swarmlang.problem.sums import Factor
+from swarmlang.typed import decimals
 from swarmlang.typed.building import join, negate, operands_of
 from swarmlang.typed.expressions import Add, Aggregate, Apply, Compare, Constant, Expr, If, Logic, bound_by
 
@@ -85,12 +86,14 @@ class Lowering:
             case "and" | "or":
                 return add(operands).shifted(-len(operands) if expr.operator == "and" else -1).test(">=")
             case "abs":
-                return maximum([operands[0], -operands[0]])
+                return operands[0].absolute()
             case "max":
                 return maximum(operands)
             case "min":
                 return -maximum([-operand for operand in operands])
-        return (operands[0] - operands[1]).test(expr.operator)
+            case "!=":
+                return (-Comparison.of(operands[0], "==", operands[1]).truth()).shifted(1)
+        return Comparison.of(operands[0], expr.operator, operands[1]).truth()
 
     def _product(self, factors: list[Expr], whole: Expr, frame: Frame) -> Formula:
         known = [factor for factor in factors if not factor.decides]
@@ -149,7 +152,7 @@ class Lowering:
         first = np.repeat(np.arange(len(owner)), counts)
         first, second = first[first < second], second[first < second]
         values, passes = self.value(body, frame), self.value(join("and", guards, body.span), frame)
-        same = (values.take(first) - values.take(second)).test("==")
+        same = Comparison.of(values.take(first), "==", values.take(second)).truth()
         return add([same, passes.take(first), passes.take(second)]).shifted(-1), owner[first]
 
 
@@ -157,7 +160,8 @@ def _count_each_value(terms: Terms, owner: Ints) -> tuple[Formula, Ints]:
     (factor,), size = terms.factors, terms.factors[0].tables.shape[1]
     outcomes, owners = wide(factor.tables)[factor.which].ravel(), np.repeat(owner, size)
     if outcomes.dtype.kind == "f":
-        outcomes = np.array([float(f"{outcome:.13g}") for outcome in outcomes])
+        rounded = [float(f"{outcome:.{decimals.DIGITS}g}") for outcome in outcomes]
+        outcomes = np.where(decimals.is_whole(outcomes), outcomes, rounded)
     examples, count = distinct([owners, outcomes], len(owners))
     has_value = Factor((0,), np.tile(np.arange(size), len(owner)), np.eye(size, dtype=bool))
     literals = Terms(count, np.ones_like(count), (np.repeat(terms.slots[0], size),), (has_value,), terms.about)

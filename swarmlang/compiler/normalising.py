@@ -1,21 +1,23 @@
-"""Brings a formula to normal form: terms of one slot become weighted literals, and every number an integer."""
+"""Brings a formula to normal form: terms of one slot become weighted literals, and every number an integer.
+
+0.5 * cost[job[1]] + 0.25 <= 2     ->  6 [job[1] = 0] + 2 [job[1] = 1] <= 7, for costs 3 and 1
+"""
 
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array, csr_array
 
-from swarmlang.arrays import Array, Ints
-from swarmlang.compiler.formula import Formula, Maximum, Terms, Test
-from swarmlang.compiler.frames import relate
-from swarmlang.compiler.guarded import TooCoarseError, distinct, is_float, largest, plus, reserve, sum_by, times, wide
-from swarmlang.compiler.scaling import Scaled, to_integers
+from swarmlang.arrays import Array, Floats, Ints
+from swarmlang.compiler import precision
+from swarmlang.compiler.formula import Comparison, Formula, Maximum, Terms, Test
+from swarmlang.compiler.guarded import largest, reserve, sum_by, times, wide
+from swarmlang.compiler.saturation import Saturation
+from swarmlang.compiler.scaling import Scaled, Uncollected, approximately, exactly
 from swarmlang.compiler.tidying import tidied
-from swarmlang.problem.problem import Decision, Kind, literal_offsets
+from swarmlang.problem.problem import Decision, Kind, Objective, literal_offsets
 from swarmlang.problem.rows import UNBOUNDED
 from swarmlang.problem.sums import Maxima, Products, Sums, Tests, runs
-
-_COARSEST = 1e-4  # the most rounding error that a row may have, as a share of its limit or its smaller terms
 
 _Entries = tuple[Array, Array, Array]  # owner, literal, weight
 
@@ -23,68 +25,101 @@ _Entries = tuple[Array, Array, Array]  # owner, literal, weight
 class Normaliser:
     def __init__(self, decisions: tuple[Decision, ...]) -> None:
         self._offsets = literal_offsets(decisions).astype(np.int32)
-        self._subsets = [decision.slots for decision in decisions if decision.kind is Kind.SUBSET]
+        self._literals = int(self._offsets[-1])
+        self._is_out = np.zeros(self._literals + 1, bool)  # by literal: it leaves a candidate out of a subset
+        for decision in decisions:
+            self._is_out[self._offsets[decision.slots]] = decision.kind is Kind.SUBSET
+        self._saturation = Saturation(self._unit)
 
-    def scaled(self, formula: Formula) -> Scaled:
-        return to_integers(self._sums(formula), largest(formula.magnitude()), slots=len(self._offsets) - 1)
+    def objective(self, formula: Formula, to_beat: float | None = None) -> Objective:
+        magnitude = largest(formula.magnitude())
+        if to_beat is not None:
+            formula = self._saturation.below(formula, np.array([to_beat + precision.NOISE * magnitude]))
+        size = magnitude if to_beat is None else largest(formula.magnitude())
+        sums = self._uncollected(formula)
+        if scaled := exactly(sums, size):
+            return Objective(self._collected(scaled.sums), scaled.unit, magnitude=magnitude)
+        rounded, unit, (error,) = approximately(sums, size)
+        smallest, least = precision.smallest_term(sums) / unit, formula.limits()[0][0] / unit
+        return Objective(self._collected(rounded), unit, int(error), float(smallest), float(least), magnitude)
 
-    def limited(self, formula: Formula, operator: str) -> tuple[Sums, Ints, Ints]:
-        """`formula OPERATOR 0`, as sums with no constant and their lower and upper limits."""
-        # A decimal constant beyond the reach of its terms, such as 1e30 for "no limit", settles its row as it stands.
-        settled = np.zeros(len(formula), bool)
-        if is_float(formula.constant):
-            settled = np.abs(formula.constant) > 0.51 * formula.magnitude()
-        holds = relate(operator, formula.constant, np.zeros(1, np.int64))
-        sums, error = self._row_by_row(formula.scaled(~settled) if settled.any() else formula)
-        # Rounding must not part two sides that are equal, so anything within its error counts as equal.
-        low, high = -sums.constant - error, -sums.constant + error
-        lower = {"==": low, ">=": low, ">": high + 1}.get(operator, -UNBOUNDED)
-        upper = {"==": high, "<=": high, "<": low - 1}.get(operator, UNBOUNDED)
-        lower, upper = np.where(settled, ~holds, lower), np.where(settled, UNBOUNDED, upper)
+    def limited(self, comparison: Comparison) -> tuple[Sums, Ints, Ints]:
+        """As sums with no constant, and their lower and upper limits."""
+        formula, operator = comparison.difference, comparison.operator
+        if formula.has_decimals:
+            sums, margin = self._with_decimals(formula, comparison.size)
+        else:
+            sums, margin = self._exactly(formula).sums, np.zeros(1, np.int64)  # type: ignore[union-attr]
+        sums = self._collected(sums)
+        low, high = -sums.constant - margin, -sums.constant + margin
+        lower = {"==": low, ">=": low, ">": high + 1}.get(operator, np.full(len(sums), -UNBOUNDED))
+        upper = {"==": high, "<=": high, "<": low - 1}.get(operator, np.full(len(sums), UNBOUNDED))
         return replace(sums, constant=np.zeros(len(sums), np.int64)), lower, upper
 
-    def _row_by_row(self, formula: Formula) -> tuple[Sums, Ints]:
-        """Integer sums and their errors, where only the sign of each row matters."""
-        scaled = self.scaled(formula)
-        if scaled.error.any():
-            sizes = formula.magnitude()
-            # Small rows are scaled up by powers of 256, or they would be lost in the large ones' rounding.
-            powers = np.log2(sizes.max() / np.where(sizes > 0, sizes, sizes.max())) // 8
-            if powers.any():
-                scaled = self.scaled(formula.scaled(256.0 ** np.minimum(powers, 100)))
-            if (scaled.error > _COARSEST * np.maximum(np.abs(scaled.sums.constant), scaled.typical)).any():
-                raise TooCoarseError
-        return scaled.sums, scaled.error
+    def _with_decimals(self, formula: Formula, size: Floats | None) -> tuple[Sums, Ints]:
+        """Integer sums with the same signs, and the margin within which each counts as zero."""
+        formula, is_open = precision.without_settled_rows(formula)
+        size = np.zeros(len(formula)) if size is None else size * is_open
+        if scaled := self._exactly(formula):
+            margin = precision.exact_margin(size, scaled.unit)
+            if not margin.any():
+                return scaled.sums, margin
+        formula = self._saturation.within(formula, precision.CLEAR * precision.tolerance(size))
+        terms = precision.TermSizes(self._uncollected(formula))
+        if scaled := self._exactly(formula):
+            margin = precision.exact_margin(size, scaled.unit)
+            terms.check(margin * float(scaled.unit), np.zeros(len(formula)))
+            return scaled.sums, margin
+        # Small rows are scaled up by powers of 256, or they would be lost in the large ones' rounding.
+        sizes = formula.magnitude()
+        factors = 256.0 ** np.minimum(np.log2(sizes.max() / np.where(sizes > 0, sizes, sizes.max())) // 8, 100)
+        scaled = approximately(self._uncollected(formula.scaled(factors)), sizes.max(), finest=terms.are_far_apart)
+        units = float(scaled.unit) / factors
+        equal, rounding = precision.tolerance(size), scaled.error * units + terms.noise
+        terms.check(equal, rounding)
+        return scaled.sums, np.minimum(np.ceil(np.maximum(equal, rounding) / units), 2.0**60).astype(np.int64)
 
-    def _sums(self, formula: Formula) -> Sums:
-        constant, entries, products, maxima, tests = formula.constant, [], [], [], []
+    def _exactly(self, formula: Formula) -> Scaled | None:
+        return exactly(self._uncollected(formula), largest(formula.magnitude()))
+
+    def _unit(self, formula: Formula) -> float:
+        """A number of which its every value is a multiple, or 0."""
+        return float(scaled.unit) if (scaled := self._exactly(formula)) else 0.0
+
+    def _uncollected(self, formula: Formula) -> Uncollected:
+        entries, products, maxima, tests = [], [], [], []
+        summands = np.zeros(len(formula), np.int64)
         for block in formula.blocks:
             if isinstance(block, Maximum):
-                maxima.append(Maxima(wide(block.owner), block.weight, block.starts, self._sums(block.options)))
+                maxima.append(Maxima(wide(block.owner), block.weight, block.starts, self._uncollected(block.options)))
             elif isinstance(block, Test):
-                tests.append(Tests(wide(block.owner), block.weight, *self.limited(block.formula, block.operator)))
+                tests.append(Tests(wide(block.owner), block.weight, *self.limited(block.comparison)))
             else:
                 for terms in tidied(block):
                     if len(terms.slots) > 1:
                         slots = np.column_stack(terms.slots)
                         products.append(Products(wide(terms.owner), wide(terms.weight), slots, terms.factors))
                     else:
-                        base, terms = self._without_base(terms, len(formula))
-                        constant = plus(constant, base)
                         entries.append(self._entries(terms))
-        linear = _matrix(entries, (len(formula), int(self._offsets[-1])))
-        return Sums(constant, linear, tuple(products), tuple(maxima), tuple(tests))
+                        summands += np.bincount(terms.owner, minlength=len(formula))
+        linear = _listed(entries, (len(formula), self._literals + 1))
+        return Uncollected(formula.constant, linear, tuple(products), tuple(maxima), tuple(tests), summands=summands)
 
-    def _without_base(self, terms: Terms, owners: int) -> tuple[Array, Terms]:
-        """What a subset's slots give when they are left out is a constant."""
-        (factor,), slot = terms.factors, terms.slots[0][0]
-        if not any(slots.start <= slot < slots.stop for slots in self._subsets) or not factor.tables[:, 0].any():
-            return np.zeros(owners, np.int64), terms
-        base = wide(factor.tables[:, :1])
-        constant = sum_by(terms.owner, times(terms.weight, base[factor.which, 0]), owners)
-        return constant, replace(terms, factors=(replace(factor, tables=plus(factor.tables, -base)),))
+    def _collected(self, sums: Sums) -> Sums:
+        """With like terms added up. What a subset's slots give when they are left out is a constant."""
+        (owner, literal), weight, constant = sums.linear.coords, sums.linear.data, sums.constant
+        is_out = self._is_out[literal]
+        if (is_constant := is_out | (literal == self._literals)).any():
+            constant = constant + sum_by(owner[is_constant], weight[is_constant], len(sums))
+            kept = literal < self._literals
+            owner, literal, weight = owner[kept], (literal + is_out)[kept], np.where(is_out, -weight, weight)[kept]
+        maxima = tuple(replace(block, options=self._collected(block.options)) for block in sums.maxima)
+        linear = _matrix(owner, literal, weight, (len(sums), self._literals))
+        return Sums(constant, linear, sums.products, maxima, sums.tests)
 
     def _entries(self, terms: Terms) -> _Entries:
+        if not terms.slots:
+            return terms.owner, np.full(len(terms.owner), self._literals), terms.weight
         (factor,) = terms.factors
         size, first = factor.tables.shape[1], self._offsets[terms.slots[0]]
         filled = np.count_nonzero(factor.tables, axis=1)
@@ -106,20 +141,20 @@ class Normaliser:
         return np.repeat(terms.owner, counts), np.repeat(first, counts) + value[cells], weights
 
 
-def _matrix(entries: list[_Entries], shape: tuple[int, int]) -> csr_array:
+def _listed(entries: list[_Entries], shape: tuple[int, int]) -> coo_array:
     if not entries:
-        return csr_array(shape, dtype=np.int64)
+        return coo_array(shape, dtype=np.int64)
     owner, literal, weight = entries[0] if len(entries) == 1 else map(np.concatenate, zip(*entries, strict=True))
-    owner, literal = owner.astype(np.int32, copy=False), literal.astype(np.int32, copy=False)
+    return coo_array((weight, (owner.astype(np.int32, copy=False), literal.astype(np.int32, copy=False))), shape=shape)
+
+
+def _matrix(owner: Ints, literal: Ints, weight: Ints, shape: tuple[int, int]) -> csr_array:
     cell = literal if shape[0] == 1 else owner * np.int64(shape[1]) + literal
     if (cell[1:] > cell[:-1]).all():
         starts = np.searchsorted(owner, np.arange(shape[0] + 1, dtype=np.int32)).astype(np.int32)
         # The weights may be a parameter's own array, so zeros are removed only from a copy.
         matrix = csr_array((weight, literal, starts), shape=shape, copy=not weight.all())
     else:
-        if is_float(weight):  # SciPy would add repeated cells without settling them
-            examples, group = distinct([cell], len(cell))
-            owner, literal, weight = owner[examples], literal[examples], sum_by(group, weight, len(examples))
         matrix = csr_array((weight, (owner, literal)), shape=shape)
     if not matrix.data.all():
         matrix.eliminate_zeros()

@@ -1,13 +1,18 @@
-"""Scales sums with decimals to integers: exactly where their numbers share a unit, and otherwise with a known error."""
+"""Scales sums with decimals to integers: exactly where their numbers share a unit, and otherwise with a known error.
+
+    0.25 x + 1.5 y     ->  1 x + 6 y, in units of 1/4
+
+Like terms are added up only afterwards, as integers, since a huge decimal would cost a small one its digits.
+"""
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import coo_array
 
 from swarmlang import limits
 from swarmlang.arrays import Array, Floats, Ints
@@ -18,15 +23,21 @@ _NOISE = 4e-15  # how far, relatively, a few floating-point operations move a va
 _SAMPLE = 1000
 
 
+@dataclass(frozen=True)
+class Uncollected(Sums):
+    """Sums in which `linear` may list a literal many times. Its one further column holds constants."""
+
+    summands: Ints = field(kw_only=True)  # for each sum, the most entries of `linear` that count at once
+
+
 class Scaled(NamedTuple):
     sums: Sums
     unit: Fraction  # what 1 stands for
     error: Ints  # for each sum, the most by which rounding changed it
-    typical: float = 0.0  # where it rounded: the size of the smaller terms, which says whether the error matters
 
 
-def to_integers(sums: Sums, magnitude: float, slots: int) -> Scaled:
-    """`magnitude` bounds the size of any partial sum."""
+def exactly(sums: Uncollected, magnitude: float) -> Scaled | None:
+    """In their common unit, if there is one. `magnitude` bounds the size of any partial sum."""
     exact = np.zeros(len(sums), np.int64)
     if not any(map(is_float, _arrays(sums))):
         if magnitude >= limits.MAGNITUDE:
@@ -37,9 +48,32 @@ def to_integers(sums: Sums, magnitude: float, slots: int) -> Scaled:
     try:
         whole = _changed(sums, lambda array: array, _with_whole_tables)
         unit = _common_unit(list(_weights(whole)), magnitude / limits.MAGNITUDE)
-        return Scaled(_changed(whole, lambda array: _rounded(array / float(unit))), unit, exact)
     except _NoUnitError:
-        return _approximately(sums, magnitude, slots)
+        return None
+    return Scaled(_changed(whole, lambda array: _multiples(array, unit)), unit, exact)
+
+
+def approximately(sums: Uncollected, magnitude: float, *, finest: bool = False) -> Scaled:
+    # 48 bits leave room for solvers that work in doubles; products, and values far below the largest, need more.
+    typical = _lower_quartile(sums) or magnitude
+    spread = math.inf if finest else math.log2(magnitude) - math.log2(typical)
+    bits = 56 if any(part.products for part in _parts(sums)) else min(max(48, spread + 30), 60)
+    power = min(math.floor(bits - math.log2(magnitude)), 1000)
+    rounded, error = _at_scale(sums, 2.0**power)
+    return Scaled(rounded, Fraction(2) ** -power, np.ceil(error).astype(np.int64))
+
+
+def _multiples(array: Array, unit: Fraction) -> Ints:
+    multiples = _rounded(array / float(unit))
+    if largest(multiples) > 2**50:  # too many digits for a quotient of doubles
+        beyond = np.abs(multiples) > 2**50
+        numbers, which = np.unique(array[beyond], return_inverse=True)
+        multiples[beyond] = np.array([round(_as_written(number) / unit) for number in numbers.tolist()])[which]
+    return multiples
+
+
+def _as_written(number: float) -> Fraction:
+    return Fraction(repr(number))
 
 
 class _NoUnitError(Exception):
@@ -91,16 +125,6 @@ def _with_whole_tables(products: Products) -> Products:
     return replace(products, weight=weight, factors=tuple(factors))
 
 
-def _approximately(sums: Sums, magnitude: float, slots: int) -> Scaled:
-    # 48 bits leave room for solvers that work in doubles; products, and values far below the largest, need more.
-    typical = _lower_quartile(sums) or magnitude
-    spread = math.log2(magnitude) - math.log2(typical)
-    bits = 56 if any(part.products for part in _parts(sums)) else min(max(48, spread + 30), 60)
-    power = min(math.floor(bits - math.log2(magnitude)), 1000)
-    rounded, error = _at_scale(sums, 2.0**power, slots)
-    return Scaled(rounded, Fraction(2) ** -power, np.ceil(error).astype(np.int64), typical * 2.0**power)
-
-
 def _lower_quartile(sums: Sums) -> float:
     """Of the sizes of a sample of the terms."""
     samples = []
@@ -117,16 +141,16 @@ def _quartile(values: Array) -> float:
     return float(sizes[len(sizes) // 4]) if len(sizes) else 0.0
 
 
-def _at_scale(sums: Sums, scale: float, slots: int) -> tuple[Sums, Floats]:
-    # A rounded weight is off by half at most, and each slot makes one literal true.
-    error = 0.5 * (1 + np.minimum(np.diff(sums.linear.indptr), slots))
+def _at_scale(sums: Sums, scale: float) -> tuple[Sums, Floats]:
+    assert isinstance(sums, Uncollected)
+    error = 0.5 * (1 + sums.summands)  # a rounded weight is off by half at most
     products, maxima = [], []
     for block in sums.products:
         block, worst = _products_at_scale(block, scale)
         products.append(block)
         error += worst * np.bincount(block.owner, minlength=len(sums))
     for nested in sums.maxima:
-        options, errors = _at_scale(nested.options, scale, slots)
+        options, errors = _at_scale(nested.options, scale)
         maxima.append(replace(nested, options=options))
         error += np.bincount(nested.owner, np.maximum.reduceat(errors, nested.starts[:-1]), len(sums))
     for tests in sums.tests:
@@ -180,11 +204,11 @@ def _arrays(sums: Sums) -> Iterator[Array]:
 def _changed(
     sums: Sums, weights: Callable[[Array], Array], products: Callable[[Products], Products] = lambda block: block
 ) -> Sums:
-    linear = csr_array((weights(sums.linear.data), sums.linear.indices, sums.linear.indptr), shape=sums.linear.shape)
-    return Sums(
-        weights(sums.constant),
-        linear,
-        tuple(products(replace(block, weight=weights(block.weight))) for block in sums.products),
-        tuple(replace(block, options=_changed(block.options, weights, products)) for block in sums.maxima),
-        tuple(replace(block, weight=weights(block.weight)) for block in sums.tests),
+    return replace(
+        sums,
+        constant=weights(sums.constant),
+        linear=coo_array((weights(sums.linear.data), sums.linear.coords), shape=sums.linear.shape),
+        products=tuple(products(replace(block, weight=weights(block.weight))) for block in sums.products),
+        maxima=tuple(replace(block, options=_changed(block.options, weights, products)) for block in sums.maxima),
+        tests=tuple(replace(block, weight=weights(block.weight)) for block in sums.tests),
     )

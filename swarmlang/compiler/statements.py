@@ -43,9 +43,12 @@ def candidates(unknown: Unknown) -> Parameter:
 
 
 class Statements:
-    def __init__(self, layout: Layout, *, itemised: bool = False) -> None:
-        """If `itemised`, rows keep every item of their rule, even where leaving one out would make far fewer."""
-        self.layout, self._itemised = layout, itemised
+    def __init__(self, layout: Layout, *, itemised: bool = False, to_beat: float | None = None) -> None:
+        """If `itemised`, rows keep every item of their rule, even where leaving one out would make far fewer.
+
+        Given an objective `to_beat`, the cost need only be right for the solutions that are at least as good.
+        """
+        self.layout, self._itemised, self._to_beat = layout, itemised, to_beat
         self._lowering, self._normaliser = Lowering(layout), Normaliser(layout.decisions)
         self._lowered: dict[Rule | Unknown, list[Rows]] = {}  # the search for keys has lowered some already
 
@@ -88,11 +91,13 @@ class Statements:
 
     def _objective(self, goal: Goal | None) -> Objective:
         if goal is None:
-            return Objective(self._normaliser.scaled(Formula(np.zeros(1, np.int64))).sums)
+            return self._normaliser.objective(Formula(np.zeros(1, np.int64)))
         with blaming(goal.body.span):
             formula = _rewritten(lambda body: self._lowering.value(body, ROOT), unfold(goal.body, self.layout), ())
-            sums, unit, error, typical = self._normaliser.scaled(-formula if goal.maximize else formula)
-        return Objective(sums, -unit if goal.maximize else unit, int(error[0]), typical, float(formula.magnitude()[0]))
+            if not goal.maximize:
+                return self._normaliser.objective(formula, self._to_beat)
+            objective = self._normaliser.objective(-formula, self._to_beat and -self._to_beat)
+        return replace(objective, unit=-objective.unit)
 
     def _readable(
         self, name: str, span: Span, clauses: tuple[Expr, ...], body: Expr, items: list[Variable] | None
@@ -111,7 +116,7 @@ class Statements:
             keep = items if self._itemised else ()
             for demand in _rewritten(lambda rule: list(demands(self._lowering, rule, ROOT)), everywhere, keep):
                 if len(demand.frame):
-                    limited = self._normaliser.limited(demand.formula, demand.operator)
+                    limited = self._normaliser.limited(demand.comparison)
                     yield Rows(name, span.line, _items(items, demand.frame), *limited)
 
 

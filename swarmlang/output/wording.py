@@ -41,9 +41,9 @@ def run_facts(result: Result) -> list[str]:
 def why_no_solution(result: Result) -> tuple[str, list[str]] | None:
     """A heading and the rules under it, where anything is known."""
     if result.violations:
-        heading = "The closest attempt broke:"
+        heading = f"{result.advice or ''} The closest attempt broke:".lstrip()
     elif result.status != "infeasible":
-        return None
+        return (result.advice, []) if result.advice else None
     elif not result.conflict:
         heading = "Time ended before the rules that clash were found."
     elif result.conflict_minimal:

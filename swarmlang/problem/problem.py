@@ -1,5 +1,6 @@
 """A compiled model: minimise one integer sum over finite slots, subject to rows."""
 
+import math
 from dataclasses import dataclass
 from enum import Enum
 from fractions import Fraction
@@ -61,7 +62,8 @@ class Objective:
     sums: Sums
     unit: Fraction = Fraction(1)  # negative for `maximize`
     error: int = 0  # the most by which rounding decimals to integers can have changed a cost
-    typical: float = 0.0  # where there is an error: the cost of one of the smaller terms
+    smallest: float = 0.0  # where there is an error: the cost of the smallest term, before it was rounded
+    least: float = -math.inf  # where there is an error: a cost that the terms' own ranges do not reach below
     magnitude: float = 0.0  # a size, in the user's units, that no partial sum of the objective passes
 
     @property

@@ -4,17 +4,17 @@ import math
 import sys
 import threading
 import time
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from swarmlang.arrays import Ints
 from swarmlang.compiler.pipeline import Compiled
-from swarmlang.errors import DataWarning, Error, InternalError, ModelError
+from swarmlang.errors import Error, InternalError, ModelError
 from swarmlang.evaluator.scoring import Number
 from swarmlang.problem.conflict import Conflict, Member
 from swarmlang.result import Result
@@ -22,17 +22,13 @@ from swarmlang.solving import background, registry
 from swarmlang.solving.clock import Clock, compilation
 from swarmlang.solving.islands import Crew, ThreadCrew
 from swarmlang.solving.options import DEFAULT_SECONDS, Options
+from swarmlang.solving.overtime import Overtime
 from swarmlang.solving.run import Run
 from swarmlang.solving.searcher import MakeSearcher
 from swarmlang.solving.verdict import cost_at_most, user_value, verdict
 
 _TICK = 0.05
 _GRACE = 0.5  # how long a stopped backend may take to hand in what it has
-_START_UP = 3.0  # a limit shorter than loading the solver takes still gets its first answer
-_TOO_COARSE = (
-    "the objective adds decimals so far apart in size that the smaller ones are lost, so the answer may be poor; "
-    "for a choice that is not allowed, write `forbidden` instead of a huge cost"
-)
 
 
 @dataclass(frozen=True)
@@ -54,15 +50,20 @@ class Driver:
         clock: Clock | None = None,
         crew: Callable[[MakeSearcher, Run], Crew] = ThreadCrew,
         progress: Callable[[Progress], None] | None = None,
+        enough: int | None = None,
     ) -> None:
-        """`load` is the time that reading and compiling the model took, and `clock` one that is already running."""
+        """`load` is the time that reading and compiling the model took, and `clock` one that is already running.
+
+        The run also ends at a cost of `enough`.
+        """
+        target = None if options.target is None else cost_at_most(compiled.problem.objective, options.target)
         self._compiled, self._options, self._load, self._progress = compiled, options, load, progress
         self._interrupted = False
         self._run = Run(
             # Checking and writing the answer take time too, in proportion to loading.
             seconds=options.seconds - min(load / 2, options.seconds / 20),
             iterations=options.iterations and int(options.iterations),
-            target=None if options.target is None else cost_at_most(compiled.problem.objective, options.target),
+            target=max((cost for cost in (target, enough) if cost is not None), default=None),
             seed=int(options.seed),
             threads=options.thread_count,
             clock=clock,
@@ -83,9 +84,11 @@ class Driver:
                 run.offer(start, problem.cost(start))
             if problem.objective.is_constant:
                 run.raise_bound(int(problem.objective.sums.constant[0]))
-            self._supervise(lambda: backend.solve(problem, settings, run), run)
-        if run.best and problem.objective.error > 1e-4 * max(abs(run.best.cost), problem.objective.typical):
-            warnings.warn(DataWarning(_TOO_COARSE), stacklevel=3)
+            overtime = Overtime(run, self._load)
+            for turn in overtime.turns():
+                self._supervise(partial(backend.solve, problem, settings, turn), turn, overtime.is_due)
+                if self._interrupted:
+                    break
         conflict = self._explain() if explain and run.findings.infeasible and run.best is None else None
         try:
             return verdict(self._compiled, self._options, run, self._load, conflict, self._interrupted)
@@ -113,8 +116,8 @@ class Driver:
         except ModelError:  # the rules, item by item, are too many to write out
             return None
 
-    def _supervise(self, work: Callable[[], Any], run: Run) -> Any:
-        """What `work` returns, or None if it had to be left behind."""
+    def _supervise(self, work: Callable[[], Any], run: Run, is_awaited: Callable[[], bool] = lambda: False) -> Any:
+        """What `work` returns, or None if it had to be left behind, which it is not while it `is_awaited`."""
         outcome: dict[str, Any] = {}
         done = threading.Event()
 
@@ -129,7 +132,7 @@ class Driver:
 
         background.start(attempt, run)
         try:
-            self._wait(done, run)
+            self._wait(done, run, is_awaited)
         except KeyboardInterrupt:
             self._interrupted = True
             run.stop()
@@ -143,14 +146,14 @@ class Driver:
             raise _explained(failure, self._options.backend) from failure
         return outcome.get("value")
 
-    def _wait(self, done: threading.Event, run: Run) -> None:
+    def _wait(self, done: threading.Event, run: Run, is_awaited: Callable[[], bool]) -> None:
         patience = math.inf
         while not done.wait(_TICK):
             if self._progress:
                 self._progress(self._snapshot())
             if run.stopped:
                 patience = min(patience, time.monotonic() + _GRACE)
-                if time.monotonic() > patience and (run.best or run.findings.proved or run.clock.elapsed > _START_UP):
+                if time.monotonic() > patience and not is_awaited():
                     return
 
     def _snapshot(self) -> Progress:
@@ -159,7 +162,7 @@ class Driver:
         return Progress(
             run.clock.elapsed,
             None if best is None else user_value(goal, best.cost),
-            None if bound is None else user_value(goal, bound),
+            None if bound is None else user_value(goal, bound - goal.error),
             run.clock.jit,
             lambda: verdict(self._compiled, self._options, run, self._load),
         )

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import sys
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 ROUND_SECONDS = 0.5
 ROUND_SLICES = 20
+_LONGEST_SLICE = 0.1  # seconds
 _NEIGHBOURS = 8  # an island hears from this many others, so that traffic grows only as fast as their number
 
 
@@ -48,6 +50,7 @@ class Report:
     iterations: int
     finished: bool
     infeasible: bool
+    effort: float  # in processor seconds
 
 
 class Island:
@@ -63,10 +66,13 @@ class Island:
         if orders.immigrants:
             searcher.welcome(orders.immigrants)
         limit, slices = (sys.maxsize, math.inf) if orders.iterations is None else (orders.iterations, ROUND_SLICES)
-        done = 0
+        done, effort = 0, 0.0
         while done < limit and slices and not searcher.finished:
             progress = orders.spent + orders.share_per_second * clock.elapsed + orders.share_per_iteration * done
+            began, jit = time.thread_time(), clock.jit
             done += searcher.advance(limit - done, min(progress, 1.0))
+            # A slice that loads or compiles a kernel is mostly start-up.
+            effort += min(time.thread_time() - began, _LONGEST_SLICE) * (clock.jit == jit)
             slices -= 1
             if not go_on(searcher) or clock.elapsed >= orders.seconds:
                 break
@@ -78,6 +84,7 @@ class Island:
             done,
             searcher.finished,
             searcher.infeasible,
+            effort,
         )
 
 
@@ -132,7 +139,7 @@ def search(make: MakeSearcher, run: Run) -> None:
             fresh = crew.work({number: order for number, order in orders.items() if order.iterations != 0})
             for report in fresh.values():
                 record(run, report)
-                run.count(report.iterations)
+                run.count(report.iterations, report.effort)
                 budget.done += report.iterations
             reports.update(fresh)
             if run.stopped or not members or budget.done >= (run.iterations or math.inf):

@@ -27,6 +27,7 @@ class Findings:
     infeasible: bool = False
     closest: Ints | None = None  # an infeasible attempt, shown where nothing feasible was found
     iterations: int = 0
+    effort: float = 0.0  # processor seconds spent on looking for solutions, rather than on starting up
     history: list[tuple[float, int]] = field(default_factory=list)  # (seconds, cost) at each improvement
     statistics: dict[str, Any] = field(default_factory=dict)  # a backend's own figures, as JSON values
 
@@ -104,9 +105,10 @@ class Run:
     def prove_infeasible(self) -> None:
         self.findings.infeasible = True
 
-    def count(self, iterations: int) -> None:
+    def count(self, iterations: int, effort: float = 0.0) -> None:
         with self._lock:
             self.findings.iterations += iterations
+            self.findings.effort += effort
 
     def search(self, make: MakeSearcher) -> None:
         """Run one searcher on each thread until this run stops or its iterations are spent."""

@@ -8,19 +8,20 @@ import numpy as np
 from swarmlang import labelling
 from swarmlang.arrays import Ints
 from swarmlang.compiler.pipeline import Compiled
-from swarmlang.errors import InternalError
+from swarmlang.errors import Error, InternalError
 from swarmlang.evaluator import scoring
 from swarmlang.evaluator.scoring import Number
 from swarmlang.problem.conflict import Conflict, Member
 from swarmlang.problem.problem import Objective
 from swarmlang.result import Result, Status, listed
 from swarmlang.solving.options import Options
+from swarmlang.solving.overtime import advice
 from swarmlang.solving.run import Run
 from swarmlang.solving.searcher import Solution
 from swarmlang.typed.model import Plan
 
-# Where decimals had to be rounded, `optimal` means within this share of the optimum.
-ROUNDING_TOLERANCE = 1e-6
+ROUNDING_TOLERANCE = 1e-6  # where decimals had to be rounded, `optimal` means within this share of the objective
+_NOTHING = 1e-9  # ... and an objective of 0, within this share of the smallest term
 _REPORT_IT = "this is a bug in swarmlang or in that backend, not in your model; try another backend, and report it"
 
 
@@ -37,15 +38,20 @@ def verdict(
     plan, objective = None, None
     violations: tuple[Member, ...] = ()
     status: Status = "infeasible" if findings.infeasible else "unknown"
+    limit = None if bound is None or model.goal is None or findings.infeasible else _limit(goal, bound)
     if best is not None:
         plan, objective = _checked(compiled, best, options.backend)
         if findings.infeasible or (bound is not None and bound > best.cost):
             raise InternalError(f"{options.backend} ruled out a solution that exists", help=_REPORT_IT)
-        status = "optimal" if model.goal is None or _is_optimal(goal, best.cost, bound) else "feasible"
+        is_optimal = model.goal is None
+        if objective is not None and limit is not None:
+            is_optimal = _is_near(goal, objective, limit) and bool(goal.error or bound == best.cost)
+            # Without rounding, a bound that meets the cost is the objective; the evaluator may print it otherwise.
+            if (is_optimal and not goal.error) or (objective - limit) * goal.unit < 0:
+                limit = objective
+        status = "optimal" if is_optimal else "feasible"
     elif findings.closest is not None and not findings.infeasible:
         violations = scoring.score(model, compiled.layout.decode(findings.closest)).violations
-    limit = None if bound is None or model.goal is None or findings.infeasible else user_value(goal, bound - goal.error)
-    limit = objective if status == "optimal" else limit
     seconds = {
         "load": load,
         "jit": run.clock.jit,
@@ -68,6 +74,7 @@ def verdict(
         conflict=listed(conflict.members) if conflict else [],
         conflict_minimal=bool(conflict and conflict.minimal),
         violations=listed(violations),
+        advice=advice(run, load, options.backend) if status == "unknown" and not interrupted else None,
         interrupted=interrupted,
         statistics=dict(findings.statistics),
         history=[(when, user_value(goal, cost)) for when, cost in history],
@@ -92,12 +99,14 @@ def gap(objective: Number | None, bound: Number | None) -> float | None:
     return 0.0 if objective == bound else abs(objective - bound) / abs(objective) if objective else None
 
 
-def _is_optimal(goal: Objective, cost: int, bound: int | None) -> bool:
-    if bound is None:
-        return False
-    if goal.error:
-        return cost - bound + 2 * goal.error <= ROUNDING_TOLERANCE * max(abs(cost), goal.typical)
-    return bound == cost
+def _limit(goal: Objective, bound: int) -> Number:
+    """What a bound on the cost says about the objective."""
+    return user_value(goal, math.floor(max(bound - goal.error, goal.least)))
+
+
+def _is_near(goal: Objective, objective: Number, limit: Number) -> bool:
+    room = ROUNDING_TOLERANCE * abs(objective) if objective else _NOTHING * goal.smallest * abs(goal.unit)
+    return abs(objective - limit) <= room
 
 
 def _checked(compiled: Compiled, best: Solution, backend: str) -> tuple[Plan, Number | None]:
@@ -107,6 +116,12 @@ def _checked(compiled: Compiled, best: Solution, backend: str) -> tuple[Plan, Nu
     score = scoring.score(compiled.model, plan)
     if score.violations:
         broken = score.violations[0]
+        if broken.line in compiled.rounded_lines and compiled.problem.is_feasible(best.values):
+            raise Error(
+                f"whether the best plan keeps {broken.name} depends on digits that decimals do not carry",
+                place=f"{compiled.model.source.name}:{broken.line}",
+                help="give the rule a little slack, or round its numbers, as in round(x, 6)",
+            )
         raise InternalError(
             f"{backend} gave an infeasible answer: it breaks {broken.name}, on line {broken.line}", help=_REPORT_IT
         )

@@ -46,9 +46,14 @@ class TypedModel:
 
     def walk(self, *others: Expr) -> Iterator[Expr]:
         """Every part of the rules, the objective and any `others`, and of the `let`s that they use."""
-        pending = [part for rule in self.rules for part in (*rule.clauses, rule.condition)]
-        pending += [*others, self.goal.body] if self.goal else others
-        while pending:
-            for node in pending.pop().walk():
-                yield node
-                pending += [node.definition.body] if isinstance(node, Use) else []
+        stated = [part for rule in self.rules for part in (*rule.clauses, rule.condition)]
+        return parts_of(*stated, *others, *([self.goal.body] if self.goal else []))
+
+
+def parts_of(*roots: Expr) -> Iterator[Expr]:
+    """Every part of these expressions, and of the `let`s that they use."""
+    pending = list(roots)
+    while pending:
+        for node in pending.pop().walk():
+            yield node
+            pending += [node.definition.body] if isinstance(node, Use) else []

@@ -85,8 +85,15 @@ def test_an_optimum_of_zero_is_proved_despite_rounding():
     assert (result.status, result.objective) == ("optimal", 0)
 
 
+def test_a_huge_stand_in_for_forbidden_leaves_the_other_decimals_their_digits():
+    text = "dim I\nparam w[I] = [1e20, 2.5, 2.5]\nvar x: subset I\nrequire sum(w[i] for i in x) <= 3\nmaximize count(x)"
+    assert swarmlang.parse(text).solve().objective == 1
+    result = swarmlang.parse(TEXT, {"cost": [[1e20, 2.5, 2.25], [1.25, 1e20, 1.5]]}).solve()
+    assert (result.status, result.objective) == ("optimal", 3.5)
+
+
 def test_decimals_too_far_apart_are_never_passed_over_in_silence():
-    with pytest.raises(swarmlang.ModelError, match="too far apart"):
-        swarmlang.parse("dim I\nparam w[I] = [1e20, 2.5, 2.5]\nvar x: subset I\nrequire sum(w[i] for i in x) <= 3")
     with pytest.warns(swarmlang.DataWarning, match="write `forbidden`"):
-        assert swarmlang.parse(TEXT, {"cost": [[1e20, 2.5], [1.25, 1e20]]}).solve().status == "feasible"
+        # The rule forbids the huge gain, which no term's own range shows.
+        text = f"{TEXT} - 1e20 * (job[1] < job[2])\nrequire job[1] > job[2]"
+        assert swarmlang.parse(text, {"cost": [[1.5, 2.5, 3], [1.25, 3.5, 2]]}).solve().status == "feasible"

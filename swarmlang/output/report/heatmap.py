@@ -143,7 +143,7 @@ def _numbers(means: Floats, shades: Floats) -> Iterator[Html]:
     height, width = means.shape
     if max(height, width) > _MOST_LABELS:
         return
-    texts = {cell: "×" if np.isnan(mean) else brief(mean) for cell, mean in np.ndenumerate(means)}
+    texts = {cell: "×" if np.isnan(mean) else brief(float(mean)) for cell, mean in np.ndenumerate(means)}
     characters = width * (max(map(len, texts.values())) + 0.5)
     if (means == 0).mean() > 0.5:  # so many zeros would hide the rest
         texts = {cell: text for cell, text in texts.items() if means[cell] != 0}

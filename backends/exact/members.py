@@ -50,7 +50,7 @@ class Members:
 
 
 def _key(rows: Rows, row: int) -> _Key:
-    return rows.name, rows.line, tuple(rows.items.labels(row))
+    return rows.items.of_rule(rows.name, rows.line, row)
 
 
 def _used_once(problem: Problem, decision: Decision) -> Rows:

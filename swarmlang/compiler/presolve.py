@@ -4,20 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from swarmlang.arrays import Bools, Ints
+from swarmlang.arrays import Ints
 from swarmlang.compiler.injections import as_injection
 from swarmlang.compiler.linear_rows import by_row, is_linear, without
 from swarmlang.problem.problem import Problem
 from swarmlang.problem.rows import Rows
+from swarmlang.problem.sums import runs
 
 
 def presolve(problem: Problem) -> Problem | None:
     """An equivalent problem, or None where it is plainly infeasible."""
     allowed, rules = problem.allowed.copy(), []
-    sizes = np.diff(problem.offsets) if problem.rules else 0  # this is large, and only rows need it
-    slot_of = np.repeat(np.arange(problem.slot_count, dtype=np.int32), sizes)
+    sizes = np.diff(problem.offsets)
+    slot_of = np.repeat(np.arange(problem.slot_count, dtype=np.int32), sizes if problem.rules else 0)  # this is large
     for rows in _with_equalities(problem.rules):
-        linear, (low, high) = is_linear(rows.sums), _reach(rows, slot_of, problem.offsets)
+        linear, (low, high) = is_linear(rows.sums), _reach(rows, slot_of, sizes)
         if (linear & ((high < rows.lower) | (low > rows.upper))).any():
             return None
         slots = slot_of[rows.sums.linear.indices]
@@ -25,7 +26,7 @@ def presolve(problem: Problem) -> Problem | None:
         idle = linear & (rows.lower <= low) & (high <= rows.upper)
         single = linear & ~idle & (first == last)
         if single.any():
-            allowed &= _allowed_by(rows.select(np.flatnonzero(single)), first[single], slot_of)
+            allowed[_ruled_out(rows.select(np.flatnonzero(single)), first[single], problem.offsets)] = False
         rules += without(rows, idle | single)
     decisions = []
     for decision in problem.decisions:
@@ -59,17 +60,17 @@ def _equality(first: Rows, second: Rows) -> Rows | None:
     return None if (first.sums.linear != second.sums.linear).nnz else replace(first, lower=lower, upper=upper)
 
 
-def _reach(rows: Rows, slot_of: Ints, offsets: Ints) -> tuple[Ints, Ints]:
+def _reach(rows: Rows, slot_of: Ints, sizes: Ints) -> tuple[Ints, Ints]:
     """The least and the most that the linear part of each row can be."""
     matrix = rows.sums.linear
     slots = slot_of[matrix.indices]
     begins = np.append(np.diff(slots, prepend=np.int32(-1)) != 0, True)
     begins[matrix.indptr] = True
-    if begins.all() and np.diff(offsets).min(initial=2) > 1:  # one literal a slot, as in every row about subsets
+    if begins.all() and sizes[slots].min(initial=2) > 1:  # one literal a slot, as in every row about subsets
         low, high = (by_row(np.add, pick(matrix.data, 0), matrix.indptr) for pick in (np.minimum, np.maximum))
         return low, high
     starts = np.flatnonzero(begins)  # of each slot's entries in each row
-    has_gaps = np.diff(starts) < np.diff(offsets)[slots[starts[:-1]]]
+    has_gaps = np.diff(starts) < sizes[slots[starts[:-1]]]
     row_starts = np.searchsorted(starts, matrix.indptr)
     limits = []
     for pick in (np.minimum, np.maximum):
@@ -78,14 +79,15 @@ def _reach(rows: Rows, slot_of: Ints, offsets: Ints) -> tuple[Ints, Ints]:
     return limits[0], limits[1]
 
 
-def _allowed_by(rows: Rows, slots: Ints, slot_of: Ints) -> Bools:
-    """The literals that rows of one slot each allow."""
+def _ruled_out(rows: Rows, slots: Ints, offsets: Ints) -> Ints:
+    """The literals that rows of one slot each do not allow."""
     matrix = rows.sums.linear
     row = np.repeat(np.arange(len(rows)), np.diff(matrix.indptr))
     holds = (rows.lower[row] <= matrix.data) & (matrix.data <= rows.upper[row])
     # A row that zero breaks rules out every value that it does not list.
     strict = (rows.lower > 0) | (rows.upper < 0)
-    needed = np.bincount(slots[strict], minlength=slot_of[-1] + 1)[slot_of]
-    allowed = np.bincount(matrix.indices[strict[row]], minlength=len(slot_of)) == needed
-    allowed[matrix.indices[~holds]] = False
-    return allowed
+    bound, needed = np.unique(slots[strict], return_counts=True)
+    sizes = offsets[bound + 1] - offsets[bound]
+    literals = runs(offsets[bound], sizes)
+    listed = np.bincount(np.searchsorted(literals, matrix.indices[strict[row]]), minlength=len(literals))
+    return np.append(matrix.indices[~holds], literals[listed < np.repeat(needed, sizes)])

@@ -14,6 +14,7 @@ from swarmlang.compiler.hazards import hazards
 from swarmlang.compiler.layout import Layout
 from swarmlang.compiler.lowering import Lowering
 from swarmlang.compiler.normalising import Normaliser
+from swarmlang.compiler.rerolling import rerolled
 from swarmlang.compiler.rewrites import rewrite
 from swarmlang.compiler.unfolding import unfold, unfold_clauses
 from swarmlang.data.values import Dimension, Parameter
@@ -53,8 +54,15 @@ class Statements:
         self._lowered: dict[Rule | Unknown, list[Rows]] = {}  # the search for keys has lowered some already
 
     def rules(self, model: TypedModel) -> tuple[Rows, ...]:
-        statements: list[Unknown | Rule] = [*model.unknowns, *model.rules]
-        rules = [rows for statement in statements for rows in self._rows_of(statement)]
+        rules = [rows for unknown in model.unknowns for rows in self._rows_of(unknown)]
+        for rule, statements in rerolled(model.rules):
+            try:
+                rules += self._rows_of(rule)
+            except ModelError:
+                if len(statements) == 1:
+                    raise
+                # One by one, they may be within reach; if not, the error names the right one.
+                rules += [rows for statement in statements for rows in self._rows_of(statement)]
         if goal := model.goal:
             rules += self._readable(goal.name, goal.span, (), unfold(goal.body, self.layout), None)
         return tuple(rules)

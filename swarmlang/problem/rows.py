@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from swarmlang.arrays import Ints
@@ -9,6 +10,13 @@ from swarmlang.data.values import Dimension, Label
 from swarmlang.problem.sums import Sums
 
 UNBOUNDED = 2**62  # no sum reaches it, so it stands for "no limit on this side"
+
+
+@dataclass(frozen=True, eq=False)
+class RuleNames(Dimension):
+    """Statements that were compiled as one. As the first dimension of some items, it says which of them each is of."""
+
+    lines: Sequence[int]
 
 
 @dataclass(frozen=True)
@@ -23,6 +31,14 @@ class Items:
 
     def labels(self, row: int) -> list[Label]:
         return [dim.labels[column[row]] for dim, column in zip(self.dims, self.columns, strict=True)]
+
+
+    def of_rule(self, name: str, line: int, row: int) -> tuple[str, int, tuple[Label, ...]]:
+        """The name and line of the statement that a row of this rule came from, and the row's own labels."""
+        labels = self.labels(row)
+        if self.dims and isinstance(names := self.dims[0], RuleNames):
+            name, line = str(labels.pop(0)), names.lines[self.columns[0][row]]
+        return name, line, tuple(labels)
 
 
 @dataclass(frozen=True)

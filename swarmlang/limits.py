@@ -3,7 +3,8 @@
 MODEL_CHARACTERS = 1_000_000
 NESTING = 100  # levels in one expression, with its `let`s written out
 EXPRESSION_PARTS = 100_000  # operators and operands in one expression, with its `let`s written out
-EXPANSION = 40_000_000  # summands, rule instances, table cells or literals made from one expression or decision
+EXPANSION = 40_000_000  # summands, table cells or literals made from one expression or decision
+RULE_INSTANCES = 16_000_000  # made from one statement
 MAGNITUDE = 2**62  # of any whole number, so that the difference of two still fits in 64 bits
 
 RANGE_ITEMS = 10_000_000

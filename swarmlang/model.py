@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -60,10 +61,11 @@ class Model:
 
     def __init__(self, source: Source, file: Path | None, data: Any, format: str | None) -> None:
         started = time.perf_counter()
-        self._program = parser.parse(source)
-        typed, files = frontend.bind(self._program, file.parent if file else Path(), data, format)
+        with _without_collecting():
+            self._program = parser.parse(source)
+            typed, files = frontend.bind(self._program, file.parent if file else Path(), data, format)
+            self._compiled = compile_model(typed)
         self._inputs = tuple(path.absolute() for path in (file, *files) if path)
-        self._compiled = compile_model(typed)
         self._load = time.perf_counter() - started
 
     def __repr__(self) -> str:
@@ -180,6 +182,18 @@ class Model:
             warnings.warn(DataWarning(message), stacklevel=3)
             return None
         return plan
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A long model is many small objects that all stay, so the garbage collector's passes over them find nothing."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 @contextmanager

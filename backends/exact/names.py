@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, islice, repeat
 
@@ -47,7 +47,7 @@ def column_names(problem: Problem, encoding: Encoding, width: int) -> list[str]:
 
 def row_names(encoding: Encoding, cycles: int, height: int) -> list[str]:
     names = (
-        _name(origin.name, origin.items.labels(row)) if origin.items else _name(f"{origin.name}.link", [])
+        _name(*origin.items.of_rule(origin.name, 0, row)[::2]) if origin.items else _name(f"{origin.name}.link", [])
         for origin, rows in encoding.row_blocks
         for row in rows.tolist()
     )
@@ -66,7 +66,7 @@ def unique(names: Iterable[str]) -> list[str]:
     return list(numbered())
 
 
-def _name(stem: str, labels: list[Label]) -> str:
+def _name(stem: str, labels: Sequence[Label]) -> str:
     name = f"{_ascii(stem)}({','.join(map(_ascii, labels))})" if labels else _ascii(stem)
     return ("_" * bool(RESERVED.match(name) or name.startswith(".")) + name)[:LONGEST]
 

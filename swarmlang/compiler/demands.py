@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from swarmlang import limits
 from swarmlang.compiler.formula import Comparison, Formula, add
 from swarmlang.compiler.frames import Frame, expand
+from swarmlang.compiler.guarded import reserve
 from swarmlang.compiler.lowering import Lowering
 from swarmlang.compiler.tabulation import Local
 from swarmlang.typed.building import compare, join, negate, operands_of
@@ -38,6 +40,7 @@ def demands(lowering: Lowering, condition: Expr, frame: Frame) -> Iterator[Deman
             yield from demands(lowering, join("or", [test, otherwise], span), frame)
         case Aggregate(operator="all"):
             inner, _, guards = expand(frame, condition.clauses)
+            reserve(len(inner), limits.RULE_INSTANCES, "rule instances")
             body = [] if condition.body == join("or", [], span) else [condition.body]
             yield from demands(lowering, join("or", [*map(negate, guards), *body], span), inner)
         case Aggregate(operator="any"):

@@ -219,8 +219,9 @@ class Formula:
                 sizes = np.maximum.reduceat(block.options.magnitude(), block.starts[:-1])
             for factor in block.factors if isinstance(block, Terms) else ():
                 cells = factor.tables.reshape(len(factor.tables), -1)
-                sizes *= np.maximum(cells.max(axis=1), -cells.min(axis=1).astype(float))[factor.which]
-            total += np.bincount(block.owner, sizes, len(self))
+                largest_cells = np.maximum(cells.max(axis=1), -cells.min(axis=1).astype(float))
+                sizes *= largest_cells[factor.which] if len(cells) > 1 else largest_cells
+            total += sizes.sum() if len(self) == 1 else np.bincount(block.owner, sizes, len(self))
         return total
 
     def test(self, operator: str) -> Formula:

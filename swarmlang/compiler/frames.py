@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from swarmlang import limits
 from swarmlang.arrays import Array, Ints
 from swarmlang.compiler.guarded import (
     blaming,
@@ -48,6 +49,7 @@ from swarmlang.typed.expressions import (
     Variable,
 )
 
+_ROOMY, _PART = 4_000_000, 250_000  # rows
 _RELATIONS = {
     "==": np.equal,
     "!=": np.not_equal,
@@ -100,27 +102,45 @@ class Expansion(NamedTuple):
 
 def expand(frame: Frame, clauses: Sequence[Expr]) -> Expansion:
     """Apply each filter as soon as its variables are bound, and loop over only what a sparse table lists."""
+    (whole,) = expand_in_parts(frame, clauses, limits.EXPANSION)
+    return whole
+
+
+def expand_in_parts(frame: Frame, clauses: Sequence[Expr], most: int = _ROOMY) -> Iterator[Expansion]:
+    """The same rows, in several parts if they are more than `most`, so that working on them takes little memory."""
     loops = {clause.variables[0]: clause for clause in clauses if isinstance(clause, For)}
     conditions = [part for clause in clauses if not isinstance(clause, For) for part in operands_of("and", clause)]
     guards = [condition for condition in conditions if not _is_known(condition, frame)]
     filters = [condition for condition in conditions if _is_known(condition, frame)]
-    owner = np.arange(len(frame), dtype=np.int32)
-    while True:
-        for condition in [condition for condition in filters if condition.free.isdisjoint(loops)]:
-            filters.remove(condition)
-            if not (holds := frame.column(condition)).all():
-                rows = np.flatnonzero(holds)
-                frame, owner = frame.take(rows), owner[rows]
-        if not loops:
-            return Expansion(frame, owner, guards)
-        first = next(iter(loops.values()))
+    for part, owner in _expand(frame, np.arange(len(frame), dtype=np.int32), loops, filters, most):
+        yield Expansion(part, owner, guards)
+
+
+def _expand(
+    frame: Frame, owner: Ints, loops: dict[Variable, For], filters: list[Expr], most: int
+) -> Iterator[tuple[Frame, Ints]]:
+    for condition in filters:
+        if condition.free.isdisjoint(loops) and not (holds := frame.column(condition)).all():
+            rows = np.flatnonzero(holds)
+            frame, owner = frame.take(rows), owner[rows]
+    if not loops:
+        yield frame, owner
+        return
+    filters = [condition for condition in filters if not condition.free.isdisjoint(loops)]
+    variable, first = next(iter(loops.items()))
+    entry, size = _sparse_entry(filters, loops), len(frame) * len(variable.type or ())
+    if size > most and len(loops) == 1 and len(frame) > 1 and not entry:
         with blaming(first.span):
-            entry = _sparse_entry(filters, loops)
-            counts, bound = _join(frame, entry, loops) if entry else _loop(frame, first)
-            columns = {key: np.repeat(column, counts) for key, column in frame.columns.items()}
-            owner = np.repeat(owner, counts)
-        frame = Frame(owner.shape, columns | bound)
-        loops = {variable: loop for variable, loop in loops.items() if variable not in bound}
+            reserve(size)
+        for rows in np.array_split(np.arange(len(frame)), min(size // _PART + 1, len(frame))):
+            yield from _expand(frame.take(rows), owner[rows], loops, filters, most)
+        return
+    with blaming(first.span):
+        counts, bound = _join(frame, entry, loops) if entry else _loop(frame, first)
+        columns = {key: np.repeat(column, counts) for key, column in frame.columns.items()}
+        owner = np.repeat(owner, counts)
+    loops = {variable: loop for variable, loop in loops.items() if variable not in bound}
+    yield from _expand(Frame(owner.shape, columns | bound), owner, loops, filters, most)
 
 
 def _is_known(expr: Expr, frame: Frame) -> bool:

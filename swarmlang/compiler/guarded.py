@@ -15,7 +15,7 @@ _HUGE = "use larger units; for a choice that is not allowed, write `forbidden` i
 
 
 class TooLargeError(Exception):
-    """An expansion would pass `limits.EXPANSION`."""
+    """An expansion would pass a limit. The arguments are its size, what that counts, and the limit."""
 
 
 class TooCoarseError(Exception):
@@ -36,14 +36,14 @@ def blaming(span: Span) -> Iterator[None]:
     except (TooLargeError, MemoryError) as error:
         size = "more than memory holds"
         if isinstance(error, TooLargeError):
-            size = f"{error.args[0]:.3g} terms; the limit is {limits.EXPANSION:,}"
+            size = "{:.3g} {}; the limit is {:,}".format(*error.args)
         hint = "loop over fewer dimensions at once, or filter on a sparse table (a parameter with `default 0`)"
         raise ModelError(f"this is too large: it expands to {size}", span, help=hint) from None
 
 
-def reserve(count: float) -> None:
-    if count > limits.EXPANSION:
-        raise TooLargeError(float(count))
+def reserve(count: float, limit: int = limits.EXPANSION, what: str = "terms") -> None:
+    if count > limit:
+        raise TooLargeError(float(count), what, limit)
 
 
 def is_float(*arrays: Array) -> bool:
@@ -55,7 +55,16 @@ def largest(array: Array) -> float:
 
 
 def wide(array: Array) -> Array:
+    if array.strides == (0,) and len(array):  # one number stays one
+        return np.broadcast_to(wide(array[:1].copy()), array.shape)
     return array if is_float(array) else array.astype(np.int64, copy=False)
+
+
+def narrow(array: Array) -> Array:
+    """In less memory: as one number, if all are the same, or in a type that holds them and their negatives."""
+    if not len(array) or array.min() == array.max():
+        return np.broadcast_to(array[:1].copy(), array.shape)
+    return array if is_float(array) else array.astype(np.min_scalar_type(-int(largest(array)) - 1), copy=False)
 
 
 def checked(result: Array, estimate: Floats) -> Array:

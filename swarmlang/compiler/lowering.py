@@ -1,15 +1,17 @@
 """Lowers an expression to a formula. Sums and products keep their shape, so that pair terms stay factored."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from swarmlang.arrays import Array, Ints
 from swarmlang.compiler.formula import BeyondQuadraticError, Comparison, Formula, Terms, add, maximum
-from swarmlang.compiler.frames import Frame, expand
+from swarmlang.compiler.frames import Expansion, Frame, expand, expand_in_parts
 from swarmlang.compiler.guarded import blaming, distinct, extreme_by, matches, plus, wide
 from swarmlang.compiler.layout import Layout
 from swarmlang.compiler.tabulation import Local
+from swarmlang.compiler.tidying import compacted
 from swarmlang.errors import ModelError
 from swarmlang.problem.sums import Factor
 from swarmlang.typed import decimals
@@ -119,12 +121,12 @@ class Lowering:
         narrow, group = frame.narrowed(expr)
         if len(narrow) < len(frame):
             return self._aggregate(expr, narrow).take(group)
+        if expr.operator == "sum":
+            parts = [self._summed(expr, part, len(frame)) for part in expand_in_parts(frame, expr.clauses)]
+            return _forgetting_items(add(parts), expr)
         inner, owner, guards = expand(frame, expr.clauses)
         passes = join("and", guards, expr.span)
         match expr.operator:
-            case "sum":
-                summands = self._product([*([passes] if guards else []), *operands_of("*", expr.body)], expr, inner)
-                return _forgetting_items(summands.placed(owner, len(frame)), expr)
             case "any" | "all":
                 wanted = expr.body if expr.operator == "any" else negate(expr.body)
                 cases = self.value(join("and", [passes, wanted], expr.span), inner).placed(owner, len(frame))
@@ -140,6 +142,11 @@ class Lowering:
             options = options - self.value(negate(passes), inner).scaled(drop)
         largest = options.largest_by(owner, len(frame))
         return largest if expr.operator == "max" else -largest
+
+    def _summed(self, expr: Aggregate, part: Expansion, owners: int) -> Formula:
+        passes = [join("and", part.guards, expr.span)] if part.guards else []
+        summands = self._product([*passes, *operands_of("*", expr.body)], expr, part.frame)
+        return compacted(summands.placed(part.owner, owners))
 
     def repeats(self, body: Expr, guards: list[Expr], frame: Frame, owner: Ints) -> tuple[Formula, Ints]:
         """Counts that are all at most 1 just if each owner's rows have different values, and the owner of each."""
@@ -187,6 +194,7 @@ def _forgetting_items(formula: Formula, total: Aggregate) -> Formula:
     """Once summed over, an item is no longer the same as any other, even in a second copy of the sum."""
     looped = set(bound_by(total.clauses))
 
+    @cache
     def forget(item: object) -> object:
         return object() if isinstance(item, tuple) and any(index.free & looped for index in item) else item
 

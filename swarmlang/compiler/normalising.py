@@ -97,8 +97,9 @@ class Normaliser:
             else:
                 for terms in tidied(block):
                     if len(terms.slots) > 1:
-                        slots = np.column_stack(terms.slots)
-                        products.append(Products(wide(terms.owner), wide(terms.weight), slots, terms.factors))
+                        slots = np.stack(terms.slots, axis=1, dtype=np.int32)
+                        factors = tuple(replace(factor, which=wide(factor.which)) for factor in terms.factors)
+                        products.append(Products(wide(terms.owner), wide(terms.weight), slots, factors))
                     else:
                         entries.append(self._entries(terms))
                         summands += np.bincount(terms.owner, minlength=len(formula))

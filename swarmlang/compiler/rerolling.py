@@ -7,7 +7,7 @@
 Scripts and spreadsheets write models like that.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import fields, replace
 
 import numpy as np
@@ -24,7 +24,7 @@ _COMMON_FIELDS = {field.name for field in fields(Expr)}
 
 def rerolled(rules: Sequence[Rule]) -> Iterator[tuple[Rule, list[Rule]]]:
     """Each rule to compile, with the statements that it stands for."""
-    groups: dict[Hashable, list[_Shape]] = {}
+    groups: dict[object, list[_Shape]] = {}
     for rule in rules:
         shape = _Shape(rule)
         groups.setdefault(shape.key, []).append(shape)
@@ -43,10 +43,10 @@ class _Shape:
     def __init__(self, rule: Rule) -> None:
         self.rule = rule
         self.constants: list[Constant] = []
-        self._numbers: dict[Hashable, int] = {}
+        self._numbers: dict[object, int] = {}
         self.key = tuple(self._key(part) for part in (*rule.clauses, rule.condition))
 
-    def _key(self, expr: Expr, is_exponent: bool = False) -> Hashable:
+    def _key(self, expr: Expr, is_exponent: bool = False) -> object:
         if isinstance(expr, Constant):
             self.constants.append(expr)
             if expr.type is not None:  # naming one item twice makes a term about fewer items
@@ -55,7 +55,7 @@ class _Shape:
             return type(expr.value), expr.value if is_kept else None
         if isinstance(expr, Variable):
             return _type(expr.type), self._numbered(expr.identity)
-        own: Hashable
+        own: object
         if isinstance(expr, Lookup):
             own = _table(expr.parameter)
         elif isinstance(expr, For):
@@ -63,17 +63,22 @@ class _Shape:
         else:
             own = tuple(getattr(expr, name) for name in expr.__dataclass_fields__ if name not in _COMMON_FIELDS)
         is_power = isinstance(expr, Apply) and expr.operator == "**"
-        return type(expr), own, *(self._key(arg, is_power and place > 0) for place, arg in enumerate(expr.args))
+        return (
+            type(expr),
+            _type(expr.type),
+            own,
+            *(self._key(arg, is_power and place > 0) for place, arg in enumerate(expr.args)),
+        )
 
-    def _numbered(self, thing: Hashable) -> int:
+    def _numbered(self, thing: object) -> int:
         return self._numbers.setdefault(thing, len(self._numbers))
 
 
-def _type(dim: Dimension | None) -> Hashable:
+def _type(dim: Dimension | None) -> object:
     return (type(dim), *dim.labels) if isinstance(dim, Loose) and len(dim) <= _SHORT else dim
 
 
-def _table(table: Parameter) -> Hashable:
+def _table(table: Parameter) -> object:
     if table.cells is None and table.forbidden is None:
         contents = table.values.tobytes() if len(table.values) <= _SHORT else id(table.values)
         return contents, table.values.dtype, _type(table.codomain), *map(_type, table.dims)
@@ -85,7 +90,7 @@ def _as_loop(group: list[_Shape]) -> Rule:
     names = RuleNames("statement", [shape.rule.name for shape in group], [shape.rule.span.line for shape in group])
     statement = Variable(first.span, type=names, name=names.name)
     columns = zip(*(shape.constants for shape in group), strict=True)
-    tables: dict[Hashable, Parameter] = {}
+    tables: dict[object, Parameter] = {}
 
     def varied(expr: Expr) -> Expr:
         if not isinstance(expr, Constant):

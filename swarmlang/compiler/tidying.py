@@ -7,17 +7,32 @@ from dataclasses import replace
 
 import numpy as np
 
-from swarmlang.compiler.formula import Terms
-from swarmlang.compiler.guarded import distinct, reserve, times
+from swarmlang.compiler.formula import Block, Formula, Terms
+from swarmlang.compiler.guarded import distinct, narrow, reserve, times
 from swarmlang.problem.sums import Factor
 
 # Two factors over the same two slots become one table while that stays this small.
 _FUSED_CELLS = 4_000_000
+_LONG = 100_000  # terms
 
 
 def tidied(block: Terms) -> Iterator[Terms]:
     parts = (_without_zeros(_fused(terms)) for terms in _with_distinct_slots(block))
     return (terms for terms in parts if len(terms.owner))
+
+
+def compacted(formula: Formula) -> Formula:
+    """With its long blocks of terms tidied now, and in as little memory as they can take."""
+    blocks: list[Block] = []
+    for block in formula.blocks:
+        if not isinstance(block, Terms) or len(block.owner) < _LONG or len(block.slots) < 2:
+            blocks.append(block)
+            continue
+        for terms in tidied(block):
+            factors = tuple(replace(factor, which=narrow(factor.which)) for factor in terms.factors)
+            slots = tuple(map(narrow, terms.slots))
+            blocks.append(Terms(narrow(terms.owner), narrow(terms.weight), slots, factors, terms.about))
+    return Formula(formula.constant, tuple(blocks))
 
 
 def _with_distinct_slots(terms: Terms) -> Iterator[Terms]:
@@ -69,13 +84,14 @@ def _without_zeros(terms: Terms) -> Terms:
     """Only the terms that can be other than zero, and the tables that they use."""
     counts = terms.weight != 0
     for factor in terms.factors:
-        counts &= np.take(factor.tables.reshape(len(factor.tables), -1).any(axis=1), factor.which)
+        if not (filled := factor.tables.reshape(len(factor.tables), -1).any(axis=1)).all():
+            counts &= np.take(filled, factor.which)
     if not counts.all():
         terms = terms.take(counts, terms.owner[counts])
     factors = []
     for factor in terms.factors:
-        used = np.bincount(factor.which, minlength=len(factor.tables)) > 0
-        if not used.all():
+        count = len(factor.tables)
+        if count > 1 and not (used := np.bincount(factor.which, minlength=count) > 0).all():
             factor = Factor(factor.axes, (np.cumsum(used) - 1)[factor.which], factor.tables[used])
         factors.append(replace(factor, tables=np.ascontiguousarray(factor.tables)))
     return replace(terms, factors=tuple(factors))

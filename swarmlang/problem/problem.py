@@ -94,6 +94,11 @@ class Problem:
     def slot_count(self) -> int:
         return len(self.offsets) - 1
 
+    @cached_property
+    def size(self) -> int:
+        """The number of its sums and terms."""
+        return self.objective.sums.size + sum(rows.sums.size for rows in self.rules)
+
     def evaluate(self, sums: Sums, values: Ints) -> Ints:
         literals = np.zeros(self.offsets[-1], np.int8)
         literals[self.offsets[:-1] + values] = 1

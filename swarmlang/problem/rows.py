@@ -32,7 +32,6 @@ class Items:
     def labels(self, row: int) -> list[Label]:
         return [dim.labels[column[row]] for dim, column in zip(self.dims, self.columns, strict=True)]
 
-
     def of_rule(self, name: str, line: int, row: int) -> tuple[str, int, tuple[Label, ...]]:
         """The name and line of the statement that a row of this rule came from, and the row's own labels."""
         labels = self.labels(row)

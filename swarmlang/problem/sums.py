@@ -105,6 +105,12 @@ class Sums:
     def is_linear(self) -> bool:
         return not (self.products or self.maxima or self.tests)
 
+    @property
+    def size(self) -> int:
+        """The number of sums and terms, at every depth."""
+        inner = [block.options for block in self.maxima] + [block.sums for block in self.tests]
+        return len(self) + self.linear.nnz + sum(map(len, self.products)) + sum(sums.size for sums in inner)
+
     def select(self, sums: Ints) -> Sums:
         """Only these sums, which are distinct, in this order."""
         renumber = np.full(len(self), -1)

@@ -28,6 +28,7 @@ from swarmlang.solving.searcher import MakeSearcher
 from swarmlang.solving.verdict import cost_at_most, user_value, verdict
 
 _TICK = 0.05
+_SECONDS_A_TERM = 6e-8
 _GRACE = 0.5  # how long a stopped backend may take to hand in what it has
 
 
@@ -60,8 +61,8 @@ class Driver:
         self._compiled, self._options, self._load, self._progress = compiled, options, load, progress
         self._interrupted = False
         self._run = Run(
-            # Checking and writing the answer take time too, in proportion to loading.
-            seconds=options.seconds - min(load / 2, options.seconds / 20),
+            # Checking and writing the answer take time too, in proportion to loading and to the number of terms.
+            seconds=options.seconds - min(load / 2, options.seconds / 20 + _SECONDS_A_TERM * compiled.problem.size),
             iterations=options.iterations and int(options.iterations),
             target=max((cost for cost in (target, enough) if cost is not None), default=None),
             seed=int(options.seed),

@@ -6,9 +6,11 @@ import os
 import re
 import sys
 import unicodedata
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from importlib.resources import files
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -47,11 +49,20 @@ def _parser() -> Lark:
     name, sources = f"tables.{sys.implementation.cache_tag}.pickle", f"{lark.__version__} {options} {grammar}"
     entry = Entry(folder, name, sources, os.environ.get("NUMBA_CACHE_DIR", ""))
     if tables := entry.read():
-        return Lark.load(io.BytesIO(tables))
+        return _hastened(Lark.load(io.BytesIO(tables)))
     built, saved = Lark(grammar, **options), io.BytesIO()
     built.save(saved)
     entry.write(saved.getvalue())
-    return built
+    return _hastened(built)
+
+
+def _hastened(parser: Lark) -> Lark:
+    """Most steps of parsing only pass an operand up a level of precedence, and need no new position."""
+    with suppress(AttributeError):  # a Lark with other internals
+        for rule in parser._callbacks:
+            if getattr(rule, "options", None) and rule.options.expand1 and not rule.alias and len(rule.expansion) == 1:
+                parser._callbacks[rule] = itemgetter(0)
+    return parser
 
 
 def _deepest_start(parsed: Tree) -> int | None:

@@ -42,12 +42,12 @@ class Result:
     conflict: list[dict[str, Any]]
     conflict_minimal: bool
     violations: list[dict[str, Any]]  # with status `unknown`: what the closest attempt broke
-    advice: str | None  # with status `unknown`: what used the time, and what to try
     interrupted: bool
     statistics: dict[str, Any]
     history: list[tuple[float, Number]] = field(repr=False)  # (seconds, objective) at each improvement
     _compiled: Compiled = field(repr=False, compare=False)
     _plan: Plan | None = field(repr=False, compare=False)
+    advice: str | None = None  # with status `unknown`: what used the time, and what to try
     _inputs: tuple[Path, ...] = field(default=(), repr=False, compare=False)  # files that `save` must not replace
 
     def to_dict(self) -> dict[str, Any]:

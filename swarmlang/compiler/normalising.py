@@ -40,6 +40,7 @@ class Normaliser:
         if scaled := exactly(sums, size):
             return Objective(self._collected(scaled.sums), scaled.unit, magnitude=magnitude)
         rounded, unit, (error,) = approximately(sums, size)
+        error += int(precision.NOISE * size / unit)  # that doubles bring, here and in solvers that work in them
         smallest, least = precision.smallest_term(sums) / unit, formula.limits()[0][0] / unit
         return Objective(self._collected(rounded), unit, int(error), float(smallest), float(least), magnitude)
 

@@ -41,7 +41,7 @@ maximize sum(likes[g, h] for g in Guest for h in Guest if table[g] == table[h])
 def result_of(text, solution, data=None):
     """The result of a run that found just this solution."""
     model, run = swarmlang.parse(text, data), Run()
-    values = model._start(solution)
+    values = model._compiled.layout.encode(model._start(solution))
     run.offer(values, model.problem.cost(values))
     return verdict(model._compiled, Options(), run, 0.0)
 

@@ -158,7 +158,7 @@ def test_without_a_solution_it_says_why(status, field, words):
     result = replace(empty, status=status, **{field: [{"name": "seats", "line": 8, "items": [2]}]})
     for page in (page_of(result), ElementTree.fromstring(notebook_table(result))):
         assert words in text_of(page) and texts(page, ".//li") == ["line 8: seats, for 2"]
-    assert texts(page_of(empty), ".//h2") == ["The model"]
+    assert texts(page_of(empty), ".//h2") == ["Why", "The model"]
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy swarmlang backends grammar benchmarks
+	$(BIN)/lint-imports --no-cache
 
 # Drops the compiled kernels.
 clean:

@@ -4,13 +4,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 from swarmlang.problem import cores
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.backend import Backend, NoSettings
-from swarmlang.solving.options import DEFAULT_SECONDS
-from swarmlang.solving.run import Run
+from swarmlang.runtime.backend import Backend, NoSettings
+from swarmlang.runtime.budget import DEFAULT_SECONDS
+from swarmlang.runtime.run import Run
 
 from . import flow
-from .exact import relaxation
-from .exact.prove import prove, try_to_prove
+from .exact.services import relaxation
+from .exact.services.prove import prove, try_to_prove
 from .families import specialist
 from .search import strongest
 
@@ -103,6 +103,6 @@ def _prove(problem: Problem, run: Run) -> None:
 
 
 def _improve(problem: Problem, run: Run) -> None:
-    from .exact.neighbourhoods import improve
+    from .exact.services.neighbourhoods import improve
 
     improve(problem, run)

@@ -3,9 +3,9 @@
 from functools import partial
 
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.backend import Backend, NoSettings
-from swarmlang.solving.run import Run
-from swarmlang.solving.searcher import MakeSearcher
+from swarmlang.runtime.backend import Backend, NoSettings
+from swarmlang.runtime.run import Run
+from swarmlang.runtime.searcher import MakeSearcher
 
 from . import flow
 from .families import specialist
@@ -34,9 +34,9 @@ def strongest(problem: Problem) -> MakeSearcher:
     if family and family.handles(problem):
         return partial(family.searcher, problem)
     if family:
-        from .general.guarded import guarded
+        from .general.side_constraints import with_side_constraints
 
-        return partial(guarded, family.searcher, problem)
+        return partial(with_side_constraints, family.searcher, problem)
     from .general.search import searcher
 
     return partial(searcher, problem)

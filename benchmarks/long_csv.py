@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from swarmlang.data.binder import Binder
+from swarmlang.data.binding.binder import Binder
 from swarmlang.errors import Source
 from swarmlang.syntax.parser import parse
 

@@ -12,11 +12,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from swarmlang.solving import registry
-
-from .instances import Instance, listed
-from .processes import python
-from .tables import print_table
+from benchmarks.instances import Instance, listed
+from benchmarks.processes import python
+from benchmarks.tables import print_table
+from swarmlang.runtime import registry
 
 Rows = Iterator[list[object]]
 COMMAND = ("-m", "swarmlang")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, sparse
 
-from swarmlang.arrays import Array
+from swarmlang.base.arrays import Array
 from swarmlang.problem import cores
 
 History = list[tuple[float, int]]  # (seconds, the core's cost) at each improvement that the peer reports

@@ -11,10 +11,9 @@ from pathlib import Path
 from statistics import mean
 
 import swarmlang
-
-from .instances import Instance, listed
-from .peers import build_c_tabu, run_c_tabu
-from .tables import print_table
+from benchmarks.instances import Instance, listed
+from benchmarks.peers import build_c_tabu, run_c_tabu
+from benchmarks.tables import print_table
 
 HEADER = ["instance", "C it/s", "tabu it/s", "ratio", "C gap", "tabu gap", "two threads / one"]
 

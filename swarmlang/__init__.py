@@ -9,6 +9,7 @@ The names in `__all__` are the public API.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from swarmlang.base.version import version
 from swarmlang.errors import DataError, DataWarning, Error, InternalError, ModelError, UsageError
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ def __getattr__(name: str) -> Any:
     if name in __all__:
         return getattr(import_module("swarmlang.model"), name)
     if name == "__version__":
-        return import_module("importlib.metadata").version("swarmlang")
+        return version()
     raise AttributeError(f"module 'swarmlang' has no attribute {name!r}")
 
 

@@ -12,26 +12,31 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from swarmlang import frontend, labelling
+from swarmlang.checker import frontend
 from swarmlang.compiler.pipeline import compile_model
-from swarmlang.data.table import Place
-from swarmlang.data.text import decode, read_bytes
+from swarmlang.data.cells.table import Place
+from swarmlang.data.sources.text import decode, read_bytes
 from swarmlang.errors import DataWarning, Source, UsageError
 from swarmlang.evaluator import scoring
 from swarmlang.output.files import EXPORT_SUFFIXES, as_path, check_writable, write_atomically
 from swarmlang.output.plans import read_plan, solution_in
 from swarmlang.problem.problem import Problem
-from swarmlang.result import Check, Result, listed
-from swarmlang.solving import registry, stages
-from swarmlang.solving.clock import Clock
+from swarmlang.result import Result
+from swarmlang.results import labelling
+from swarmlang.results.check import Check
+from swarmlang.results.outcome import listed
+from swarmlang.runtime import registry
+from swarmlang.runtime.clock import Clock
+from swarmlang.runtime.entry_points import GENERAL
+from swarmlang.runtime.islands import ThreadCrew
+from swarmlang.solving import stages
 from swarmlang.solving.driver import Progress
-from swarmlang.solving.islands import ThreadCrew
 from swarmlang.solving.options import Options, require
 from swarmlang.syntax import parser
 from swarmlang.typed.model import Plan
 
 if TYPE_CHECKING:
-    from swarmlang.verification import Verification
+    from swarmlang.results.verification import Verification
 
 File = str | PathLike[str]
 Given = Result | Mapping[str, Any] | File  # a solution: a result, its fields, its `solution`, or a saved one
@@ -103,7 +108,7 @@ class Model:
             result = stages.solve(
                 self._compiled, options, plan, load=self._load, clock=clock, crew=crew, progress=progress
             )
-        return replace(result, _inputs=self._inputs)
+        return Result(**vars(replace(result, _inputs=self._inputs)))
 
     def check(self, solution: Given | None = None) -> Check:
         """What the compiler found and, given a solution, its objective and every rule that it breaks."""
@@ -114,7 +119,7 @@ class Model:
             "rows": sum(map(len, problem.rules)),
             "pair_terms": sum(map(len, problem.objective.sums.products)),
         }
-        backends = registry.accepting(problem) if self._compiled.needs_backend else list(registry.GENERAL)
+        backends = registry.accepting(problem) if self._compiled.needs_backend else list(GENERAL)
         check = Check(self.structure, size, backends, _model=typed)
         if solution is None:
             if self._compiled.infeasible:
@@ -146,7 +151,7 @@ class Model:
         progress: Callable[[str], None] | None = None,
     ) -> Verification:
         """Prove the optimum and hold the heuristics against it, with the options of `swarmlang verify`."""
-        from swarmlang.verification import Verifier
+        from swarmlang.verifying.verifier import Verifier
 
         options = Options("auto", settings or {}, time_limit, iterations, None, seed or 0, threads)
         require("progress", progress, object, "a function", callable)

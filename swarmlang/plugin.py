@@ -13,9 +13,9 @@ from swarmlang.problem.cores import (
     SetPartitioning,
 )
 from swarmlang.problem.problem import Kind, Problem
-from swarmlang.solving.backend import Backend, setting
-from swarmlang.solving.run import Run
-from swarmlang.solving.searcher import Searcher, Solution
+from swarmlang.runtime.backend import Backend, setting
+from swarmlang.runtime.run import Run
+from swarmlang.runtime.searcher import Searcher, Solution
 
 __all__ = [
     "AxialAssignment",

@@ -81,8 +81,8 @@ def test_a_script_that_ends_while_cpsat_runs_exits_cleanly():
     """CP-SAT is held in a callback until after the solve has returned, and Python is slow to finish."""
     done = python(f"""
 import sys, threading, time, swarmlang
-from swarmlang.backends.exact import cpsat
-from swarmlang.solving import background
+from swarmlang.backends.exact.solvers import cpsat
+from swarmlang.runtime import background
 
 inside, ending = threading.Event(), threading.Event()
 

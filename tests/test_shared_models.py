@@ -5,7 +5,7 @@ import csv
 import pytest
 
 import swarmlang
-from tests.shared import shared
+from tests.support.shared import shared
 
 STRUCTURES = {
     "qap": "quadratic-assignment",

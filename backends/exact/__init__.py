@@ -1,7 +1,7 @@
-"""Exact solving through OR-Tools, and what `auto` borrows from it: bounds, proofs and exact neighbourhoods.
+"""Exact solving through OR-Tools. A problem comes in, and solutions, bounds and proofs go out.
 
-`linearise` turns a problem into a `program`. `widening` picks its columns by the `lp`, and `optimise` runs `cpsat` or
-`scip` on those until exact arithmetic agrees with the answer. `export` writes the same program to a file.
+Read `backends` first. `formulation/` writes the problem as an integer program, `solvers/` solves that, and `services/`
+has what `auto`, `export` and the explanation of conflicts build on both.
 """
 
 from .backends import CpSat, Mip

@@ -4,17 +4,17 @@ from functools import cache
 from typing import Any, Literal
 from weakref import WeakKeyDictionary
 
-from swarmlang.arrays import Ints
+from swarmlang.base.arrays import Ints
 from swarmlang.problem.conflict import Conflict
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.backend import Backend
-from swarmlang.solving.run import Run
+from swarmlang.runtime.backend import Backend
+from swarmlang.runtime.run import Run
 
-from .builder import Unsuitable
-from .feasibility import find_start
-from .linearise import Encoding, linearise
-from .optimise import offer
-from .solver import Solver
+from .formulation.builder import Unsuitable
+from .formulation.linearise import Encoding, linearise
+from .services.feasibility import find_start
+from .solvers.optimise import offer
+from .solvers.solver import Solver
 
 # Only building the linear form tells for certain whether it fits, so `refusal` keeps it for `solve`.
 _encodings: WeakKeyDictionary[Problem, Encoding | str] = WeakKeyDictionary()
@@ -33,7 +33,7 @@ class _Exact(Backend):
         return found if isinstance(found := _encodings[problem], str) else None
 
     def _solve(self, problem: Problem, solver: Solver, run: Run) -> None:
-        from .widening import optimise_with_lp
+        from .solvers.column_selection import optimise_with_lp
 
         encoding = _take_encoding(problem)
         offer(problem, _in_listed_order(problem, encoding.defaults), run)
@@ -47,12 +47,12 @@ class CpSat(_Exact):
     summary = "Exact: OR-Tools' CP-SAT. An iteration is a conflict."
 
     def solve(self, problem: Problem, settings: Any, run: Run) -> None:
-        from .cpsat import CPSAT
+        from .solvers.cpsat import CPSAT
 
         self._solve(problem, CPSAT, run)
 
     def explain(self, problem: Problem, run: Run) -> Conflict:
-        from .conflict import find_conflict
+        from .services.conflict import find_conflict
 
         return find_conflict(problem, run)
 
@@ -61,7 +61,7 @@ class Mip(_Exact):
     summary = "Exact: branch and cut with OR-Tools' SCIP, on one thread. An iteration is a node."
 
     def solve(self, problem: Problem, settings: Any, run: Run) -> None:
-        from .scip import SCIP
+        from .solvers.scip import SCIP
 
         run = run.part()
         run.say = cache(run.say)  # each round of columns would repeat that CP-SAT takes over
@@ -69,7 +69,7 @@ class Mip(_Exact):
         self._solve(problem, SCIP._replace(precision=2**30) if problem.objective.error else SCIP, run)
 
     def export(self, problem: Problem, format: Literal["mps", "lp"]) -> str:
-        from .export import export
+        from .services.export import export
 
         return export(problem, format)
 

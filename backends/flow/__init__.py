@@ -1,13 +1,16 @@
-"""Problems that have polynomial algorithms: linear assignment, network flows, and their bottleneck forms."""
+"""Problems that have polynomial algorithms: linear assignment, network flows, and their bottleneck forms.
+
+Any problem comes in, and its optimum goes out if it is one of those. Read `solve`, below, first.
+"""
 
 import threading
 from concurrent.futures import Future, wait
 
-from swarmlang.arrays import Ints
+from swarmlang.base.arrays import Ints
 from swarmlang.problem.cores import LinearAssignment, SetSystem
 from swarmlang.problem.problem import Problem
-from swarmlang.solving import background
-from swarmlang.solving.run import Run
+from swarmlang.runtime import background
+from swarmlang.runtime.run import Run
 
 from .process import SMALL
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from swarmlang.arrays import Array, Bools, Ints
+from swarmlang.base.arrays import Array, Bools, Ints
 from swarmlang.problem.cores import LinearAssignment
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 
 
 def assign(core: LinearAssignment, rounded: bool, run: Run) -> Ints | None:

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from swarmlang.arrays import Ints
-from swarmlang.compiler.linear_rows import by_row
+from swarmlang.base.arrays import Ints
+from swarmlang.problem.linear_rows import by_row
 from swarmlang.problem.problem import Problem
 from swarmlang.problem.sums import runs
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 
 from .matching import match
 from .network import route

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from swarmlang.arrays import Ints
-from swarmlang.compiler import linear_rows
+from swarmlang.base.arrays import Ints
+from swarmlang.problem import linear_rows
 from swarmlang.problem.problem import Decision, Kind, Problem
 
 

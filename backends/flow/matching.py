@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from swarmlang.arrays import Bools, Ints
+from swarmlang.base.arrays import Bools, Ints
 
 
 def match(allowed: Bools, stopped: Callable[[], bool] = lambda: False) -> Ints:

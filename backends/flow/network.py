@@ -10,9 +10,9 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
-from swarmlang.arrays import Bools, Ints
+from swarmlang.base.arrays import Bools, Ints
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 
 from .counts import as_counts, elements
 from .process import SMALL, Answer, flow_solver

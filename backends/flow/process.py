@@ -13,10 +13,10 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from swarmlang.arrays import Ints
-from swarmlang.solving.run import Run
+from swarmlang.base.arrays import Ints
+from swarmlang.runtime.run import Run
 
-from .. import or_tools
+from ..common import or_tools
 
 SMALL = 100_000  # choices; the hardest flows and assignments of this size take a few tenths of a second
 

@@ -1,1 +1,4 @@
-"""Generalised assignment: a tabu search over ejection chains, and Lagrangian bounds."""
+"""Generalised assignment. Its core comes in, and assignments and Lagrangian bounds go out.
+
+Read `search` first, and then `walk`, a tabu search over ejection chains.
+"""

@@ -6,10 +6,10 @@ agent's price rises with its load as jobs choose in turn, which breaks those tie
 
 import numpy as np
 
-from swarmlang.arrays import Array, Floats, Ints
+from swarmlang.base.arrays import Array, Floats, Ints
 
+from ..common.rng import shuffle
 from ..jit import kernel
-from ..rng import shuffle
 
 
 @kernel

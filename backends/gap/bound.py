@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from swarmlang.arrays import Floats, Ints
+from swarmlang.base.arrays import Floats, Ints
 from swarmlang.problem.cores import GeneralizedAssignment
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 
-from ..ascent import ROUNDING, ascend
+from ..common.dual_ascent import ROUNDING, ascend
 from ..jit import kernel, unsigned
 from .relaxation import Relaxation
 

@@ -8,18 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array, Ints
+from swarmlang.base.arrays import Array, Ints
 
+from ..common.records import Record, record_type
 from ..jit import helper, unsigned
-from ..records import Record, layout
 
 NONE = -1
 
 # A job's move from its giver, where it frees capacity, to a taker. `arrival` is `change` plus the taker's penalty.
-SHIFT = layout(job="i4", giver="i4", taker="i4", next="i4", freed="f8", needed="f8", change="f8", arrival="f8")
+SHIFT = record_type(job="i4", giver="i4", taker="i4", next="i4", freed="f8", needed="f8", change="f8", arrival="f8")
 # An agent's penalty: `over` for each unit of `excess` above zero, `under` (negative) below, and `now` in all.
 # `hope` is the most that a chain can gain there: all of the penalty, and the best shift away.
-GAUGE = layout(excess="f8", over="f8", under="f8", now="f8", hope="f8")
+GAUGE = record_type(excess="f8", over="f8", under="f8", now="f8", hope="f8")
 
 
 class Shifts(NamedTuple):

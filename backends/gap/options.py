@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from swarmlang.arrays import Floats, Ints
+from swarmlang.base.arrays import Floats, Ints
 
 MOST_OPTIONS = 200_000
 FAIRNESS = 3  # however dear, an agent's k-th way to take or shed a job ranks with a typical agent's 3k-th

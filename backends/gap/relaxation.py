@@ -5,12 +5,12 @@ from itertools import islice
 
 import numpy as np
 
-from swarmlang.arrays import Array, Floats, Ints
+from swarmlang.base.arrays import Array, Floats, Ints
 from swarmlang.problem.cores import GeneralizedAssignment
 
-from ..ascent import ROUNDING, ascend
-from ..regrets import regrets, typical_regret, worst_total
-from ..rng import random_state
+from ..common.dual_ascent import ROUNDING, ascend
+from ..common.regrets import regrets, typical_regret, worst_total
+from ..common.rng import random_state
 from .balance import rebalance
 
 MOST_STEPS = 1000

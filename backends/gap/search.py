@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Floats, Ints
+from swarmlang.base.arrays import Floats, Ints
 from swarmlang.problem.cores import GeneralizedAssignment
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.searcher import Searcher
+from swarmlang.runtime.searcher import Searcher
 
-from ..pacing import Epoch, PacedSearcher
-from ..records import records
-from ..rng import random_state
+from ..common.pacing import Epoch, PacedSearcher
+from ..common.records import records
+from ..common.rng import random_state
 from .chains import make_shifts
 from .options import Options
 from .relaxation import Relaxation

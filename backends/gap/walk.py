@@ -2,17 +2,17 @@
 
 from typing import NamedTuple
 
-from swarmlang.arrays import Array, Floats, Ints
+from swarmlang.base.arrays import Array, Floats, Ints
 
+from ..common.records import record_type
+from ..common.rng import below
 from ..jit import flat_kernel, helper
-from ..records import layout
-from ..rng import below
 from .chains import NONE, Shifts, best_chain, penalty
 
 LONGEST_BAN = 5
 TIGHTEN, RELAX = 1.03, 0.8  # an overloaded agent's weight grows each step; all shrink when none is overloaded
 
-TALLY = layout(step="i8", cost="i8", best_cost="i8", best_overload="f8")
+TALLY = record_type(step="i8", cost="i8", best_cost="i8", best_overload="f8")
 
 
 class Tables(NamedTuple):

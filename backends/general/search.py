@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from swarmlang.arrays import Ints
+from swarmlang.base.arrays import Ints
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.searcher import Searcher, Solution
+from swarmlang.runtime.searcher import Searcher, Solution
 
-from ..sharing import once_per_problem
-from .graph import Network
-from .menu import free_slots
-from .schedule import CLOSING, Climate, Ladder
+from ..common.per_problem import once_per_problem
+from .annealing.move_selection import free_slots
+from .annealing.schedule import CLOSING, Climate, Ladder
+from .annealing.walk import Walk
+from .graph.network import Network
 from .starts import enumerated, is_small, relaxed
-from .walk import Walk
 
 SLICE = 600  # iterations
 STAGES = 100  # changes of climate in a cycle, at least

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from swarmlang.arrays import Array, Bools, Ints
+from swarmlang.base.arrays import Array, Bools, Ints
 from swarmlang.problem.problem import Decision, Kind, Problem
 
 MOST_CELLS = 10**6  # in an assignment that is solved exactly, which takes cubic time

@@ -1,7 +1,7 @@
 """Steers a core's own search towards rules that it knows nothing of.
 
-A broken row about many slots gets a toll, which is added to the core's costs. The slots of a broken row about only a
-few are pinned, for a while, to their values in the best feasible solution.
+A broken row about many slots gets a Lagrange multiplier, which adds to the core's costs. The slots of a broken row
+about only a few are pinned, for a while, to their values in the best feasible solution.
 """
 
 from dataclasses import replace
@@ -9,18 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from swarmlang.arrays import Array, Bools, Floats, Ints
+from swarmlang.base.arrays import Array, Bools, Floats, Ints
 from swarmlang.problem import cores
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.searcher import Solution
+from swarmlang.runtime.searcher import Solution
 
-from ..records import Lists
-from .graph import Network
-from .walk import Walk
+from ..common.records import Lists
+from .annealing.walk import Walk
+from .graph.network import Network
 
 FEW_SLOTS = 4
 RELEASE = 0.15  # the share of pins that a round drops, in case they are no longer needed
-FINENESS = 256  # small linear costs are scaled up to this, so that a toll can be a fraction of one
+FINENESS = 256  # small linear costs are scaled up to this, so that a multiplier can be a fraction of one
 
 
 def bare(problem: Problem) -> Problem:
@@ -35,12 +35,12 @@ class Steering:
     def __init__(self, problem: Problem, network: Network, seed: int) -> None:
         self._problem, self._network = bare(problem), network
         self._random = np.random.default_rng(seed)
-        self._tolls, self._steps, self._directions = np.zeros((3, len(network.nodes)))  # by node; only rows have any
+        self._multipliers, self._steps, self._directions = np.zeros((3, len(network.nodes)))  # by node
         self._pinned = np.zeros(problem.slot_count, bool)
 
     def learn(self, attempt: Solution, best: Solution | None) -> None:
-        """Adjust to the core's latest answer. A toll's step grows while its direction holds, and halves at a turn."""
-        nodes = Walk(self._network, 0, attempt.values).state.ledger.nodes
+        """Adjust to the core's latest answer. A step grows while its direction holds, and halves at a turn."""
+        nodes = Walk(self._network, 0, attempt.values).state.totals.nodes
         limits = np.clip(nodes["total"], nodes["lower"], nodes["upper"])
         excess = np.where(nodes["violation"] > 0, nodes["total"] - limits, 0).astype(float)
         self._pinned &= self._random.random(len(self._pinned)) > RELEASE
@@ -53,14 +53,17 @@ class Steering:
         if fresh.any():  # the first guess is what mending cost, for each typical term of excess
             loss = best.cost - attempt.cost if best and best.cost > attempt.cost else nodes["step"][0]
             self._steps[fresh] = loss / np.abs(excess / nodes["step"]).sum() / nodes["step"][fresh]
-        tight = nodes["total"] == np.where(self._tolls > 0, nodes["upper"], nodes["lower"])
-        directions = np.where(excess != 0, np.sign(excess), -np.sign(self._tolls) * ~tight)
+        tight = nodes["total"] == np.where(self._multipliers > 0, nodes["upper"], nodes["lower"])
+        directions = np.where(excess != 0, np.sign(excess), -np.sign(self._multipliers) * ~tight)
         self._steps *= np.choose((directions * self._directions).astype(int) + 1, [0.5, 1.0, 1.4])
-        tolls = self._tolls + directions * self._steps
-        self._tolls, self._directions = np.where(tolls * self._tolls < 0, 0.0, tolls), directions
+        multipliers = self._multipliers + directions * self._steps
+        self._multipliers, self._directions = (
+            np.where(multipliers * self._multipliers < 0, 0.0, multipliers),
+            directions,
+        )
 
     def steered(self, best: Solution | None) -> tuple[Problem, list[Solution]]:
-        """The bare problem with tolls and pins, and `best` at the cost that it has there."""
+        """The bare problem with multipliers and pins, and `best` at the cost that it has there."""
         problem, graph = self._problem, self._network.graph
         core: Any = problem.core
         allowed = problem.allowed.copy()
@@ -68,25 +71,29 @@ class Steering:
             allowed[np.repeat(self._pinned, np.diff(problem.offsets))] = False
             allowed[problem.offsets[:-1] + best.values] = True
         name = "cost" if hasattr(core, "cost") else "linear"
-        costs, tolls = getattr(core, name), self._shaped_tolls(self._charges(graph.linear))
+        costs, multipliers = getattr(core, name), self._shaped_multipliers(self._charges(graph.linear))
         linear = isinstance(core, cores.SetSystem | cores.GeneralizedAssignment | cores.AxialAssignment)
-        scale = max(1, FINENESS // max(int(np.abs(costs).max()), 1)) if linear and tolls.any() else 1
+        scale = max(1, FINENESS // max(int(np.abs(costs).max()), 1)) if linear and multipliers.any() else 1
         room = 2.0**60 / problem.slot_count**2
-        tolls = np.rint((scale * tolls).clip(-room, room)).astype(np.int64)
-        changes = {name: scale * costs + tolls, "offset": 0}
+        multipliers = np.rint((scale * multipliers).clip(-room, room)).astype(np.int64)
+        changes = {name: scale * costs + multipliers, "offset": 0}
         if not isinstance(core, cores.LinearOrdering):
             changes["allowed"] = core.allowed & _shaped(core, allowed, np.logical_and)
         steered = replace(problem, allowed=allowed, core=replace(core, **changes))
         if not best:
             return steered, []
-        return steered, [Solution(best.values, scale * (best.cost - core.offset) + _paid(core, tolls, best.values))]
+        return steered, [
+            Solution(best.values, scale * (best.cost - core.offset) + _paid(core, multipliers, best.values))
+        ]
 
     def _charges(self, lists: Lists) -> Array:
-        """Each list's weights at their rows' tolls."""
+        """Each list's weights at their rows' multipliers."""
         keys = np.repeat(np.arange(len(lists.starts) - 1), np.diff(lists.starts))
-        return np.bincount(keys, self._tolls[lists.entries["node"]] * lists.entries["weight"], len(lists.starts) - 1)
+        return np.bincount(
+            keys, self._multipliers[lists.entries["node"]] * lists.entries["weight"], len(lists.starts) - 1
+        )
 
-    def _shaped_tolls(self, charges: Floats) -> Floats:
+    def _shaped_multipliers(self, charges: Floats) -> Floats:
         core = self._problem.core
         if isinstance(core, cores.SetSystem):
             return charges[1::2] - charges[::2]
@@ -95,10 +102,10 @@ class Steering:
         # A position counts the items ahead, so a charge that rises steadily with it is a cost on each of those.
         count, orders = len(core.cost), self._network.graph.rules.orders
         centred = np.arange(count) - (count - 1) / 2
-        tolls = np.tile(charges.reshape(count, count) @ centred / (centred @ centred), (count, 1))
+        multipliers = np.tile(charges.reshape(count, count) @ centred / (centred @ centred), (count, 1))
         pairs = np.repeat(np.arange(count), np.diff(orders.starts)), orders.entries["other"]
-        np.add.at(tolls, pairs, self._tolls[orders.entries["node"]] * orders.entries["weight"] / 2)
-        return tolls * ~np.eye(count, dtype=bool)
+        np.add.at(multipliers, pairs, self._multipliers[orders.entries["node"]] * orders.entries["weight"] / 2)
+        return multipliers * ~np.eye(count, dtype=bool)
 
 
 def _shaped(core: Any, by_literal: Floats | Bools, combine: np.ufunc) -> Array:
@@ -109,9 +116,9 @@ def _shaped(core: Any, by_literal: Floats | Bools, combine: np.ufunc) -> Array:
     return combine(by_literal[: count * first].reshape(count, -1, 1), by_literal[count * first :].reshape(count, 1, -1))
 
 
-def _paid(core: cores.Core, tolls: Ints, values: Ints) -> int:
+def _paid(core: cores.Core, multipliers: Ints, values: Ints) -> int:
     if isinstance(core, cores.SetSystem):
-        return int(tolls @ values)
+        return int(multipliers @ values)
     if isinstance(core, cores.LinearOrdering):
-        return int(tolls[values[:, None] < values].sum())
-    return int(tolls[np.arange(len(tolls)), *values.reshape(-1, len(tolls))].sum())
+        return int(multipliers[values[:, None] < values].sum())
+    return int(multipliers[np.arange(len(multipliers)), *values.reshape(-1, len(multipliers))].sum())

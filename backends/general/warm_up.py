@@ -1,6 +1,6 @@
 """Calls every kernel here, for `swarmlang warm`."""
 
-from ..warming import made_up, numbers, solve
+from ..common.made_up import made_up, numbers, solve
 
 MODEL = """
 dim Machine, Job

@@ -1,4 +1,8 @@
-"""How every kernel is compiled: cached on disk, without the GIL, and off the solve's clock."""
+"""How every kernel is compiled: cached on disk, without the GIL, and off the solve's clock.
+
+A Python function comes in, and a compiled one goes out. Read the decorators below first. The other files here are all
+that reaches into numba's internals.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,7 +14,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
 from swarmlang.errors import UsageError
-from swarmlang.solving.clock import compilation
+from swarmlang.runtime.clock import compilation
 
 from .caching import KernelCache, config
 from .linking import LinkOnly

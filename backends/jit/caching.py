@@ -1,4 +1,4 @@
-"""Keeps kernels in `swarmlang.cache`, in place of numba's own cache.
+"""Keeps kernels in `swarmlang.base.cache`, in place of numba's own cache.
 
 That one ignores a folder that it cannot write, fails on a damaged file or a full disk, can leave old code under a new
 index, and watches only the kernel's own file and not those of its helpers.
@@ -17,7 +17,7 @@ import numba
 from numba.core import caching, serialize
 from numba.core.compiler import CompileResult
 
-from swarmlang.cache import Entry
+from swarmlang.base.cache import Entry
 
 config: Any = numba.config  # its settings are made as it loads, so a type checker cannot see them
 

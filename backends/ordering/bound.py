@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array, Floats
+from swarmlang.base.arrays import Array, Floats
 from swarmlang.problem.cores import LinearOrdering
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 
 from ..jit import helper, kernel
 

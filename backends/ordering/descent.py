@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array, Ints
+from swarmlang.base.arrays import Array, Ints
 
+from ..common.rng import shuffle
 from ..jit import flat_kernel, helper, signed, unsigned
-from ..rng import shuffle
 from .landscape import Landscape
 
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array, Bools, Ints
+from swarmlang.base.arrays import Array, Bools, Ints
 
-from ..padding import aligned, whole_lanes
+from ..common.alignment import aligned, whole_lanes
 
 
 class Landscape(NamedTuple):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from swarmlang.arrays import Array, Ints
+from swarmlang.base.arrays import Array, Ints
 
+from ..common.rng import below, shuffle, uniform
 from ..jit import helper, kernel, signed, unsigned
-from ..rng import below, shuffle, uniform
 
 LONGEST_SCRAMBLE = 30
 

@@ -5,7 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from swarmlang.arrays import Array, Bools, Ints
+from swarmlang.base.arrays import Array, Bools, Ints
 from swarmlang.problem.rows import Rows
 from swarmlang.problem.sums import Factor, Sums
 

@@ -5,14 +5,14 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from swarmlang.arrays import Bools, Ints
+from swarmlang.base.arrays import Bools, Ints
 from swarmlang.problem.cores import LinearOrdering
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.searcher import Searcher
+from swarmlang.runtime.searcher import Searcher
 
+from ..common.pacing import Epoch, PacedSearcher
+from ..common.rng import random_state
 from ..flow.matching import match
-from ..pacing import Epoch, PacedSearcher
-from ..rng import random_state
 from .descent import descend, make_scratch
 from .landscape import build_landscape, find_pins
 from .population import breed, survivors

@@ -1,9 +1,9 @@
 """Calls every kernel here, for `swarmlang warm`."""
 
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 
-from ..warming import LARGE, SMALL, made_up, numbers, solve
+from ..common.made_up import LARGE, SMALL, made_up, numbers, solve
 from .bound import bound
 
 MODEL = """

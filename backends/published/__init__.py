@@ -1,4 +1,7 @@
-"""Five published methods, each as its paper has it, and the greedy baseline. See docs/methods.md."""
+"""Five published methods, each as its paper has it, and the greedy baseline.
+
+A classic problem's core comes in, and the method's solutions go out. Read docs/methods.md first, and then `method`.
+"""
 
 from .covering import AcoAc, AntColonySystem, AntColonySystemFc, AntSystem, AntSystemFc
 from .greedy import Greedy

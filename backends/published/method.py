@@ -10,8 +10,8 @@ import numpy as np
 
 from swarmlang.problem.cores import Core
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.run import Run
-from swarmlang.solving.searcher import Searcher, Solution
+from swarmlang.runtime.run import Run
+from swarmlang.runtime.searcher import Searcher, Solution
 
 # Kernels count the array entries that they touch and return after this many, even in the middle of an iteration.
 SLICE_WORK = 8_000_000

@@ -1,6 +1,6 @@
 """The pheromone rules that the ant methods share."""
 
-from swarmlang.arrays import Floats
+from swarmlang.base.arrays import Floats
 
 from ..jit import helper
 

@@ -1,11 +1,11 @@
 """Calls every kernel here, for `swarmlang warm`."""
 
-from swarmlang.solving import registry
+from swarmlang.runtime import registry
 
+from ..common.made_up import made_up, numbers, solve
 from ..ordering.warm_up import ordering
 from ..qap.warm_up import layout
 from ..sets.warm_up import set_system
-from ..warming import made_up, numbers, solve
 
 ASSIGNMENT = """
 dim Worker, Job

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array, Floats
+from swarmlang.base.arrays import Array, Floats
 
+from ..common.rng import uniform
 from ..jit import helper
-from ..rng import uniform
 
 ONE, TWO = np.uint64(1), np.uint64(2)  # unsigned indices spare a wraparound check at each level
 

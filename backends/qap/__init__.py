@@ -1,4 +1,8 @@
-"""Quadratic assignment: the `tabu` backend, the memetic search behind `search`, a bound and small proofs."""
+"""Quadratic assignment. Its core comes in, and assignments and bounds go out.
+
+Read `search` first: it drives the walks in `tabu/` with the parts in `memetic/`. `bound` and `proof` serve `auto`.
+This file has the `tabu` backend.
+"""
 
 from dataclasses import dataclass
 from functools import partial
@@ -7,8 +11,8 @@ import numpy as np
 
 from swarmlang.problem.cores import Core, LinearAssignment, QuadraticAssignment
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.backend import Backend, setting
-from swarmlang.solving.run import Run
+from swarmlang.runtime.backend import Backend, setting
+from swarmlang.runtime.run import Run
 
 
 @dataclass(frozen=True)
@@ -38,8 +42,8 @@ class Tabu(Backend):
         return None
 
     def solve(self, problem: Problem, settings: TabuSettings, run: Run) -> None:
-        from .matching import has_assignment
-        from .tabu import RobustTabu
+        from .allowed_sites import has_assignment
+        from .tabu.robust import RobustTabu
 
         core = as_quadratic(problem.core)
         if has_assignment(core.allowed):

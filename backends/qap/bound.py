@@ -8,16 +8,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from swarmlang.arrays import Array, Bools, Ints
+from swarmlang.base.arrays import Array, Bools, Ints
 from swarmlang.problem.cores import QuadraticAssignment
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 
 from ..jit import flat_kernel
 from . import spectrum
+from .allowed_sites import has_assignment
 from .duals import FORBIDDEN, Duals, assign_row, new_duals
 from .instance import both_directions
-from .matching import has_assignment
 
 SLICE_OPERATIONS = 30_000_000
 

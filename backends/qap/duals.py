@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array
+from swarmlang.base.arrays import Array
 
 from ..jit import helper
 

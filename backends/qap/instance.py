@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array, Bools, Ints
+from swarmlang.base.arrays import Array, Bools, Ints
 from swarmlang.problem.cores import QuadraticAssignment
 
-from ..padding import LANES, aligned, whole_lanes
-from .matching import usable
+from ..common.alignment import LANES, aligned, whole_lanes
+from .allowed_sites import usable
 
 
 class Matrices(NamedTuple):

@@ -14,7 +14,7 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from ..padding import LANES
+from ..common.alignment import LANES
 
 ALL_LANES = 2**LANES - 1
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array
+from swarmlang.base.arrays import Array
 from swarmlang.problem.cores import QuadraticAssignment
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 
 from ..jit import flat_kernel, helper
 from .bound import magnitude

@@ -10,19 +10,19 @@ from collections.abc import Generator
 
 import numpy as np
 
-from swarmlang.arrays import Bools, Ints
+from swarmlang.base.arrays import Bools, Ints
 from swarmlang.problem.cores import QuadraticAssignment
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.searcher import Hopeless, Searcher, Solution
+from swarmlang.runtime.searcher import Hopeless, Searcher, Solution
 
-from ..rng import random_state
-from .matching import has_assignment, random_assignment
-from .population import breed, join, new_breeding, survivors
-from .relaxation import Relaxation, Schedule, anneal, new_relaxation, restart, rounded, ticks_a_step
-from .rules import can_price, new_rules
-from .strategy import TICK_WORK, Epoch, Shape, choose_strategies
-from .walk import NEVER, Batch, Style, new_batch
-from .walker import Slices, WalkingSearcher
+from ..common.rng import random_state
+from .allowed_sites import has_assignment, random_assignment
+from .memetic.mean_field import Relaxation, Schedule, anneal, new_relaxation, restart, rounded, ticks_a_step
+from .memetic.population import breed, join, new_breeding, survivors
+from .memetic.strategy import TICK_WORK, Epoch, Shape, choose_strategies
+from .tabu.rules import can_price, new_rules
+from .tabu.walk import NEVER, Batch, Style, new_batch
+from .tabu.walker import Slices, WalkingSearcher
 
 ARCHIVE_SIZE = 30
 ARCHIVE_SPACING = 0.1  # as a share of the distance between random solutions

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from swarmlang.arrays import Floats, Ints
+from swarmlang.base.arrays import Floats, Ints
 
-from ..ascent import ROUNDING
+from ..common.dual_ascent import ROUNDING
 
 MOST_SITES = 1000  # eigenvalues take cubic time, and cannot be interrupted
 

@@ -4,13 +4,13 @@ import numpy as np
 
 from swarmlang.problem.cores import QuadraticAssignment
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 
-from ..warming import LARGE, SMALL, made_up, numbers, solve
+from ..common.made_up import LARGE, SMALL, made_up, numbers, solve
 from .bound import bound
 from .instance import Instance
+from .memetic.mean_field import Schedule, anneal, new_relaxation, restart
 from .proof import prove
-from .relaxation import Schedule, anneal, new_relaxation, restart
 
 MODEL = """
 dim Facility, Site

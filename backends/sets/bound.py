@@ -1,9 +1,9 @@
 """The Lagrangian bound of a cover, partition or packing, with its linear extra rows."""
 
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 
-from ..rng import random_state
+from ..common.rng import random_state
 from .instance import instance_of
 from .prices import cold_relaxation
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from swarmlang.arrays import Ints
+from swarmlang.base.arrays import Ints
 from swarmlang.problem.cores import SetSystem
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.searcher import Solution
+from swarmlang.runtime.searcher import Solution
 
-from ..sharing import once_per_problem
+from ..common.per_problem import once_per_problem
 from .narrowing import Part, is_solution, narrow
 from .system import System, system_of
 

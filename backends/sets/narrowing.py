@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array, Ints
+from swarmlang.base.arrays import Array, Ints
 
 from ..jit import flat_kernel, helper
 from .system import Lists, System, span

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array, Floats, Ints
+from swarmlang.base.arrays import Array, Floats, Ints
 
+from ..common.rng import below, shuffle
 from ..jit import flat_kernel, helper
-from ..rng import below, shuffle
 from .system import CALL_WORK, Lists, System, span
 
 SWEEPS = 20  # over the core, between two pricings of every column

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from swarmlang.arrays import Array, Bools, Ints
+from swarmlang.base.arrays import Array, Bools, Ints
 
+from ..common.rng import below, random_state
 from ..jit import flat_kernel, helper, signed
-from ..rng import below, random_state
-from .guide import Guide
+from .core_columns import CoreColumns
 from .instance import Incumbent
 from .rounding import take_in_order
 from .system import STEP_WORK, Lists, transposed
-from .tree import Tree, visit
+from .tree.branch_and_bound import Tree, visit
 
 TREE_NODES = 30
 TREE_COLUMNS = 15  # a dive hands over to a tree when about this many columns are still to be chosen
@@ -24,13 +24,13 @@ LINKED = 0.7  # the share of neighbourhoods that are one linked region
 
 
 class Refiner:
-    def __init__(self, guide: Guide, best: Incumbent, ceiling: int, random: np.random.Generator) -> None:
-        self._guide, self._best, self._ceiling, self._random = guide, best, ceiling, random
+    def __init__(self, core_columns: CoreColumns, best: Incumbent, ceiling: int, random: np.random.Generator) -> None:
+        self._core_columns, self._best, self._ceiling, self._random = core_columns, best, ceiling, random
         self._rng = random_state(int(random.integers(2**32)))
         system = self._system = best.system
         lines = system.row_count + len(system.room)
         self._core_size = CORE_PER_LINE * lines + 1000
-        self._likely = transposed(system.rows, guide.ranking[: 2 * lines], system.row_count)
+        self._likely = transposed(system.rows, core_columns.ranking[: 2 * lines], system.row_count)
         self._reach = 10.0  # how many of a solution's columns a neighbourhood frees
 
     def run(self) -> Iterator[int]:
@@ -57,8 +57,8 @@ class Refiner:
 
     def _dive(self, current: Incumbent) -> Iterator[int]:
         """Take the columns with the largest shares, a few at a time, and price what is left again."""
-        core = self._guide.core(self._core_size, self._best)
-        node = self._guide.node(core, core[:0])
+        core = self._core_columns.core(self._core_size, self._best)
+        node = self._core_columns.node(core, core[:0])
         yield STEP_WORK + len(self._system.cost)
         while seen := (yield from visit(node, current, self._rng)):
             shares = seen.node.shares
@@ -78,9 +78,9 @@ class Refiner:
     def _solve_neighbourhood(self, current: Incumbent, chosen: Ints) -> Iterator[int]:
         """Free some columns and search what they leave open. A tie is welcome, since it moves along a plateau."""
         kept = chosen[~self._freed(chosen)]
-        free = np.setdiff1d(self._guide.core(self._core_size, current), kept, assume_unique=True)
+        free = np.setdiff1d(self._core_columns.core(self._core_size, current), kept, assume_unique=True)
         found = Incumbent(self._system, current.cost + 1)
-        tree = Tree(self._guide.node(free, kept), found, self._rng)
+        tree = Tree(self._core_columns.node(free, kept), found, self._rng)
         yield 3 * STEP_WORK + len(self._system.cost) + 10 * len(free)
         yield from tree.explore(TREE_NODES)
         if found.chosen is not None:
@@ -95,7 +95,7 @@ class Refiner:
             marked = np.zeros(len(self._system.cost), bool)
             _mark_region(self._system.rows, self._likely, owners, marked, np.empty(count + 1, np.int64), self._rng)
             return marked[chosen]
-        freed[np.argsort(self._guide.shares[chosen] + self._random.random(len(chosen)))[:count]] = True
+        freed[np.argsort(self._core_columns.shares[chosen] + self._random.random(len(chosen)))[:count]] = True
         return freed
 
 

@@ -4,7 +4,7 @@ from collections.abc import Generator
 
 import numpy as np
 
-from swarmlang.arrays import Bools, Floats, Ints
+from swarmlang.base.arrays import Bools, Floats, Ints
 
 from ..jit import flat_kernel, helper, signed
 from .system import Lists, System, span

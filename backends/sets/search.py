@@ -6,17 +6,17 @@ import numpy as np
 
 from swarmlang.problem.cores import SetSystem
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.searcher import Hopeless, Searcher, Solution
+from swarmlang.runtime.searcher import Hopeless, Searcher, Solution
 
-from ..rng import random_state
-from .guide import Guide
+from ..common.rng import random_state
+from .core_columns import CoreColumns
 from .instance import Incumbent, Instance, instance_of
-from .local import LocalSearch
+from .local.restarts import LocalSearch
 from .prices import Relaxation, cold_relaxation
 from .refining import Refiner
 from .rounding import greedy_order, take_in_order
 from .system import STEP_WORK
-from .tree import Tree
+from .tree.branch_and_bound import Tree
 
 ITERATION_WORK = 100_000
 SLICE_WORK = 8_000_000
@@ -84,11 +84,11 @@ class SetSearcher(Searcher):
         relaxation = cold_relaxation(system, self._rng)
         pricing = self._price(relaxation)
         yield from _some(pricing)
-        guide = Guide(system, relaxation)
+        core_columns = CoreColumns(system, relaxation)
         yield STEP_WORK + 4 * system.size
-        refiner = Refiner(guide, best, self._instance.ceiling, self._random)
-        local = LocalSearch(guide, best, self._random)
-        yield from self._take_turns([self._prove(pricing, guide), refiner.run(), local.run()])
+        refiner = Refiner(core_columns, best, self._instance.ceiling, self._random)
+        local = LocalSearch(core_columns, best, self._random)
+        yield from self._take_turns([self._prove(pricing, core_columns), refiner.run(), local.run()])
 
     def _price(self, relaxation: Relaxation) -> Iterator[int]:
         for work in relaxation.improve(self._incumbent.cost, ROOT_ROUNDS, ROOT_TOLERANCE):
@@ -105,20 +105,20 @@ class SetSearcher(Searcher):
             spent[turn] += work * (1 if turn == leader else FAVOUR)
             yield work
 
-    def _prove(self, pricing: Iterator[int], guide: Guide) -> Iterator[int]:
+    def _prove(self, pricing: Iterator[int], core_columns: CoreColumns) -> Iterator[int]:
         """Finish the pricing, then search every column that it cannot rule out; again if a tree runs out of memory."""
         system, best = self._system, self._incumbent
         while (yield from _some(pricing)):
-            guide.rank()
+            core_columns.rank()
         while True:
-            free = guide.core(len(system.cost), best)
+            free = core_columns.core(len(system.cost), best)
             yield STEP_WORK + 4 * len(system.cost)
             if system.size * len(free) > TREE_SIZE * len(system.cost) and best.chosen is not None:
                 cost = best.cost
                 while best.cost == cost:
                     yield SLICE_WORK
                 continue
-            tree = Tree(guide.node(free, free[:0]), best, self._rng)
+            tree = Tree(core_columns.node(free, free[:0]), best, self._rng)
             for work in tree.explore():
                 self._bound = max(self._bound, tree.bound)
                 yield work

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from swarmlang.arrays import Array, Floats, Ints
+from swarmlang.base.arrays import Array, Floats, Ints
 from swarmlang.problem.cores import SetCovering, SetPacking, SetSystem
 from swarmlang.problem.rows import UNBOUNDED, Rows
 

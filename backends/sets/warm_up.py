@@ -3,9 +3,9 @@
 import numpy as np
 
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 
-from ..warming import made_up, numbers, solve
+from ..common.made_up import made_up, numbers, solve
 from .bound import bound
 
 MODEL = """

@@ -1,1 +1,4 @@
-"""Three-index assignment, axial and quadratic: two permutations of the same items."""
+"""Three-index assignment, axial and quadratic. A core comes in, and two permutations and a bound go out.
+
+Read `search` first, which chooses `axial` or `quadratic`.
+"""

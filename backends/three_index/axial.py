@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from swarmlang.arrays import Floats, Ints
+from swarmlang.base.arrays import Floats, Ints
 from swarmlang.problem.cores import AxialAssignment
 
-from ..pacing import PacedSearcher
-from ..regrets import regrets, worst_total
+from ..common.pacing import PacedSearcher
+from ..common.regrets import regrets, worst_total
 from .deepening import deepen
 from .kicks import kicked
 from .prices import reduced_costs, value_prices

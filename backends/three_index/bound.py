@@ -8,13 +8,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from swarmlang.arrays import Floats, Ints
+from swarmlang.base.arrays import Floats, Ints
 from swarmlang.problem.cores import AxialAssignment, FactoredPairs, Quadratic3dAssignment
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 
-from ..ascent import ROUNDING
-from ..regrets import regrets, worst_total
+from ..common.dual_ascent import ROUNDING
+from ..common.regrets import regrets, worst_total
 from .pairs import folded_row
 from .prices import value_prices
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Bools, Ints
+from swarmlang.base.arrays import Bools, Ints
 
-from ..ascent import ROUNDING
-from ..regrets import cheapest_choices, regrets, worst_total
+from ..common.dual_ascent import ROUNDING
+from ..common.regrets import cheapest_choices, regrets, worst_total
 from .prices import reduced_costs, value_prices
 from .tree import explore, plant
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from swarmlang.arrays import Ints
+from swarmlang.base.arrays import Ints
 
 
 def kicked(values: Ints, most: int, generator: np.random.Generator) -> Ints:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array, Ints
+from swarmlang.base.arrays import Array, Ints
 from swarmlang.problem.cores import FactoredPairs, Quadratic3dAssignment
 
 

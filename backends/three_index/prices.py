@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from swarmlang.arrays import Floats
+from swarmlang.base.arrays import Floats
 
-from ..ascent import ROUNDING, ascend
+from ..common.dual_ascent import ROUNDING, ascend
+from ..common.regrets import typical_regret, worst_total
 from ..jit import kernel, unsigned
-from ..regrets import typical_regret, worst_total
 
 
 def value_prices(regret: Floats, patience: float) -> Iterator[tuple[float, Floats]]:

@@ -5,11 +5,11 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from swarmlang.arrays import Ints
+from swarmlang.base.arrays import Ints
 from swarmlang.problem.cores import Quadratic3dAssignment
 
-from ..pacing import PacedSearcher
-from ..rng import random_state
+from ..common.pacing import PacedSearcher
+from ..common.rng import random_state
 from .kicks import kicked
 from .pairs import Pairs, fold_pairs
 from .tabu import Walk, approach, start_walk, walk_on

@@ -2,7 +2,7 @@
 
 from swarmlang.problem.cores import AxialAssignment, Quadratic3dAssignment
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.searcher import Searcher
+from swarmlang.runtime.searcher import Searcher
 
 from .axial import AxialSearch
 from .quadratic import QuadraticSearch

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array, Bools, Ints
+from swarmlang.base.arrays import Array, Bools, Ints
 
+from ..common.records import record_type
+from ..common.rng import below
 from ..jit import flat_kernel, helper, signed, unsigned
-from ..records import layout
-from ..rng import below
 from .pairs import Pairs
 
-TALLY = layout(step="i8", cost="i8", forbidden="i8", best_cost="i8", best_forbidden="i8")
+TALLY = record_type(step="i8", cost="i8", forbidden="i8", best_cost="i8", best_forbidden="i8")
 FIRST, SECOND, BOTH = 1, 2, 3
 LIFTED = -1
 

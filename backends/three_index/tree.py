@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array, Floats, Ints
+from swarmlang.base.arrays import Array, Floats, Ints
 
-from ..ascent import ROUNDING
+from ..common.dual_ascent import ROUNDING
+from ..common.records import record_type, records
 from ..jit import flat_kernel, helper, unsigned
-from ..records import layout, records
 
 LENIENCE = 1 + ROUNDING
 
-TRIPLE = layout(values="3i4", reduced="f8")  # the item is the first value
+TRIPLE = record_type(values="3i4", reduced="f8")  # the item is the first value
 # A node owns the triples `start..end`, and tries in turn, from `cursor` on, those that have `value` on `axis`.
-NODE = layout(start="i8", end="i8", cursor="i8", axis="i8", value="i8", spent="f8")
-STATE = layout(depth="i8", best_cost="i8", room="f8", floor="f8")
+NODE = record_type(start="i8", end="i8", cursor="i8", axis="i8", value="i8", spent="f8")
+STATE = record_type(depth="i8", best_cost="i8", room="f8", floor="f8")
 
 
 class Tree(NamedTuple):

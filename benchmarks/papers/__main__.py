@@ -10,9 +10,8 @@ import argparse
 from pathlib import Path
 
 import swarmlang
-
-from . import abderrahim, alkallak, crawford, pintea, schiff
-from .bench import Bench
+from benchmarks.papers import abderrahim, alkallak, crawford, pintea, schiff
+from benchmarks.papers.bench import Bench
 
 PAPERS = {paper.__name__.rpartition(".")[2]: paper for paper in (schiff, alkallak, pintea, abderrahim, crawford)}
 

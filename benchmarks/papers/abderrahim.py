@@ -3,11 +3,10 @@
 from pathlib import Path
 from statistics import mean
 
-from swarmlang.result import Result
-
-from ..instances import model_text
-from ..tables import print_table
-from .bench import Bench, objectives
+from benchmarks.instances import model_text
+from benchmarks.papers.bench import Bench, objectives
+from benchmarks.tables import print_table
+from swarmlang import Result
 
 MODEL = model_text("q3ap")
 BEST_KNOWN = {"nug8": 134, "nug12": 580}

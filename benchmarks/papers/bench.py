@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import swarmlang
+from swarmlang import Result
 from swarmlang.model import Model
-from swarmlang.result import Result
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from functools import cache
 from itertools import chain
 from statistics import mean
 
-from ..instances import model_text
-from ..tables import print_table
-from .bench import Bench, objectives
+from benchmarks.instances import model_text
+from benchmarks.papers.bench import Bench, objectives
+from benchmarks.tables import print_table
 
 ITERATIONS = 160
 BACKENDS = ["as", "acs", "as-fc", "acs-fc", "aco-ac"]

@@ -3,9 +3,9 @@
 from functools import cache
 from statistics import mean
 
-from ..instances import model_text
-from ..tables import print_table
-from .bench import Bench, objectives
+from benchmarks.instances import model_text
+from benchmarks.papers.bench import Bench, objectives
+from benchmarks.tables import print_table
 
 MODEL = model_text("lop")
 ITERATIONS = 200

@@ -6,10 +6,9 @@ from statistics import mean
 import numpy as np
 
 import swarmlang
+from benchmarks.papers.bench import Bench, objectives
+from benchmarks.tables import print_table
 from swarmlang.model import Model
-
-from ..tables import print_table
-from .bench import Bench, objectives
 
 MODEL = """
 dim Boy, Girl, Pet

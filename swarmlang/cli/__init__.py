@@ -1,4 +1,4 @@
-"""The `swarmlang` command."""
+"""The `swarmlang` command. Arguments come in, and an answer and an exit status go out. Read `commands` first."""
 
 import gc
 import io

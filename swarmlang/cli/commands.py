@@ -115,8 +115,8 @@ def verify(path: Path, data: list[Any], format: str | None, as_json: bool, **how
 def backends(as_json: bool) -> int:
     """List the backends, what each accepts, and its settings."""
     from swarmlang.output.pages import backends_page
-    from swarmlang.result import FORMAT
-    from swarmlang.solving import registry
+    from swarmlang.results.outcome import FORMAT
+    from swarmlang.runtime import registry
 
     described = [
         {
@@ -140,7 +140,7 @@ def backends(as_json: bool) -> int:
 def export(path: Path, data: list[Any], format: str | None, as_json: bool, outputs: tuple[Path, ...]) -> int:
     """Write the model as a mixed-integer program, for another solver."""
     from swarmlang.model import load
-    from swarmlang.result import FORMAT
+    from swarmlang.results.outcome import FORMAT
 
     model, files = load(path, data, format), [str(output) for output in outputs]
     for output in outputs:
@@ -154,7 +154,7 @@ def export(path: Path, data: list[Any], format: str | None, as_json: bool, outpu
 @options.as_json
 def warm(as_json: bool) -> int:
     """Compile every kernel now, as when building a container image."""
-    from swarmlang.result import FORMAT
+    from swarmlang.results.outcome import FORMAT
     from swarmlang.solving import warming
 
     with status_line() as show:

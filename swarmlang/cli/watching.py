@@ -7,7 +7,7 @@ from pathlib import Path
 
 from swarmlang.cli.streams import remark
 from swarmlang.errors import UsageError
-from swarmlang.output.files import found_nothing
+from swarmlang.output.files import found_nothing, save
 from swarmlang.output.wording import number
 from swarmlang.result import Result
 from swarmlang.solving.driver import Progress
@@ -34,7 +34,7 @@ class Watcher:
         started, result = time.monotonic(), progress.result()
         for output in () if found_nothing(result) else self._outputs:
             with suppress(UsageError):  # perhaps open in a spreadsheet for now; the last write will say if it fails
-                result.save(output)
+                save(result, output)
         # Writing a large result must not take more than a small share of the run.
         self._next_save = time.monotonic() + max(_REFRESH_SECONDS, 10 * (time.monotonic() - started))
         self._saved = progress.objective

@@ -1,1 +1,6 @@
-"""From a typed model to the normal form, a whole array at a time."""
+"""A typed model comes in, and the normal form of `problem/` goes out, a whole array at a time.
+
+Read `pipeline` first. `slots` decides how each decision is stored. `statements` then takes each rule and the objective
+through `rewriting`, `lowering` and `normal_form`, with `loops` expanding their loops. Last come `presolve` and
+`recognition`, which work on the normal form alone.
+"""

@@ -6,18 +6,18 @@ from typing import TypeVar
 
 import numpy as np
 
-from swarmlang.compiler.demands import demands
-from swarmlang.compiler.formula import Formula
-from swarmlang.compiler.frames import ROOT, Frame, expand
-from swarmlang.compiler.guarded import blaming
-from swarmlang.compiler.hazards import hazards
-from swarmlang.compiler.layout import Layout
-from swarmlang.compiler.lowering import Lowering
-from swarmlang.compiler.normalising import Normaliser
-from swarmlang.compiler.rerolling import rerolled
-from swarmlang.compiler.rewrites import rewrite
-from swarmlang.compiler.unfolding import unfold, unfold_clauses
-from swarmlang.data.values import Dimension, Parameter
+from swarmlang.base.tables import Dimension, Parameter
+from swarmlang.compiler.loops.checked import blaming
+from swarmlang.compiler.loops.frames import ROOT, Frame, expand
+from swarmlang.compiler.lowering.constraints import constraints
+from swarmlang.compiler.lowering.expressions import Lowering
+from swarmlang.compiler.lowering.formula import Formula
+from swarmlang.compiler.normal_form.normalising import Normaliser
+from swarmlang.compiler.rewriting.rerolling import rerolled
+from swarmlang.compiler.rewriting.simplifying import rewrite
+from swarmlang.compiler.rewriting.undefined import undefined_cases
+from swarmlang.compiler.rewriting.unfolding import unfold, unfold_clauses
+from swarmlang.compiler.slots.slot_map import SlotMap
 from swarmlang.errors import ModelError, Span
 from swarmlang.problem.problem import Objective, Problem, literal_offsets
 from swarmlang.problem.rows import Items, Rows
@@ -34,8 +34,8 @@ def candidates(unknown: Unknown) -> Parameter:
     loops = tuple(For(unknown.span, variables=(variable,)) for variable in unknown.variables)
     condition = unfold(unknown.condition, None)
     unreadable = [
-        Aggregate(condition.span, (*hazard.clauses[len(loops) :], hazard.fails), operator="any")
-        for hazard in hazards(loops, condition)
+        Aggregate(condition.span, (*case.clauses[len(loops) :], case.fails), operator="any")
+        for case in undefined_cases(loops, condition)
     ]
     with blaming(unknown.span):
         frame = expand(ROOT, (*loops, condition, *map(negate, unreadable))).frame
@@ -44,13 +44,13 @@ def candidates(unknown: Unknown) -> Parameter:
 
 
 class Statements:
-    def __init__(self, layout: Layout, *, itemised: bool = False, to_beat: float | None = None) -> None:
+    def __init__(self, slot_map: SlotMap, *, itemised: bool = False, to_beat: float | None = None) -> None:
         """If `itemised`, rows keep every item of their rule, even where leaving one out would make far fewer.
 
         Given an objective `to_beat`, the cost need only be right for the solutions that are at least as good.
         """
-        self.layout, self._itemised, self._to_beat = layout, itemised, to_beat
-        self._lowering, self._normaliser = Lowering(layout), Normaliser(layout.decisions)
+        self.slot_map, self._itemised, self._to_beat = slot_map, itemised, to_beat
+        self._lowering, self._normaliser = Lowering(slot_map), Normaliser(slot_map.decisions)
         self._lowered: dict[Rule | Unknown, list[Rows]] = {}  # the search for keys has lowered some already
 
     def rules(self, model: TypedModel) -> tuple[Rows, ...]:
@@ -64,12 +64,12 @@ class Statements:
                 # One by one, they may be within reach; if not, the error names the right one.
                 rules += [rows for statement in statements for rows in self._rows_of(statement)]
         if goal := model.goal:
-            rules += self._readable(goal.name, goal.span, (), unfold(goal.body, self.layout), None)
+            rules += self._readable(goal.name, goal.span, (), unfold(goal.body, self.slot_map), None)
         return tuple(rules)
 
     def problem(self, rules: tuple[Rows, ...], goal: Goal | None) -> Problem:
-        allowed = np.ones(literal_offsets(self.layout.decisions)[-1], bool)
-        return Problem(self.layout.decisions, allowed, rules, self._objective(goal))
+        allowed = np.ones(literal_offsets(self.slot_map.decisions)[-1], bool)
+        return Problem(self.slot_map.decisions, allowed, rules, self._objective(goal))
 
     def _rows_of(self, statement: Rule | Unknown) -> list[Rows]:
         if statement not in self._lowered:
@@ -78,8 +78,8 @@ class Statements:
         return self._lowered[statement]
 
     def _rule(self, rule: Rule) -> Iterator[Rows]:
-        clauses, names = unfold_clauses(rule.clauses, self.layout, {})
-        condition = unfold(rule.condition, self.layout, names)
+        clauses, names = unfold_clauses(rule.clauses, self.slot_map, {})
+        condition = unfold(rule.condition, self.slot_map, names)
         yield from self._readable(rule.name, rule.span, clauses, condition, bound_by(clauses))
         yield from self._rows(rule.name, rule.span, clauses, condition, bound_by(clauses))
 
@@ -87,8 +87,8 @@ class Statements:
         """What a set's declaration asks for, and its slots do not ensure."""
         span, variables = unknown.span, unknown.variables
         members = For(span, variables=variables, unknown=unknown)
-        if unknown in self.layout.stand_ins and unknown in self.layout.candidates:
-            is_candidate = Lookup(span, variables, parameter=self.layout.candidates[unknown])
+        if unknown in self.slot_map.representations and unknown in self.slot_map.candidates:
+            is_candidate = Lookup(span, variables, parameter=self.slot_map.candidates[unknown])
             yield Rule(unknown.name, span, (members,), is_candidate)
         for variable in variables if unknown.kind == "matching" else ():
             item = variable.copy()
@@ -101,7 +101,7 @@ class Statements:
         if goal is None:
             return self._normaliser.objective(Formula(np.zeros(1, np.int64)))
         with blaming(goal.body.span):
-            formula = _rewritten(lambda body: self._lowering.value(body, ROOT), unfold(goal.body, self.layout), ())
+            formula = _rewritten(lambda body: self._lowering.value(body, ROOT), unfold(goal.body, self.slot_map), ())
             if not goal.maximize:
                 return self._normaliser.objective(formula, self._to_beat)
             objective = self._normaliser.objective(-formula, self._to_beat and -self._to_beat)
@@ -111,9 +111,9 @@ class Statements:
         self, name: str, span: Span, clauses: tuple[Expr, ...], body: Expr, items: list[Variable] | None
     ) -> Iterator[Rows]:
         """Rows that keep a statement from reading what has no value. They are named by `items`, or by every loop."""
-        for hazard in hazards(clauses, body):
-            variables = [variable for variable in bound_by(hazard.clauses) if items is None or variable in items]
-            for rows in self._rows(name, span, hazard.clauses, negate(hazard.fails), variables):
+        for case in undefined_cases(clauses, body):
+            variables = [variable for variable in bound_by(case.clauses) if items is None or variable in items]
+            for rows in self._rows(name, span, case.clauses, negate(case.fails), variables):
                 yield replace(rows, from_reading=True)
 
     def _rows(
@@ -122,10 +122,10 @@ class Statements:
         everywhere = Aggregate(condition.span, (*clauses, condition), operator="all")
         with blaming(condition.span):
             keep = items if self._itemised else ()
-            for demand in _rewritten(lambda rule: list(demands(self._lowering, rule, ROOT)), everywhere, keep):
-                if len(demand.frame):
-                    limited = self._normaliser.limited(demand.comparison)
-                    yield Rows(name, span.line, _items(items, demand.frame), *limited)
+            for constraint in _rewritten(lambda rule: list(constraints(self._lowering, rule, ROOT)), everywhere, keep):
+                if len(constraint.frame):
+                    limited = self._normaliser.limited(constraint.comparison)
+                    yield Rows(name, span.line, _items(items, constraint.frame), *limited)
 
 
 def _rewritten(lower: Callable[[Expr], Lowered], expr: Expr, keep: Collection[Expr]) -> Lowered:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang import limits
-from swarmlang.arrays import Array, Bools, Ints
+from swarmlang.base import limits
+from swarmlang.base.arrays import Array, Bools, Ints
 from swarmlang.typed import decimals
 
 _RELATIONS = {

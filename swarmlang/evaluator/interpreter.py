@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from swarmlang.arrays import Array, Ints
-from swarmlang.data.values import Parameter
+from swarmlang.base.arrays import Array, Ints
+from swarmlang.base.tables import Parameter
 from swarmlang.evaluator import arithmetic
 from swarmlang.evaluator.arithmetic import Totals, Values, defined
 from swarmlang.evaluator.loops import Batch, Loops, filter_early, is_total

@@ -5,18 +5,17 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
-from swarmlang.arrays import Array, Ints
-from swarmlang.data.values import Parameter
+from swarmlang.base.arrays import Array, Ints
+from swarmlang.base.tables import Parameter
 from swarmlang.errors import ModelError
+from swarmlang.evaluator.arithmetic import Values
 from swarmlang.typed.building import operands_of
 from swarmlang.typed.expressions import Aggregate, Apply, Constant, Decided, Expr, Find, For, Lookup, Use, Variable
-
-if TYPE_CHECKING:
-    from swarmlang.evaluator.interpreter import Interpreter
+from swarmlang.typed.model import Plan
 
 _BATCH = 1 << 17
 
@@ -70,6 +69,16 @@ def filter_early(clauses: tuple[Expr, ...], needed: list[Expr]) -> tuple[Expr, .
         last = max((k for k, loop in enumerate(loops, 1) if not condition.free.isdisjoint(loop.variables)), default=0)
         steps[last].append(condition)
     return tuple(itertools.chain(*steps))
+
+
+class Interpreter(Protocol):
+    """What loops need in order to work out their ranges and filters."""
+
+    plan: Plan
+
+    def table(self, entry: Lookup | Decided) -> Parameter: ...
+
+    def value(self, expr: Expr, batch: Batch) -> Values: ...
 
 
 class Loops:

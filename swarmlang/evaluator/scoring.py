@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from swarmlang import limits
-from swarmlang.arrays import Array
-from swarmlang.data.values import Dimension, Label
+from swarmlang.base import limits
+from swarmlang.base.arrays import Array
+from swarmlang.base.tables import Dimension, Label
 from swarmlang.errors import DataWarning, ModelError
 from swarmlang.evaluator.arithmetic import Values, relate
 from swarmlang.evaluator.interpreter import Interpreter

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from swarmlang.data.values import Dimension
+from swarmlang.base.tables import Dimension
 from swarmlang.typed.expressions import Unknown
 
 DECISION, SHARE, VALUE = "decision", "share", "value"
@@ -39,10 +39,10 @@ def is_later_part(name: str, sheet: str) -> bool:
     return bool(re.fullmatch(rf"{sheet}, part \d+", name))
 
 
-def guarded(text: str) -> str:
+def formula_escaped(text: str) -> str:
     """Text that a spreadsheet will not run as a formula when it opens a CSV file."""
     return "'" + text if _FORMULA.match(text) else text
 
 
-def unguarded(text: str) -> str:
+def unescaped(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text

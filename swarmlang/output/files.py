@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 from swarmlang.errors import DataWarning, UsageError
 
 if TYPE_CHECKING:
-    from swarmlang.result import Result
+    from swarmlang.results.outcome import Outcome
 
 RESULT_SUFFIXES = (".json", ".csv", ".xlsx", ".html")
 EXPORT_SUFFIXES = (".mps", ".lp")
@@ -31,7 +31,7 @@ def as_path(path: object) -> Path:
     return Path(path)
 
 
-def save(result: Result, path: Path) -> None:
+def save(result: Outcome, path: Path) -> None:
     """Write the result, unless that would replace a plan with nothing."""
     from swarmlang.output.plans import holds_no_solution
 
@@ -54,7 +54,7 @@ def save(result: Result, path: Path) -> None:
     write_atomically(path, content)
 
 
-def found_nothing(result: Result) -> bool:
+def found_nothing(result: Outcome) -> bool:
     """Whether there is no plan, or only the empty sets that a search starts from."""
     unknowns = result._model.unknowns
     return result.status != "optimal" and not any(result._entries(unknown) for unknown in unknowns)

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from swarmlang.labelling import flattened
 from swarmlang.output.wording import headline, number, percent, rules_in_words, run_facts, why_no_solution
-from swarmlang.result import Check, Result
+from swarmlang.results.check import Check
+from swarmlang.results.labelling import flattened
+from swarmlang.results.outcome import Outcome
 
 if TYPE_CHECKING:
+    from swarmlang.results.verification import Verification
     from swarmlang.typed.expressions import Definition, Unknown
-    from swarmlang.verification import Verification
 
 
 class Table(NamedTuple):
@@ -28,7 +29,7 @@ Page = list[str | Table]
 _MOST_COLUMNS = 14  # a mapping from pairs is shown as a grid if it is no wider
 
 
-def result_page(result: Result) -> Page:
+def result_page(result: Outcome) -> Page:
     page: Page = []
     if result.solution is not None:
         page += [decision_table(result, unknown) for unknown in result._model.unknowns]
@@ -40,7 +41,7 @@ def result_page(result: Result) -> Page:
     return [*page, ", ".join(run_facts(result)) + (", interrupted" if result.interrupted else "")]
 
 
-def decision_table(result: Result, unknown: Unknown, shares: Sequence[float] = ()) -> Table:
+def decision_table(result: Outcome, unknown: Unknown, shares: Sequence[float] = ()) -> Table:
     header, rows = [dim.name for dim in unknown.domain], result._entries(unknown)
     if unknown.target is not None and len(header) == 2 and 0 < (width := unknown.shape[1]) <= _MOST_COLUMNS:
         grid = [[rows[k][0], *(row[2] for row in rows[k : k + width])] for k in range(0, len(rows), width)]
@@ -60,7 +61,7 @@ def shown_table(shown: Definition, value: Any) -> Table:
     return Table(shown.name, [*(dim.name for dim in shown.dims), "value"], list(flattened(value)))
 
 
-def _shown(scored: Result | Check) -> Iterator[str | Table]:
+def _shown(scored: Outcome | Check) -> Iterator[str | Table]:
     for shown in scored._model.shown:
         value = scored.shown[shown.name]
         yield shown_table(shown, value) if shown.dims else f"{shown.name} = {number(value)}"

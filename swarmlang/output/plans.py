@@ -7,21 +7,20 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from swarmlang import limits
-from swarmlang.data.delimited import read_delimited
-from swarmlang.data.files import Files, parse_json
-from swarmlang.data.formulas import require_calculated
-from swarmlang.data.grid import Grid
-from swarmlang.data.headers import columns_called, naming
-from swarmlang.data.labels import match, spelling, unknown_label
-from swarmlang.data.nested import Pairs
-from swarmlang.data.table import Place, listing, quoted
-from swarmlang.data.text import decode
-from swarmlang.data.totals import is_total
-from swarmlang.data.values import Dimension, Label
-from swarmlang.data.workbook import Workbook
+from swarmlang.base import limits
+from swarmlang.base.tables import Dimension, Label
+from swarmlang.data.cells.formulas import require_calculated
+from swarmlang.data.cells.grid import Grid
+from swarmlang.data.cells.labels import match, spelling, unknown_label
+from swarmlang.data.cells.table import Place, listing, quoted
+from swarmlang.data.sources.delimited import read_delimited
+from swarmlang.data.sources.files import Files, parse_json
+from swarmlang.data.sources.nested import Pairs
+from swarmlang.data.sources.text import decode
+from swarmlang.data.sources.workbook import Workbook
+from swarmlang.data.tables.headers import columns_called, naming
+from swarmlang.data.tables.totals import is_total
 from swarmlang.errors import DataError, DataWarning, nearest
-from swarmlang.labelling import nested
 from swarmlang.output.columns import (
     DECISION,
     NO_SOLUTION,
@@ -34,9 +33,10 @@ from swarmlang.output.columns import (
     dimensions,
     headers,
     is_later_part,
-    unguarded,
+    unescaped,
 )
-from swarmlang.result import FORMAT
+from swarmlang.results.labelling import nested
+from swarmlang.results.outcome import FORMAT
 from swarmlang.typed.expressions import Unknown
 
 _Entries = dict[tuple[Label, ...], tuple[Grid, int, list[Label]]]  # by key: the row that has it, and its labels
@@ -220,7 +220,7 @@ class _Rows:
 
     def _item(self, dim: Dimension, cell: object) -> int | None:
         """A CSV file guards labels that look like formulas, and keeps the guard if it is saved as a workbook."""
-        spellings = [unguarded(cell), cell] if isinstance(cell, str) else [cell]
+        spellings = [unescaped(cell), cell] if isinstance(cell, str) else [cell]
         items = (match(dim, each) for each in (spellings[::-1] if self._grid.origin.sheet else spellings))
         return next((item for item in items if item is not None), None)
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from swarmlang.arrays import Array, Ints
+from swarmlang.base.arrays import Array, Ints
 from swarmlang.evaluator.scoring import Number
 from swarmlang.problem.problem import Problem
-from swarmlang.result import Result
+from swarmlang.results.outcome import Outcome
 
 
-def shares_of(result: Result) -> dict[str, list[Number]]:
+def shares_of(result: Outcome) -> dict[str, list[Number]]:
     """By decision, each entry's share of the objective. Empty if the shares would not add up to it."""
-    problem, layout, plan = result._compiled.problem, result._compiled.layout, result._plan
+    problem, layout, plan = result._compiled.problem, result._compiled.slot_map, result._plan
     sums = problem.objective.sums
     if plan is None or result.objective is None or sums.maxima or sums.tests or sums.constant[0]:
         return {}

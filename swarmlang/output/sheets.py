@@ -7,8 +7,7 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from swarmlang import limits
-from swarmlang.labelling import flattened
+from swarmlang.base import limits
 from swarmlang.output.columns import (
     DECISION,
     NO_SOLUTION,
@@ -19,16 +18,17 @@ from swarmlang.output.columns import (
     SUMMARY_SHEET,
     VALUE,
     dimensions,
-    guarded,
+    formula_escaped,
     headers,
     sheet_part,
 )
 from swarmlang.output.shares import shares_of
+from swarmlang.results.labelling import flattened
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from swarmlang.result import Result
+    from swarmlang.results.outcome import Outcome
 
 Row = Sequence[object]
 _Part = tuple[str, list[str], list[Row]]  # a decision or a `show`: its name, its columns and its rows
@@ -39,13 +39,13 @@ _EXACT_IN_EXCEL = 10**15
 _UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
-def to_csv(result: Result) -> bytes:
+def to_csv(result: Outcome) -> bytes:
     """One table, with the `show` values below the decisions. The byte-order mark tells Excel that it is UTF-8."""
     rows = _why_not(result) if result.solution is None else _stacked([*_decided(result), *_shown(result)])
     return "".join(",".join(map(_csv_cell, row)) + "\r\n" for row in rows).encode("utf-8-sig", "backslashreplace")
 
 
-def to_xlsx(result: Result) -> bytes:
+def to_xlsx(result: Outcome) -> bytes:
     import openpyxl
 
     book = openpyxl.Workbook(write_only=True)
@@ -59,7 +59,7 @@ def to_xlsx(result: Result) -> bytes:
     return file.getvalue()
 
 
-def to_frame(result: Result) -> pd.DataFrame:
+def to_frame(result: Outcome) -> pd.DataFrame:
     import pandas as pd
 
     header, *rows = _stacked(_decided(result))
@@ -70,7 +70,7 @@ def to_frame(result: Result) -> pd.DataFrame:
     )
 
 
-def _decided(result: Result) -> list[_Part]:
+def _decided(result: Outcome) -> list[_Part]:
     shares, parts = shares_of(result), []
     for unknown in result._model.unknowns:
         columns = headers(dimensions(unknown))
@@ -84,7 +84,7 @@ def _decided(result: Result) -> list[_Part]:
     return parts
 
 
-def _shown(result: Result) -> list[_Part]:
+def _shown(result: Outcome) -> list[_Part]:
     return [
         (SHOWN + each.name, [*headers(each.dims), VALUE], list(flattened(result.shown[each.name])))
         for each in result._model.shown
@@ -105,7 +105,7 @@ def _stacked(parts: list[_Part]) -> list[Row]:
     return table
 
 
-def _why_not(result: Result) -> list[Row]:
+def _why_not(result: Outcome) -> list[Row]:
     """In place of a plan, as an empty one would read back as an empty set."""
     failing = result.conflict or result.violations
     rules: list[Row] = [(rule["name"], rule["line"], ", ".join(map(str, rule["items"]))) for rule in failing]
@@ -116,7 +116,7 @@ def _csv_cell(cell: object) -> str:
     if not isinstance(cell, str):
         return "" if cell is None else str(cell)
     # Other separators are quoted too, as programs guess which one a file uses.
-    text = guarded(cell)
+    text = formula_escaped(cell)
     return '"' + text.replace('"', '""') + '"' if re.search(r'[,;|"\t\r\n]|^\s|\s$', text) else text
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from swarmlang.result import Result
+from swarmlang.results.outcome import Outcome
 from swarmlang.typed.model import TypedModel
 
 _MOST_ITEMS = 12
@@ -17,7 +17,7 @@ def percent(share: float | None) -> str:
     return "-" if share is None else "<0.01%" if 0 < share < 1e-4 else f"{100 * share:.2f}%"
 
 
-def headline(result: Result) -> str:
+def headline(result: Outcome) -> str:
     match result.status:
         case "infeasible":
             return "infeasible: no solution can keep every rule"
@@ -33,12 +33,12 @@ def headline(result: Result) -> str:
     return f"feasible: objective {number(result.objective)}; nothing can beat the bound {number(result.bound)}{gap}"
 
 
-def run_facts(result: Result) -> list[str]:
+def run_facts(result: Outcome) -> list[str]:
     seconds = (result.seconds["load"] or 0) + (result.seconds["solve"] or 0)
     return [result.structure, f"backend {result.backend}", f"{seconds:.2f} s"]
 
 
-def why_no_solution(result: Result) -> tuple[str, list[str]] | None:
+def why_no_solution(result: Outcome) -> tuple[str, list[str]] | None:
     """A heading and the rules under it, where anything is known."""
     if result.violations:
         heading = f"{result.advice or ''} The closest attempt broke:".lstrip()

@@ -1,1 +1,4 @@
-"""The normal form: all that a backend sees of a model."""
+"""The normal form: all that a backend sees of a model.
+
+Read `problem` first. Its objective and its `rows` are made of `sums`, and `cores` has the classic problems as arrays.
+"""

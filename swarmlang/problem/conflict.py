@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from swarmlang.data.values import Label
+from swarmlang.base.tables import Label
 
 
 @dataclass(frozen=True)

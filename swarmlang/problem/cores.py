@@ -9,7 +9,7 @@ from typing import ClassVar
 
 from scipy.sparse import csr_array
 
-from swarmlang.arrays import Bools, Ints
+from swarmlang.base.arrays import Bools, Ints
 from swarmlang.problem.rows import Rows
 
 

@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from swarmlang.arrays import Bools, Ints
-from swarmlang.data.values import Dimension
+from swarmlang.base.arrays import Bools, Ints
+from swarmlang.base.tables import Dimension
 from swarmlang.problem.cores import Core
 from swarmlang.problem.rows import Items, Rows
 from swarmlang.problem.sums import Sums

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from swarmlang.arrays import Ints
-from swarmlang.data.values import Dimension, Label
+from swarmlang.base.arrays import Ints
+from swarmlang.base.tables import Dimension, Label
 from swarmlang.problem.sums import Sums
 
 UNBOUNDED = 2**62  # no sum reaches it, so it stands for "no limit on this side"

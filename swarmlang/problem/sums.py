@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from swarmlang.arrays import Ints
+from swarmlang.base.arrays import Ints
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,5 @@
-"""The backend contract, and the driver that runs any backend."""
+"""A compiled model and the user's options come in, and a checked outcome goes out.
+
+Read `stages` first. For each stage, `driver` runs a backend under the clock, with `overtime` if it has had no fair
+try, and `verdict` has the evaluator check what it found. `cluster` and `connection` put the search on Dask.
+"""

@@ -20,11 +20,11 @@ from distributed.client import ClosedClientError
 from distributed.comm import CommClosedError
 
 from swarmlang.errors import UsageError
-from swarmlang.solving.clock import Clock, compilation
+from swarmlang.runtime.budget import Budget
+from swarmlang.runtime.clock import Clock, compilation
+from swarmlang.runtime.islands import ROUND_SECONDS, Crew, Island, Orders, Report, ThreadCrew, record
+from swarmlang.runtime.searcher import MakeSearcher
 from swarmlang.solving.connection import Connection, connect
-from swarmlang.solving.islands import ROUND_SECONDS, Crew, Island, Orders, Report, ThreadCrew, record
-from swarmlang.solving.run import Run
-from swarmlang.solving.searcher import MakeSearcher
 
 _TICK = 0.05
 _LATE = ROUND_SECONDS + 0.2  # after this long, a round ends without the islands that are still out
@@ -38,7 +38,7 @@ _LOSSES = (CancelledError, distributed.KilledWorker, CommClosedError, ClosedClie
 
 
 @contextmanager
-def connected(cluster: object, seconds: float = math.inf) -> Iterator[Callable[[MakeSearcher, Run], Crew]]:
+def connected(cluster: object, seconds: float = math.inf) -> Iterator[Callable[[MakeSearcher, Budget], Crew]]:
     """The crew for runs of so many seconds on the cluster at an address, or on that of a Dask client."""
     with connect(cluster, max(_UNSTARTED, _SHARE_TO_WAIT * seconds)) as connection:
         yield partial(ClusterCrew, connection)
@@ -69,7 +69,7 @@ class _Home(NamedTuple):
 class ClusterCrew:
     """Local threads stand in for as long as no worker can search."""
 
-    def __init__(self, connection: Connection, make: MakeSearcher, run: Run) -> None:
+    def __init__(self, connection: Connection, make: MakeSearcher, run: Budget) -> None:
         self._connection, self._make, self._run = connection, make, run
         self._sent: distributed.Future | None = None
         self._homes: dict[str, _Home] = {}

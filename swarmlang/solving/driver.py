@@ -12,19 +12,20 @@ from typing import Any
 
 import numpy as np
 
-from swarmlang.arrays import Ints
+from swarmlang.base.arrays import Ints
 from swarmlang.compiler.pipeline import Compiled
 from swarmlang.errors import Error, InternalError, ModelError
 from swarmlang.evaluator.scoring import Number
 from swarmlang.problem.conflict import Conflict, Member
-from swarmlang.result import Result
-from swarmlang.solving import background, registry
-from swarmlang.solving.clock import Clock, compilation
-from swarmlang.solving.islands import Crew, ThreadCrew
-from swarmlang.solving.options import DEFAULT_SECONDS, Options
+from swarmlang.results.outcome import Outcome
+from swarmlang.runtime import background, registry
+from swarmlang.runtime.budget import DEFAULT_SECONDS, Budget
+from swarmlang.runtime.clock import Clock, compilation
+from swarmlang.runtime.islands import Crew, ThreadCrew
+from swarmlang.runtime.run import Run
+from swarmlang.runtime.searcher import MakeSearcher
+from swarmlang.solving.options import Options
 from swarmlang.solving.overtime import Overtime
-from swarmlang.solving.run import Run
-from swarmlang.solving.searcher import MakeSearcher
 from swarmlang.solving.verdict import cost_at_most, user_value, verdict
 
 _TICK = 0.05
@@ -38,7 +39,7 @@ class Progress:
     objective: Number | None
     bound: Number | None
     jit: float  # seconds spent compiling kernels so far
-    result: Callable[[], Result]  # the best so far, checked
+    result: Callable[[], Outcome]  # the best so far, checked
 
 
 class Driver:
@@ -49,7 +50,7 @@ class Driver:
         *,
         load: float = 0.0,
         clock: Clock | None = None,
-        crew: Callable[[MakeSearcher, Run], Crew] = ThreadCrew,
+        crew: Callable[[MakeSearcher, Budget], Crew] = ThreadCrew,
         progress: Callable[[Progress], None] | None = None,
         enough: int | None = None,
     ) -> None:
@@ -72,7 +73,7 @@ class Driver:
             say=lambda text: print(text, file=sys.stderr),
         )
 
-    def solve(self, start: Ints | None = None, *, explain: bool = True) -> Result:
+    def solve(self, start: Ints | None = None, *, explain: bool = True) -> Outcome:
         problem, run, name = self._compiled.problem, self._run, self._options.backend
         backend, settings = registry.backend(name), registry.settings_for(name, self._options.settings)
         if self._compiled.infeasible:
@@ -171,7 +172,7 @@ class Driver:
 
 def _explained(error: BaseException, backend: str) -> Error:
     if isinstance(error, MemoryError):
-        return Error(f"{backend} ran out of memory", help="use `search`, which needs the least, or fewer threads")
+        return Error(f"{backend} ran out of memory", help="use fewer threads or smaller data; `search` needs the least")
     return InternalError(
         f"{backend} failed: {error!r}", help="this is a bug, not a mistake in your model; please report it"
     )

@@ -7,9 +7,9 @@ from numbers import Integral, Real
 from typing import Any
 
 from swarmlang.errors import UsageError
+from swarmlang.runtime.budget import DEFAULT_SECONDS
 from swarmlang.solving.cpus import usable_cores
 
-DEFAULT_SECONDS = 10.0
 _MOST_THREADS = 1024
 
 

@@ -8,7 +8,7 @@ import time
 from collections.abc import Iterator
 
 from swarmlang.problem.rows import UNBOUNDED
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 
 _FAIR_TRY = 0.4  # seconds of effort, on a small model
 _START_UP = 3.0  # processor seconds, beyond which even a backend that reports no effort has been trying

@@ -11,9 +11,9 @@ from typing import Any
 from swarmlang.compiler.pipeline import Compiled, compile_model
 from swarmlang.errors import DataWarning, ModelError
 from swarmlang.problem.problem import Objective
-from swarmlang.result import Result
-from swarmlang.solving import registry
-from swarmlang.solving.clock import Clock
+from swarmlang.results.outcome import Outcome
+from swarmlang.runtime import registry
+from swarmlang.runtime.clock import Clock
 from swarmlang.solving.driver import Driver
 from swarmlang.solving.options import Options
 from swarmlang.solving.verdict import ROUNDING_TOLERANCE, gap
@@ -33,14 +33,14 @@ def solve(
     clock: Clock | None = None,
     explain: bool = True,
     **how: Any,
-) -> Result:
+) -> Outcome:
     """`how` goes to the `Driver` of each stage."""
     clock, result, eager = clock or Clock(), None, True
     while True:
         goal = compiled.problem.objective
         enough = _coarsest(goal) if eager and goal.error and goal.least > -_coarsest(goal) else None
         driver = Driver(compiled, options, clock=clock, enough=enough, **how)
-        latest = driver.solve(None if start is None else compiled.layout.encode(start), explain=explain)
+        latest = driver.solve(None if start is None else compiled.slot_map.encode(start), explain=explain)
         result, start = _continued(result, latest) if result else latest, latest._plan
         if result.status != "feasible" or result.objective is None or result.interrupted:
             return result
@@ -76,7 +76,7 @@ def _finer(compiled: Compiled, objective: float, backend: str) -> Compiled | Non
     return finer if gains and registry.backend(backend).refusal(finer.problem) is None else None
 
 
-def _continued(earlier: Result, later: Result) -> Result:
+def _continued(earlier: Outcome, later: Outcome) -> Outcome:
     """The later result, with the work and the bound of both."""
     unit = later._compiled.problem.objective.unit
     bound = max((b for b in (earlier.bound, later.bound) if b is not None), key=lambda b: b / unit, default=None)

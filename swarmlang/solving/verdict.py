@@ -5,19 +5,19 @@ from fractions import Fraction
 
 import numpy as np
 
-from swarmlang import labelling
-from swarmlang.arrays import Ints
+from swarmlang.base.arrays import Ints
 from swarmlang.compiler.pipeline import Compiled
 from swarmlang.errors import Error, InternalError
 from swarmlang.evaluator import scoring
 from swarmlang.evaluator.scoring import Number
 from swarmlang.problem.conflict import Conflict, Member
 from swarmlang.problem.problem import Objective
-from swarmlang.result import Result, Status, listed
+from swarmlang.results import labelling
+from swarmlang.results.outcome import Outcome, Status, listed
+from swarmlang.runtime.run import Run
+from swarmlang.runtime.searcher import Solution
 from swarmlang.solving.options import Options
 from swarmlang.solving.overtime import advice
-from swarmlang.solving.run import Run
-from swarmlang.solving.searcher import Solution
 from swarmlang.typed.model import Plan
 
 ROUNDING_TOLERANCE = 1e-6  # where decimals had to be rounded, `optimal` means within this share of the objective
@@ -32,7 +32,7 @@ def verdict(
     load: float,
     conflict: Conflict | None = None,
     interrupted: bool = False,
-) -> Result:
+) -> Outcome:
     model, goal, findings = compiled.model, compiled.problem.objective, run.findings
     history, best, bound = list(findings.history), findings.best, findings.bound
     plan, objective = None, None
@@ -51,14 +51,14 @@ def verdict(
                 limit = objective
         status = "optimal" if is_optimal else "feasible"
     elif findings.closest is not None and not findings.infeasible:
-        violations = scoring.score(model, compiled.layout.decode(findings.closest)).violations
+        violations = scoring.score(model, compiled.slot_map.decode(findings.closest)).violations
     seconds = {
         "load": load,
         "jit": run.clock.jit,
         "solve": run.clock.elapsed,
         "to_best": history[-1][0] if history else None,
     }
-    return Result(
+    return Outcome(
         status=status,
         objective=objective,
         bound=limit,
@@ -112,7 +112,7 @@ def _is_near(goal: Objective, objective: Number, limit: Number) -> bool:
 def _checked(compiled: Compiled, best: Solution, backend: str) -> tuple[Plan, Number | None]:
     if not _in_range(best.values, compiled.problem.offsets):
         raise InternalError(f"{backend} gave an answer that does not fit the model's decisions", help=_REPORT_IT)
-    plan, goal = compiled.layout.decode(best.values), compiled.problem.objective
+    plan, goal = compiled.slot_map.decode(best.values), compiled.problem.objective
     score = scoring.score(compiled.model, plan)
     if score.violations:
         broken = score.violations[0]

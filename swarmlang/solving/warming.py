@@ -4,9 +4,9 @@ import time
 import warnings
 from typing import Any
 
-from swarmlang import cache
+from swarmlang.base import cache
 from swarmlang.errors import DataWarning, Error, InternalError, Source, UsageError
-from swarmlang.solving import registry
+from swarmlang.runtime import registry
 from swarmlang.syntax import parser
 
 _ADVICE = "run this as the owner of the installation, or set NUMBA_CACHE_DIR to a folder with room, now and later"

@@ -1,1 +1,4 @@
-"""From text to a syntax tree."""
+"""A model's text comes in, and a syntax tree goes out, in which names mean nothing yet.
+
+Read `tree` first. `parser` builds it with the grammar in `grammar/`, and `diagnosis` words the syntax errors.
+"""

@@ -17,8 +17,8 @@ from typing import Any
 import lark
 from lark import Lark, Token, Tree, UnexpectedInput
 
-from swarmlang import limits
-from swarmlang.cache import Entry
+from swarmlang.base import limits
+from swarmlang.base.cache import Entry
 from swarmlang.errors import ModelError, Source, Span
 from swarmlang.syntax import tree
 from swarmlang.syntax.diagnosis import diagnose, first_too_deep, stray_character

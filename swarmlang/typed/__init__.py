@@ -1,1 +1,5 @@
-"""From a syntax tree and its data to a typed model, in which every name is resolved."""
+"""The typed model: what the checker makes, and what both the compiler and the evaluator start from.
+
+Read `model` first, and then `expressions`. `building` and `conversions` help to make expressions, and `decimals`
+defines when two decimals are equal.
+"""

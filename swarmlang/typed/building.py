@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from swarmlang import limits
-from swarmlang.arrays import Ints, ravel
-from swarmlang.data.values import Dimension, Parameter
+from swarmlang.base import limits
+from swarmlang.base.arrays import Ints, ravel
+from swarmlang.base.tables import Dimension, Parameter
 from swarmlang.errors import ModelError, Span
 from swarmlang.typed.expressions import Aggregate, Apply, Compare, Constant, Expr, For, Logic, Variable
 

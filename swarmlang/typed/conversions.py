@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from swarmlang.arrays import Array
-from swarmlang.data.values import Dimension, Label, Parameter
+from swarmlang.base.arrays import Array
+from swarmlang.base.tables import Dimension, Label, Parameter
 from swarmlang.errors import ModelError, Span, nearest
 from swarmlang.typed.expressions import Constant, Expr, Find, If, Listed, Lookup, Loose
 

@@ -5,7 +5,7 @@ A whole number is exact even where it is written as a decimal, so `1e15 + 1 > 1e
 
 import numpy as np
 
-from swarmlang.arrays import Array, Bools, Floats
+from swarmlang.base.arrays import Array, Bools, Floats
 
 DIGITS = 13
 EXACT = 2.0**53  # doubles hold every whole number below this

@@ -12,8 +12,8 @@ from functools import cached_property
 
 import numpy as np
 
-from swarmlang.arrays import Array, Ints
-from swarmlang.data.values import Dimension, Parameter
+from swarmlang.base.arrays import Array, Ints
+from swarmlang.base.tables import Dimension, Parameter
 from swarmlang.errors import Span
 
 

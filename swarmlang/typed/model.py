@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from swarmlang.arrays import Ints
-from swarmlang.data.values import Dimension, Parameter
+from swarmlang.base.arrays import Ints
+from swarmlang.base.tables import Dimension, Parameter
 from swarmlang.errors import Source, Span
 from swarmlang.typed.expressions import Definition, Expr, Unknown, Use
 

@@ -6,7 +6,7 @@ from itertools import permutations, product
 import numpy as np
 
 from swarmlang.backends.families import specialist
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 
 
 def feasible_solutions(problem):

@@ -18,11 +18,12 @@ import swarmlang
 from swarmlang import backends
 from swarmlang.backends import warming
 from swarmlang.backends.jit.caching import KernelCache
-from swarmlang.solving import registry
-from swarmlang.solving.clock import compilation
+from swarmlang.runtime import registry
+from swarmlang.runtime.clock import compilation
+from swarmlang.runtime.entry_points import GENERAL
 from swarmlang.solving.warming import warm
-from tests.generated import RandomModel
-from tests.scale import SCALE
+from tests.support.generated import RandomModel
+from tests.support.scale import SCALE
 
 unwarmed = set()
 
@@ -82,7 +83,7 @@ def solve_awkwardly(order):
 
 def solve_every_way(model):
     for name in set(registry.accepting(model.problem) if model._compiled.needs_backend else []) - {"cpsat", "mip"}:
-        iterations = 300 if name in registry.GENERAL else 1
+        iterations = 300 if name in GENERAL else 1
         with suppress(Unwarmed):
             model.solve(name, iterations=iterations, time_limit=0.3, threads=1)
 

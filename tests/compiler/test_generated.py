@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import swarmlang
-from swarmlang import labelling
 from swarmlang.evaluator.scoring import score
-from tests.generated import RandomModel
-from tests.scale import SCALE
+from swarmlang.results import labelling
+from tests.support.generated import RandomModel
+from tests.support.scale import SCALE
 
 
 @pytest.mark.parametrize("seed", range(150 * SCALE))
@@ -25,7 +25,7 @@ def test_python_the_evaluator_and_the_normal_form_agree(seed):
         assert (not scored.violations) == feasible, solution
         if feasible:
             feasible_plans += 1
-            values = compiled.layout.encode(plan)
+            values = compiled.slot_map.encode(plan)
             assert not compiled.infeasible and problem.is_feasible(values), solution
             if objective is not None:
                 assert scored.objective == pytest.approx(float(objective), rel=1e-11, abs=1e-11), solution

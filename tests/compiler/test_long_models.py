@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import swarmlang
-from swarmlang.compiler import frames, tidying
+from swarmlang.compiler.loops import frames
+from swarmlang.compiler.lowering import fusion
 from swarmlang.evaluator.scoring import score
 
 HEAD = 'dim I = 1..9, J = 1..4\nparam say[J]: text = ["a", "b", "a", "c"]\nvar p: I -> J\n'
@@ -53,7 +54,7 @@ def test_a_sum_that_is_compiled_in_parts_has_the_same_value(monkeypatch):
     whole = swarmlang.parse(text).problem
     monkeypatch.setattr(frames.expand_in_parts, "__defaults__", (20,))
     monkeypatch.setattr(frames, "_PART", 20)
-    monkeypatch.setattr(tidying, "_LONG", 5)
+    monkeypatch.setattr(fusion, "_LONG", 5)
     parts = swarmlang.parse(text).problem
     assert len(parts.objective.sums.products) > len(whole.objective.sums.products)
     for values in np.random.default_rng(0).integers(4, size=(20, 9)):

@@ -5,8 +5,8 @@ import operator
 import numpy as np
 import pytest
 
-from swarmlang.data import delimited
-from swarmlang.data.binder import Binder
+from swarmlang.data.binding.binder import Binder
+from swarmlang.data.sources import delimited
 from swarmlang.errors import Source
 from swarmlang.syntax import tree
 from swarmlang.syntax.parser import parse

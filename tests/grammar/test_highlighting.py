@@ -7,9 +7,9 @@ from pygments.lexers import get_lexer_for_filename
 from pygments.token import Comment, Error, Keyword, Name, Number, Operator, String
 
 import swarmlang
+from swarmlang.checker.calls import FUNCTIONS
+from swarmlang.checker.statements import _FORMS
 from swarmlang.grammar import lexer
-from swarmlang.typed.calls import FUNCTIONS
-from swarmlang.typed.checker import _FORMS
 
 LARK = files("swarmlang.grammar").joinpath("swarmlang.lark").read_text()
 TEXTMATE = json.loads(files("swarmlang.grammar").joinpath("swarmlang.tmLanguage.json").read_text())

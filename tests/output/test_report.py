@@ -8,8 +8,8 @@ import pytest
 
 import swarmlang
 from swarmlang.output.report import notebook_table, to_html
+from swarmlang.runtime.run import Run
 from swarmlang.solving.options import Options
-from swarmlang.solving.run import Run
 from swarmlang.solving.verdict import verdict
 
 ASSIGNMENT = """
@@ -41,7 +41,7 @@ maximize sum(likes[g, h] for g in Guest for h in Guest if table[g] == table[h])
 def result_of(text, solution, data=None):
     """The result of a run that found just this solution."""
     model, run = swarmlang.parse(text, data), Run()
-    values = model._compiled.layout.encode(model._start(solution))
+    values = model._compiled.slot_map.encode(model._start(solution))
     run.offer(values, model.problem.cost(values))
     return verdict(model._compiled, Options(), run, 0.0)
 
@@ -198,4 +198,4 @@ def test_every_kind_of_decision_gets_a_page(text, solution, pictures):
     page = page_of(result)
     assert len(page.findall(".//figure/h3")) == pictures
     assert not re.search(r"\bnan\b|None|False", ElementTree.tostring(page, "unicode"))
-    assert result._repr_html_().count("<table>") >= len(solution)
+    assert notebook_table(result).count("<table>") >= len(solution)

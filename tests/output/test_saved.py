@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import swarmlang
-from swarmlang.result import FORMAT
+from swarmlang.results.outcome import FORMAT
 
 SAVED = Path(__file__).parent / "saved"
 CURRENT = SAVED / f"format-{FORMAT}"

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import swarmlang
-from swarmlang import limits
+from swarmlang.base import limits
 from swarmlang.output.sheets import to_csv, to_xlsx
 
 CREW = """

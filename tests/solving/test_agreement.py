@@ -3,10 +3,10 @@
 import pytest
 
 import swarmlang
-from swarmlang import labelling
 from swarmlang.evaluator.scoring import score
-from tests.generated import RandomModel
-from tests.scale import SCALE
+from swarmlang.results import labelling
+from tests.support.generated import RandomModel
+from tests.support.scale import SCALE
 
 
 def brute_force(random_model, model):

@@ -15,9 +15,9 @@ import numpy as np
 import pytest
 
 import swarmlang
-from swarmlang.solving import clock
-from swarmlang.solving.run import Run
-from swarmlang.solving.searcher import Searcher, Solution
+from swarmlang.runtime import clock
+from swarmlang.runtime.run import Run
+from swarmlang.runtime.searcher import Searcher, Solution
 
 distributed = pytest.importorskip("distributed")
 cloudpickle = pytest.importorskip("cloudpickle")

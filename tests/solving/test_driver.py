@@ -7,7 +7,7 @@ import pytest
 
 import swarmlang
 from swarmlang.evaluator import scoring
-from tests import wrong
+from tests.support import wrong
 
 TEXT = """dim Worker = {"a", "b", "c"}
 dim Job = {"p", "q", "r"}

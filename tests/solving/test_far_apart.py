@@ -6,10 +6,10 @@ import warnings
 import pytest
 
 import swarmlang
-from swarmlang import labelling
 from swarmlang.evaluator.scoring import score
-from tests.far_apart import FarApartModel
-from tests.scale import SCALE
+from swarmlang.results import labelling
+from tests.support.far_apart import FarApartModel
+from tests.support.scale import SCALE
 
 BACKENDS = ["auto", "search", "cpsat", "mip"]
 VANS = """dim Job = 1..3, Van = 1..9

@@ -6,7 +6,7 @@ import numpy as np
 
 import swarmlang
 from swarmlang.plugin import Searcher, Solution
-from tests import wrong
+from tests.support import wrong
 
 TEXT = "dim I = 1..3\nvar p: injection I -> I\nminimize p[1]"
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from swarmlang.solving.searcher import Solution
+from swarmlang.runtime.searcher import Solution
 
 from ..method import Method
 from .remainder import Remainder

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from swarmlang.arrays import Bools, Floats, Ints
+from swarmlang.base.arrays import Bools, Floats, Ints
 from swarmlang.problem.cores import SetCovering, SetPacking, SetSystem
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.run import Run
-from swarmlang.solving.searcher import Solution
+from swarmlang.runtime.run import Run
+from swarmlang.runtime.searcher import Solution
 
 from ..method import core_refusal
 

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array, Bools, Floats, Ints
+from swarmlang.base.arrays import Array, Bools, Floats, Ints
 
+from ...common.rng import random_state, uniform
 from ...jit import helper
-from ...rng import random_state, uniform
 from ..method import registers
 from ..wheel import Wheel, is_empty, make_wheel, pick, rebuild, reweigh, stage, weight_of
 from .remainder import Remainder

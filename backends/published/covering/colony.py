@@ -2,14 +2,14 @@
 
 from typing import Any, NamedTuple
 
-from swarmlang.arrays import Bools, Floats
+from swarmlang.base.arrays import Bools, Floats
 
 from ...jit import helper, kernel
 from ..columns.walk import NONE, Record, Walk, choose, keep_if_best, offer_columns, start_walk
 from ..method import SLICE_WORK
 from ..pheromone import blend, evaporate, influence
-from . import Lookahead
 from .domains import Domains, backtrack, last_column, mark_choice, next_critical, post, reset
+from .settings import Lookahead
 
 ARC_CONSISTENCY = int(Lookahead.ARC_CONSISTENCY)
 LEAST_APPEAL = 1e-300  # large exponents must not round a column's chance to zero

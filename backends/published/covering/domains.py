@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Ints
+from swarmlang.base.arrays import Ints
 
 from ...jit import helper, signed
 from ..columns.remainder import Remainder

@@ -4,15 +4,15 @@ import sys
 
 import numpy as np
 
-from swarmlang.arrays import Bools
+from swarmlang.base.arrays import Bools
 
 from ..columns.ants import ColumnAnts
 from ..columns.remainder import Remainder
 from ..columns.walk import make_record, make_walk
 from ..method import registers
-from . import AntSettings, BacktrackingSettings, ColonySettings, Lookahead
 from .colony import LEAST_APPEAL, Colony, Rules, advance
 from .domains import make_domains
+from .settings import AntSettings, BacktrackingSettings, ColonySettings, Lookahead
 
 
 class CoveringAnts(ColumnAnts):

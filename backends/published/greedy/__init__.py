@@ -2,8 +2,8 @@
 
 from swarmlang.problem.cores import SetCovering, SetPacking
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.backend import Backend, NoSettings
-from swarmlang.solving.run import Run
+from swarmlang.runtime.backend import Backend, NoSettings
+from swarmlang.runtime.run import Run
 
 from ..columns.remainder import set_refusal, settle
 

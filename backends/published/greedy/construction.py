@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from swarmlang.arrays import Bools
-from swarmlang.solving.run import Run
+from swarmlang.base.arrays import Bools
+from swarmlang.runtime.run import Run
 
 from ...jit import kernel
 from ..columns.remainder import Remainder

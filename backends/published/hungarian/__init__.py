@@ -1,27 +1,17 @@
 """Alkallak, "A Hybrid Ant Colony Optimization Algorithm to Solve Assignment Problem by Hungarian Method" (2008)."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from swarmlang.problem.cores import LinearAssignment
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.backend import Backend, setting
-from swarmlang.solving.run import Run
+from swarmlang.runtime.backend import Backend
+from swarmlang.runtime.run import Run
 
 from ..method import core_refusal
+from .settings import HungarianSettings
 
 # A reduced cost is at most three times the sum of the rows' ranges, and must fit in 64 bits.
 WIDEST_SPREAD = 2.0**61
-
-
-@dataclass(frozen=True)
-class HungarianSettings:
-    pheromone: float = setting(1.0, "pheromone at the start (ph)", low=0, high=1e12)
-    deposit: float = setting(0.5, "pheromone added for each zero of a table (Q)", low=0, high=1e12)
-    evaporation: float = setting(0.6, "factor on the pheromone when there are too few lines (p)", low=0, high=1)
-    reward: float = setting(2.0, "factor on the pheromone once the assignment is complete", low=0, high=1e12)
-    trace: bool = setting(False, "print each step's table")
 
 
 class AcoHungarian(Backend):

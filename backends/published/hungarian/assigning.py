@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from swarmlang.arrays import Bools, Floats, Ints
+from swarmlang.base.arrays import Bools, Floats, Ints
 from swarmlang.problem.cores import LinearAssignment
 
 from .lines import NONE

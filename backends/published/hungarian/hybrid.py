@@ -4,11 +4,11 @@ from collections import deque
 
 from swarmlang.problem.cores import LinearAssignment
 from swarmlang.problem.problem import Problem
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 
-from . import HungarianSettings
 from .assigning import assign_by_rules, complete, heuristic, relative
 from .lines import FAR, Table, adjust, draw_lines, make_table, reduce_columns, zero_cells
+from .settings import HungarianSettings
 from .trace import Trace
 
 LEVELS_KEPT = 25  # a large table is adjusted thousands of times; the trace shows every level

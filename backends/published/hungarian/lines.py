@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Bools, Ints
+from swarmlang.base.arrays import Bools, Ints
 from swarmlang.problem.cores import LinearAssignment
 
 from ...jit import helper, kernel

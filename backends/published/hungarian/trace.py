@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from swarmlang.arrays import Array, Bools, Floats, Ints
+from swarmlang.base.arrays import Array, Bools, Floats, Ints
 from swarmlang.output.escaping import printable
 from swarmlang.problem.problem import Problem
 

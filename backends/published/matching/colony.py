@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Bools
+from swarmlang.base.arrays import Bools
 
 from ...jit import helper, kernel
 from ..columns.ants import ColumnAnts
@@ -12,7 +12,7 @@ from ..columns.remainder import Remainder
 from ..columns.walk import Record, Walk, extend, keep_if_best, make_record, make_walk, start_walk
 from ..method import SLICE_WORK, registers
 from ..pheromone import evaporate
-from . import MatchingSettings
+from .settings import MatchingSettings
 
 
 class Colony(NamedTuple):

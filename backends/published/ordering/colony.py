@@ -2,10 +2,10 @@
 
 from typing import Any, NamedTuple
 
-from swarmlang.arrays import Array, Bools, Floats, Ints
+from swarmlang.base.arrays import Array, Bools, Floats, Ints
 
+from ...common.rng import below, uniform
 from ...jit import helper, kernel
-from ...rng import below, uniform
 from ..method import SLICE_WORK
 from ..pheromone import blend, influence
 from ..wheel import Wheel, pick, rebuild, stage

@@ -1,6 +1,6 @@
 """Local search on an ordering. `margin[a, b]` is what is saved by having a before b rather than b before a."""
 
-from swarmlang.arrays import Ints
+from swarmlang.base.arrays import Ints
 
 from ...jit import helper
 

@@ -5,15 +5,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from swarmlang.arrays import Floats, Ints
+from swarmlang.base.arrays import Floats, Ints
 from swarmlang.problem.cores import LinearOrdering
-from swarmlang.solving.searcher import Solution
+from swarmlang.runtime.searcher import Solution
 
-from ...rng import random_state
+from ...common.rng import random_state
 from ..method import Method, registers
 from ..wheel import make_wheel
-from . import OrderingSettings, StepBackSettings
 from .colony import Colony, Rules, advance
+from .settings import OrderingSettings, StepBackSettings
 
 
 class OrderingAnts(Method):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array, Bools, Ints
+from swarmlang.base.arrays import Array, Bools, Ints
 from swarmlang.problem.cores import FactoredPairs, Quadratic3dAssignment, QuadraticAssignment
 
 from ...jit import helper

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array, Floats, Ints
+from swarmlang.base.arrays import Array, Floats, Ints
 
+from ...common.rng import uniform
 from ...jit import flat_kernel, helper
-from ...rng import uniform
 from .costs import Costs, copy_table, total_cost
 
 

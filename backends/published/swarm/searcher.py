@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from swarmlang.arrays import Ints
+from swarmlang.base.arrays import Ints
 from swarmlang.problem.cores import Quadratic3dAssignment, QuadraticAssignment
-from swarmlang.solving.searcher import Solution
+from swarmlang.runtime.searcher import Solution
 
-from ...rng import random_state
+from ...common.rng import random_state
 from ..method import SLICE_WORK, Method
-from . import HybridSettings, SwarmSettings
 from .costs import Costs
 from .flight import Swarm, encode, evaluate, move
+from .settings import HybridSettings, SwarmSettings
 from .tabu import Tabu, make_tabu, search_on, start_search
 
 CALL_WORK = 20_000  # a call from Python takes as long as this much work in a kernel

@@ -1,4 +1,7 @@
-"""A result as one self-contained page, with no scripts and nothing to fetch, or as tables in a notebook."""
+"""A result comes in, and one self-contained page goes out, with no scripts and nothing to fetch.
+
+Read `page` first, and then `pictures`, which chooses what to draw.
+"""
 
 from swarmlang.output.report.page import notebook_table, to_html
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from swarmlang.output.report.markup import Html, css_percent, tag
 from swarmlang.output.wording import number
-from swarmlang.result import Result
+from swarmlang.results.outcome import Outcome
 
 _MOST_STEPS = 500
 _EARLIEST = 1e-4
 
 
-def convergence(result: Result) -> Html:
+def convergence(result: Outcome) -> Html:
     count = len(result.history)
     steps = [result.history[k] for k in np.linspace(0, count - 1, min(count, _MOST_STEPS)).round().astype(int)]
     end = max(result.seconds["solve"] or 0, steps[-1][0], _EARLIEST)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from swarmlang.data.values import Dimension, Label
+from swarmlang.base.tables import Dimension, Label
 from swarmlang.evaluator import scoring
 from swarmlang.output.report.bars import Bar, bars
 from swarmlang.output.report.markup import Html, figure

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from swarmlang.arrays import Array, Floats, Ints
-from swarmlang.data.values import Dimension, Label
+from swarmlang.base.arrays import Array, Floats, Ints
+from swarmlang.base.tables import Dimension, Label
 from swarmlang.output.report.markup import Html, brief, css_percent, joined, tag
 
 _MOST_BLOCKS = 160  # along a side; a larger matrix is drawn as the means of its blocks

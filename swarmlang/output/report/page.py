@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 from pygments.token import Comment, Keyword, Name, Number, Operator, String
 
-import swarmlang
+from swarmlang.base.version import version
 from swarmlang.grammar.lexer import SwarmlangLexer
 from swarmlang.output.columns import NO_SOLUTION_TAG
 from swarmlang.output.pages import Table, decision_table, shown_table
@@ -16,7 +16,7 @@ from swarmlang.output.report.pictures import Pictures
 from swarmlang.output.report.rules import rules_table
 from swarmlang.output.shares import shares_of
 from swarmlang.output.wording import headline, number, percent, run_facts, why_no_solution
-from swarmlang.result import Result
+from swarmlang.results.outcome import Outcome
 
 _MOST_ROWS = 5000
 _MOST_NOTEBOOK_ROWS = 60
@@ -36,7 +36,7 @@ _HEAD = """<meta charset="utf-8">
 """
 
 
-def to_html(result: Result) -> str:
+def to_html(result: Outcome) -> str:
     model, plan = result._model, result._plan
     name = _name(PurePath(model.source.name))
     sections = [_summary(result, name), _section("Why", _failures(result))]
@@ -54,7 +54,7 @@ def to_html(result: Result) -> str:
     return f"<!doctype html>\n{tag('html', head, tag('body', tag('main', *sections)), lang='en')}\n"
 
 
-def notebook_table(result: Result) -> str:
+def notebook_table(result: Outcome) -> str:
     tables = (table(part, _MOST_NOTEBOOK_ROWS) for part in _tables(result))
     # The classes keep MathJax from reading labels with dollar signs as formulas.
     return str(tag("div.tex2jax_ignore.mathjax_ignore", tag("p", headline(result)), *_failures(result), *tables))
@@ -70,7 +70,7 @@ def _section(title: str, content: Iterable[Html]) -> Html | None:
     return tag("section", tag("h2", title), tag("div.parts", *parts)) if parts else None
 
 
-def _summary(result: Result, name: str) -> Html:
+def _summary(result: Outcome, name: str) -> Html:
     goal, words = result._model.goal, headline(result).partition(": ")[2]
     figures = {
         "Objective, " + ("maximised" if goal and goal.maximize else "minimised"): number(result.objective),
@@ -86,13 +86,13 @@ def _summary(result: Result, name: str) -> Html:
     )
 
 
-def _failures(result: Result) -> Iterator[Html]:
+def _failures(result: Outcome) -> Iterator[Html]:
     if why := why_no_solution(result):
         heading, rules = why
         yield tag("div", tag("p", heading), tag("ul", *(tag("li", rule) for rule in rules)))
 
 
-def _tables(result: Result) -> Iterator[Table]:
+def _tables(result: Outcome) -> Iterator[Table]:
     if result.solution is not None:
         model, shares = result._model, shares_of(result)
         yield from (decision_table(result, unknown, shares.get(unknown.name, ())) for unknown in model.unknowns)
@@ -112,7 +112,7 @@ def _source(text: str) -> Html:
     return tag("pre", *(joined([tag("code", *line), Html("\n")]) for line in lines))
 
 
-def _footer(result: Result) -> Html:
+def _footer(result: Outcome) -> Html:
     facts = [*run_facts(result), f"seed {result.seed}"]
     facts += [f"{result.iterations:,} iterations"] if result.iterations else []
-    return tag("footer", " · ".join([*facts, f"swarmlang {swarmlang.__version__}"]))
+    return tag("footer", " · ".join([*facts, f"swarmlang {version()}"]))

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from swarmlang.arrays import Array, Ints, unravel
-from swarmlang.data.values import Dimension, Parameter
-from swarmlang.labelling import entries
+from swarmlang.base.arrays import Array, Ints, unravel
+from swarmlang.base.tables import Dimension, Parameter
 from swarmlang.output.report import groups
 from swarmlang.output.report.bars import Bar, bars
 from swarmlang.output.report.heatmap import Axis, Cells, heatmap
@@ -14,21 +13,22 @@ from swarmlang.output.report.markup import Html, figure
 from swarmlang.output.shares import shares_of
 from swarmlang.problem.cores import AxialAssignment, LinearOrdering
 from swarmlang.problem.problem import Decision, Kind
-from swarmlang.result import Result
+from swarmlang.results.labelling import entries
+from swarmlang.results.outcome import Outcome
 from swarmlang.typed.expressions import Expr, Lookup, Unknown, Use
 from swarmlang.typed.model import Plan
 
 
 class Pictures:
-    def __init__(self, result: Result, plan: Plan) -> None:
+    def __init__(self, result: Outcome, plan: Plan) -> None:
         self._result, self._plan = result, plan
         self._model, self._problem = result._model, result._compiled.problem
-        self._values = result._compiled.layout.encode(plan)
+        self._values = result._compiled.slot_map.encode(plan)
         self._priced = _matrices(self._model.goal.body) if self._model.goal else []
 
     def __iter__(self) -> Iterator[Html]:
         # These are the decisions as they are stored, so a 0/1 spelling gets the pictures of the mapping it stands for.
-        for unknown, decision in self._result._compiled.layout.stored.items():
+        for unknown, decision in self._result._compiled.slot_map.stored.items():
             if decision.count:
                 draw = self._of_set if unknown.target is None else self._of_mapping
                 yield from draw(unknown, decision)

@@ -8,9 +8,9 @@ import numpy as np
 
 import swarmlang
 from swarmlang.errors import ModelError
-from swarmlang.solving.run import Run
-from tests.generated import RandomModel
-from tests.shared import shared
+from swarmlang.runtime.run import Run
+from tests.support.generated import RandomModel
+from tests.support.shared import shared
 
 PROVED = [
     (("lop", "lop/N-be75eec", "lolib"), 236464),

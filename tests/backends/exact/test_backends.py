@@ -6,16 +6,17 @@ import numpy as np
 import pytest
 
 import swarmlang
-from swarmlang.backends.exact import CpSat, Mip, scip, widening
-from swarmlang.backends.exact.cpsat import CPSAT
-from swarmlang.backends.exact.linearise import linearise
-from swarmlang.backends.exact.optimise import optimise
-from swarmlang.backends.exact.orderings import Order
-from swarmlang.backends.exact.scip import SCIP
-from swarmlang.backends.exact.solver import Outcome
-from swarmlang.solving.run import Run
+from swarmlang.backends.exact import CpSat, Mip
+from swarmlang.backends.exact.formulation.linearise import linearise
+from swarmlang.backends.exact.formulation.orderings import Order
+from swarmlang.backends.exact.solvers import column_selection, scip
+from swarmlang.backends.exact.solvers.cpsat import CPSAT
+from swarmlang.backends.exact.solvers.optimise import optimise
+from swarmlang.backends.exact.solvers.scip import SCIP
+from swarmlang.backends.exact.solvers.solver import Outcome
+from swarmlang.runtime.run import Run
 from tests.backends.exact.cases import PROVED, assert_proves, generated_problems, instance, optimum
-from tests.scale import SCALE
+from tests.support.scale import SCALE
 
 both = pytest.mark.parametrize("backend", [CpSat(), Mip()], ids=["cpsat", "mip"])
 
@@ -38,9 +39,9 @@ def placing(text, draw, n=4, m=5):
 
 def test_both_agree_with_brute_force_on_generated_models(monkeypatch):
     """Every other model is treated like a wide one, so that its proof must allow for columns that were left out."""
-    monkeypatch.setattr(widening, "FEWEST_EXTRA", 1)
+    monkeypatch.setattr(column_selection, "FEWEST_EXTRA", 1)
     for seed, problem in generated_problems(range(120 * SCALE)):
-        monkeypatch.setattr(widening, "WIDE", 0 if seed % 2 else math.inf)
+        monkeypatch.setattr(column_selection, "WIDE", 0 if seed % 2 else math.inf)
         expected = optimum(problem)
         for backend in (CpSat(), Mip()):
             assert_proves(solver(backend), problem, expected, (seed, backend))

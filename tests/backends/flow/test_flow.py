@@ -8,9 +8,9 @@ import pytest
 
 import swarmlang
 from swarmlang.backends import flow
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 from tests.backends.exact.cases import assert_proves, instance, optimum
-from tests.scale import SCALE
+from tests.support.scale import SCALE
 
 TABLES = "dim A, B\nparam c[A, B]\nparam ok[A, B]\n"
 ASSIGN = "var x: injection A -> B\nrequire ok[a, x[a]] for a in A\nminimize sum(c[a, x[a]] for a in A)"

@@ -12,9 +12,9 @@ import swarmlang
 from swarmlang.backends import flow
 from swarmlang.backends.flow import assignment, process
 from swarmlang.backends.flow.matching import match
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 from tests.backends.exact.cases import assert_proves
-from tests.scale import SCALE
+from tests.support.scale import SCALE
 
 TABLE = "dim A, B\nparam c[A, B]\n"
 LEAST = "\nminimize sum(c[a, x[a]] for a in A)"

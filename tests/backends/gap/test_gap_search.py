@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import swarmlang
+from swarmlang.backends.common.rng import random_state
 from swarmlang.backends.gap.chains import make_shifts
 from swarmlang.backends.gap.search import handles
 from swarmlang.backends.gap.walk import TALLY, Tables, Walk, walk_on
-from swarmlang.backends.rng import random_state
 from tests.backends.brute_force import bounded, check_against_brute_force, random_costs, searched
-from tests.shared import shared
+from tests.support.shared import shared
 
 MODEL = """
 dim Agent, Job

@@ -5,12 +5,13 @@ import pytest
 from scipy.optimize import linear_sum_assignment
 
 import swarmlang
-from swarmlang.backends.general import search, terms
-from swarmlang.backends.general.graph import Network
-from swarmlang.backends.general.schedule import Climate
+from swarmlang.backends.general import search
+from swarmlang.backends.general.annealing.schedule import Climate
+from swarmlang.backends.general.annealing.walk import Walk
+from swarmlang.backends.general.graph import terms
+from swarmlang.backends.general.graph.network import Network
 from swarmlang.backends.general.starts import relaxed
-from swarmlang.backends.general.walk import Walk
-from swarmlang.solving.searcher import Solution
+from swarmlang.runtime.searcher import Solution
 from tests.backends.general.problems import brute_force, random_problem
 
 
@@ -30,7 +31,7 @@ def test_incremental_totals_equal_a_recomputation(seed, monkeypatch):
     walk = Walk(network, seed, relaxed(problem, network.graph.costs)[0])
     for temperature in (network.span + 1, network.span / 100 + 1):
         walk.anneal(Climate(temperature, 1.0, temperature / 10, temperature), 0.1, 60)
-        values, nodes = walk.state.draft.values, walk.state.ledger.nodes
+        values, nodes = walk.state.draft.values, walk.state.totals.nodes
         totals = [problem.evaluate(sums, values) for sums in (problem.objective.sums, *(r.sums for r in problem.rules))]
         assert nodes["total"][: sum(map(len, totals))].tolist() == np.concatenate(totals).tolist()
         assert problem.is_feasible(values) == (walk.state.broken.size[0] == 0)
@@ -38,7 +39,7 @@ def test_incremental_totals_equal_a_recomputation(seed, monkeypatch):
         assert problem.cost(walk.state.kept) == walk.now.kept_cost
         fresh = Walk(network, seed, values)
         assert (fresh.state.gain == walk.state.gain).all()
-        assert np.allclose(fresh.state.ledger.nodes["violation"], nodes["violation"])
+        assert np.allclose(fresh.state.totals.nodes["violation"], nodes["violation"])
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 import swarmlang
+from swarmlang.backends.common.rng import random_state
 from swarmlang.backends.ordering import bound
 from swarmlang.backends.ordering.descent import descend, make_scratch
 from swarmlang.backends.ordering.landscape import build_landscape, find_pins
 from swarmlang.backends.ordering.search import handles, searcher
-from swarmlang.backends.rng import random_state
 from tests.backends.brute_force import bounded, check_against_brute_force, random_costs, searched
-from tests.shared import shared
+from tests.support.shared import shared
 
 MODEL = """
 dim Item

@@ -3,8 +3,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from swarmlang.solving import registry
-from swarmlang.solving.run import Run
+from swarmlang.runtime import registry
+from swarmlang.runtime.run import Run
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import swarmlang
 from benchmarks.papers.alkallak import EXAMPLE, MODEL
 from swarmlang.backends.published.hungarian import lines
 from swarmlang.problem.cores import LinearAssignment
-from tests.shared import shared
+from tests.support.shared import shared
 
 
 def random_table(seed):

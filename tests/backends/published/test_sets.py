@@ -15,7 +15,7 @@ from swarmlang.backends.published.covering.searcher import CoveringAnts
 from swarmlang.backends.published.matching import MatchingSettings
 from swarmlang.backends.published.matching.colony import MatchingAnts
 from swarmlang.problem.cores import SetCovering, SetPacking, SetPartitioning
-from tests.shared import shared
+from tests.support.shared import shared
 
 ANTS = ["as", "acs", "as-fc", "acs-fc", "aco-ac"]
 LOADS = {SetCovering: (1, 99), SetPartitioning: (1, 1), SetPacking: (0, 1)}

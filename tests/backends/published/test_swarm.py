@@ -9,7 +9,7 @@ from swarmlang.backends.published.swarm import HybridSettings, SwarmSettings, ta
 from swarmlang.backends.published.swarm.costs import make_costs
 from swarmlang.backends.published.swarm.searcher import Particles
 from swarmlang.problem.cores import FactoredPairs, Quadratic3dAssignment, QuadraticAssignment
-from tests.shared import shared
+from tests.support.shared import shared
 
 KINDS = ["factored", "symmetric", "dense", "qap", "wide qap"]
 

@@ -9,9 +9,9 @@ from swarmlang.backends.qap.bound import bound
 from swarmlang.backends.qap.proof import can_prove, prove
 from swarmlang.backends.qap.spectrum import linear_minorant
 from swarmlang.problem.cores import QuadraticAssignment
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 from tests.backends.qap.qap_cases import as_problem, checked_cost, costs, optimum, random_core, small_cores
-from tests.shared import shared
+from tests.support.shared import shared
 
 
 def bound_of(core, run=None):

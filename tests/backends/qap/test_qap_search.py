@@ -8,9 +8,9 @@ import swarmlang
 from swarmlang.backends.qap import Tabu, TabuSettings
 from swarmlang.backends.qap.search import handles, searcher
 from swarmlang.problem.cores import QuadraticAssignment
-from swarmlang.solving.run import Run
+from swarmlang.runtime.run import Run
 from tests.backends.qap.qap_cases import as_problem, checked_cost, costs, optimum, random_core, small_cores
-from tests.shared import shared
+from tests.support.shared import shared
 
 MODEL = """
 dim Facility, Site

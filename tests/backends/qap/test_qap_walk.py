@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from swarmlang.backends.qap.instance import Instance
-from swarmlang.backends.qap.swaps import entry, is_open
-from swarmlang.backends.qap.tabu import RobustTabu
+from swarmlang.backends.qap.tabu.robust import RobustTabu
+from swarmlang.backends.qap.tabu.swaps import entry, is_open
 from tests.backends.qap.qap_cases import checked_cost, costs, random_core
 
 

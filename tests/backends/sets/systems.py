@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 from scipy.sparse import csr_array
 
-from swarmlang.data.values import Dimension
+from swarmlang.base.tables import Dimension
 from swarmlang.problem.cores import SetCovering, SetPacking, SetPartitioning
 from swarmlang.problem.problem import Decision, Kind, Objective, Problem
 from swarmlang.problem.rows import UNBOUNDED, Items, Rows

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from swarmlang.backends.rng import random_state
-from swarmlang.backends.sets import annealing, displacing, weighting
+from swarmlang.backends.common.rng import random_state
 from swarmlang.backends.sets.instance import instance_of
-from swarmlang.backends.sets.tolls import Tolls
+from swarmlang.backends.sets.local import annealing, displacing, weighting
+from swarmlang.backends.sets.local.budget_penalties import BudgetPenalties
 from swarmlang.problem.cores import SetCovering, SetPacking, SetPartitioning
 from swarmlang.problem.rows import UNBOUNDED
 from tests.backends.sets.systems import medium_problem, problem_of, rows
@@ -23,7 +23,7 @@ def test_row_weighting_keeps_its_books(bold):
     budget = rows(np.ones((1, 120)), -UNBOUNDED, 9)
     core = medium_problem(SetCovering, 0, limited=True).core
     system = instance_of(problem_of(SetCovering, core.cost, core.covers.toarray(), extra=(*core.extra, budget))).system
-    is_budget = Tolls(system, 1.0).is_budget
+    is_budget = BudgetPenalties(system, 1.0).is_budget
     assert list(is_budget) == [False, False, False, True]
     covers, use = dense(system.rows, system.row_count), dense(system.limits, len(system.room), system.use)
     state = weighting.new_state(system, is_budget, 1, random_state(0))

@@ -5,14 +5,15 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import swarmlang
-from swarmlang.backends.sets import search, tree
+from swarmlang.backends.sets import search
 from swarmlang.backends.sets.bound import bound
+from swarmlang.backends.sets.tree import branch_and_bound as tree
 from swarmlang.problem.cores import SetCovering, SetPartitioning
 from swarmlang.problem.rows import UNBOUNDED
-from swarmlang.solving.run import Run
-from swarmlang.solving.searcher import Solution
+from swarmlang.runtime.run import Run
+from swarmlang.runtime.searcher import Solution
 from tests.backends.sets.systems import KINDS, medium_problem, optimum, problem_of, rows, tiny_problem
-from tests.shared import shared
+from tests.support.shared import shared
 
 
 def finish(problem, seed=0):

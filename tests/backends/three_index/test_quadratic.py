@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import swarmlang
-from swarmlang.backends.rng import random_state
+from swarmlang.backends.common.rng import random_state
 from swarmlang.backends.three_index.pairs import fold_pairs
 from swarmlang.backends.three_index.tabu import approach, start_walk, walk_on
 from tests.backends.brute_force import bounded, check_against_brute_force, random_costs, searched
-from tests.shared import shared
+from tests.support.shared import shared
 
 HEAD = """
 dim Item, Point

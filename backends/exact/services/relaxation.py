@@ -1,0 +1,25 @@
+"""A lower bound for any problem."""
+
+from contextlib import suppress
+
+from swarmlang.problem.problem import Problem
+from swarmlang.runtime.run import Run
+
+from ..formulation.builder import SIZE_LIMIT, Unsuitable
+from ..formulation.domains import Domains
+from ..formulation.linearise import linearise
+
+SIZE_PER_SECOND = 1_000_000  # of a linear form that is worth building and relaxing
+JOINT_CELLS_PER_SECOND = 1_500  # the strong form of products makes a slow LP
+
+
+def bound(problem: Problem, run: Run) -> None:
+    """Report each term's least value added up, and then the LP bound if time allows."""
+    run.raise_bound(int(Domains(problem).extent(problem.objective.sums)[0][0]))
+    seconds = min(run.remaining, SIZE_LIMIT / SIZE_PER_SECOND)
+    with suppress(Unsuitable):
+        if not run.stopped:
+            encoding = linearise(problem, int(SIZE_PER_SECOND * seconds), int(JOINT_CELLS_PER_SECOND * seconds))
+            from ..solvers.lp import relax
+
+            relax(problem, encoding, run)

@@ -1,0 +1,89 @@
+"""Bound data: what every later stage sees of the user's tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from swarmlang.base.arrays import Array, Bools, Ints, ravel
+
+Label = int | str
+
+
+@dataclass(frozen=True, eq=False)
+class Dimension:
+    """An ordered set of items. An item is its position in `labels`, which are all integers or all text."""
+
+    name: str
+    labels: Sequence[Label]  # a `range` where it can be, which costs no memory
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    @property
+    def numeric(self) -> bool:
+        return not self.labels or isinstance(self.labels[0], int)
+
+    @cached_property
+    def numbers(self) -> Ints:
+        """The labels of a numeric dimension, as an array."""
+        if isinstance(self.labels, range):
+            return np.arange(self.labels.start, self.labels.stop, self.labels.step)
+        return np.array(self.labels, dtype=np.int64)
+
+    @cached_property
+    def _items(self) -> dict[Label, int]:
+        return {label: item for item, label in enumerate(self.labels)}
+
+    def find(self, label: Label) -> int | None:
+        """The item with exactly this label."""
+        if isinstance(self.labels, range):
+            return self.labels.index(label) if isinstance(label, int) and label in self.labels else None
+        return self._items.get(label)
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter:
+    """A table over `dims`; with no dims, a scalar.
+
+    Cells are numbered in row-major order. Where `cells` is None, `values` holds every cell. Otherwise the table is
+    sparse: `values` holds the cells listed, in ascending order, and then one more entry, the default.
+
+    Numbers are int64 where all are whole and float64 otherwise, and always finite. Text and items are stored as
+    positions in `codomain`, which for text is a dimension of the distinct strings. A forbidden entry holds 0.
+    """
+
+    name: str
+    dims: tuple[Dimension, ...]
+    values: Array
+    cells: Ints | None = None
+    forbidden: Bools | None = None  # aligned with `values`; None where nothing is forbidden
+    codomain: Dimension | None = None
+    is_text: bool = False
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(len(dim) for dim in self.dims)
+
+    @cached_property
+    def is_binary(self) -> bool:
+        return bool(
+            self.values.dtype.kind != "f" and self.values.min(initial=0) >= 0 and self.values.max(initial=0) <= 1
+        )
+
+    @cached_property
+    def forbidden_mask(self) -> "Parameter":
+        """The table that is 1 where this one is forbidden."""
+        mask = np.zeros(len(self.values), bool) if self.forbidden is None else self.forbidden
+        return Parameter(self.name, self.dims, mask, self.cells)
+
+    def locate(self, indices: Sequence[Ints]) -> Ints:
+        """Where in `values` the entries at these items are. The index arrays broadcast together."""
+        cell = ravel(indices, self.shape) if indices else np.zeros(1, np.int64)
+        if self.cells is None:
+            return cell
+        if not len(self.cells):
+            return np.zeros_like(cell)
+        position = np.searchsorted(self.cells, cell)
+        return np.where(self.cells.take(position, mode="clip") == cell, position, len(self.cells))

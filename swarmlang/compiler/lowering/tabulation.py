@@ -1,0 +1,69 @@
+"""Any function of the decisions about one or two items, as tables over the values of the slots that it reads.
+
+abs(slot[a] - slot[b]) > 1, for three values   ->  the table [[0, 0, 1], [0, 0, 0], [1, 0, 0]]
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from swarmlang.compiler.loops.checked import distinct, reserve
+from swarmlang.compiler.loops.frames import Frame
+from swarmlang.compiler.lowering.formula import Formula, Terms
+from swarmlang.compiler.slots.slot_map import SlotMap
+from swarmlang.problem.sums import Factor
+from swarmlang.typed.expressions import Aggregate, Constant, Decided, Expr, For, Variable, bound_by
+
+# Beyond this, tables that differ from row to row cost more than the nested sums that can replace them.
+_ROOMY = 8_000_000
+_MOST_SLOTS = 8
+
+
+@dataclass(frozen=True)
+class Local:
+    """An expression that reads the slots `decided`, of at most two items, and otherwise only the values `data`."""
+
+    expr: Expr
+    decided: tuple[Decided, ...]
+    data: tuple[Expr, ...]
+
+    @staticmethod
+    def of(expr: Expr) -> "Local | None":
+        inner = {variable for node in expr.walk() if isinstance(node, Aggregate) for variable in bound_by(node.clauses)}
+        leaves = list(dict.fromkeys(_leaves(expr, inner)))
+        decided = tuple(leaf for leaf in leaves if isinstance(leaf, Decided))
+        if len({leaf.args for leaf in decided}) > 2 or len(decided) > _MOST_SLOTS:
+            return None
+        if any(not inner.isdisjoint(leaf.free) for leaf in decided):
+            return None
+        return Local(expr, decided, tuple(leaf for leaf in leaves if not isinstance(leaf, Decided)))
+
+    def tabulate(self, frame: Frame, slot_map: SlotMap, *, if_small: bool = False) -> Formula | None:
+        """One table for each distinct combination of the data, shared by the rows that have it."""
+        data = [frame.column(leaf) for leaf in self.data]
+        examples, which = distinct(data, len(frame))
+        shape = (len(examples), *(slot_map.stored[leaf.unknown].size for leaf in self.decided))
+        if if_small and len(self.decided) > 1 and len(examples) > 1 and math.prod(shape) > _ROOMY:
+            return None
+        reserve(math.prod(shape))
+        picked, *values = np.ix_(examples, *(np.arange(size, dtype=np.int32) for size in shape[1:]))
+        columns = {leaf: column[picked] for leaf, column in zip(self.data, data, strict=True)}
+        tables = Frame(shape, columns | dict(zip(self.decided, values, strict=True))).column(self.expr)
+        rows = np.arange(len(frame), dtype=np.int32)
+        terms = Terms(
+            rows,
+            np.ones(len(rows), np.int8),
+            tuple(slot_map.slots(leaf, frame) for leaf in self.decided),
+            (Factor(tuple(range(len(self.decided))), which, tables),),
+            frozenset(leaf.args for leaf in self.decided),
+        )
+        return Formula(np.zeros(len(rows), np.int64), (terms,))
+
+
+def _leaves(expr: Expr, inner: set[Variable]) -> list[Expr]:
+    if isinstance(expr, Constant):
+        return []
+    if isinstance(expr, Decided) or not (expr.decides or isinstance(expr, For) or inner & expr.free):
+        return [expr]
+    return [leaf for arg in expr.args for leaf in _leaves(arg, inner)]

@@ -1,0 +1,5 @@
+"""A formula comes in, perhaps with decimals, and the integer sums of `problem/` go out.
+
+Read `normalising` first. `scaling` turns decimals into integers, `saturation` caps huge terms, and `precision` says
+whether the result can be trusted.
+"""

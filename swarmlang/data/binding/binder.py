@@ -1,0 +1,183 @@
+"""Binds a model's dimensions and parameters to their data, each when it is first needed."""
+
+import codecs
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from swarmlang.base import limits
+from swarmlang.base.tables import Dimension, Parameter
+from swarmlang.data.binding import dimensions
+from swarmlang.data.binding.align import Aligner, Origin
+from swarmlang.data.binding.precedence import Constant, Sources
+from swarmlang.data.cells.table import Axis, Request, Table, quoted
+from swarmlang.errors import ModelError
+from swarmlang.syntax import tree
+
+_T = TypeVar("_T")
+
+
+class Binder:
+    """`constant` evaluates an expression over data, and may call back for the dimensions and parameters in it."""
+
+    def __init__(
+        self, program: tree.Program, folder: Path, data: object, format: str | None, constant: Constant
+    ) -> None:
+        self._dims = {each.name.text: each for each in program.statements if isinstance(each, tree.Dim)}
+        self._params = {each.name.text: each for each in program.statements if isinstance(each, tree.Param)}
+        self._sources = Sources(program, folder, data, format, constant)
+        self._columns: dict[tuple[str, ...], list[str]] = defaultdict(list)  # of the parameters over some dimensions
+        for param in self._params.values():
+            self._columns[_dimension_names(param)].append(param.column.value if param.column else param.name.text)
+        self._origins: dict[str, Origin] = {}
+        self._done: dict[tuple[str, str], Any] = {}
+        self._waiting: list[tuple[str, str]] = []
+        self.files: list[Path] = self._sources.files.paths
+
+    def dimension(self, name: str) -> Dimension:
+        return self._once("dimension", self._dims[name].name, self._bind_dimension)
+
+    def parameter(self, name: str) -> Parameter:
+        return self._once("parameter", self._params[name].name, self._bind_parameter)
+
+    def _once(self, stage: str, name: tree.Name, make: Callable[[str], _T]) -> _T:
+        key = stage, name.text
+        if key not in self._done:
+            if key in self._waiting:
+                cycle = [*dict.fromkeys(each for _, each in self._waiting[self._waiting.index(key) :]), name.text]
+                message = f"{name.text} is defined in terms of itself: {' needs '.join(cycle)}"
+                raise ModelError(message, name.span, help="give one of these a value of its own")
+            if len(self._waiting) > limits.DEFINITION_CHAIN:
+                raise ModelError(
+                    "too many definitions wait on one another", name.span, help="define each before its use"
+                )
+            self._waiting.append(key)
+            try:
+                self._done[key] = make(name.text)
+            finally:
+                self._waiting.pop()
+        return self._done[key]
+
+    def _bind_dimension(self, name: str) -> Dimension:
+        if (given := self._given(name)) is not None:
+            return given
+        spanning = []
+        for param in sorted(self._spanning(name), key=lambda param: param.default is not None):
+            table = self._table(param)
+            if table and table.axes:
+                axes = _axes(param, table, name)
+                if param.default is None:
+                    self._origins[name] = Origin(param.name.text, axes[0])
+                    return dimensions.joined(name, [(table, axes if table.is_long else axes[:1])])
+                spanning.append((table, axes))
+        valued = [
+            table
+            for param in self._params.values()
+            if param.type and param.type.text == name
+            for table in (self._table(param), self._default(param))
+            if table
+        ]
+        if not spanning and not valued:
+            help = f'list them, as in `dim {name} = {{"a", "b"}}` or `dim {name} = 1..5`, or give a table over {name}'
+            raise ModelError(f"nothing gives the items of {name}", self._dims[name].name.span, help=help)
+        self._origins[name] = Origin()
+        return dimensions.joined(name, spanning, valued)
+
+    def _given(self, name: str) -> Dimension | None:
+        """The dimension, if the model or the data lists its labels."""
+
+        def make(name: str) -> Dimension | None:
+            dim = self._dims[name]
+            if table := self._sources.labels(dim):
+                return dimensions.listed(name, table)
+            return dimensions.declared(name, dim.items, self._sources.evaluate) if dim.items else None
+
+        return self._once("labels", self._dims[name].name, make)
+
+    def _known(self, reader: tree.Param, name: str) -> Dimension | None:
+        """The dimension, if its labels are settled without the table of `reader`, whose layout they may explain."""
+        if ("labels", name) in self._waiting:
+            return None
+        if (given := self._given(name)) is not None:
+            return given
+        for param in self._spanning(name):
+            if param is reader and param.default is None:
+                break
+            if param.default is None and ("table", param.name.text) in self._waiting:
+                break
+            if param.default is None and (table := self._table(param)) and table.axes:
+                return None if ("dimension", name) in self._waiting else self.dimension(name)
+        return None
+
+    def _spanning(self, name: str) -> list[tree.Param]:
+        return [param for param in self._params.values() if name in _dimension_names(param)]
+
+    def _bind_parameter(self, name: str) -> Parameter:
+        param = self._params[name]
+        table = self._table(param)
+        dims = tuple(self.dimension(dim.text) for dim in param.dims)
+        codomain = self.dimension(param.type.text) if param.type and param.type.text in self._dims else None
+        default = self._default(param)
+        source = table or default
+        assert source, "a parameter with neither is refused when its table is read"
+        return Aligner(self._request(param), dims, codomain, self._origins).parameter(source, default)
+
+    def _table(self, param: tree.Param) -> Table | None:
+        def make(_: str) -> Table | None:
+            request = self._request(param)
+            table = self._sources.table(param, request)
+            if table and table.axes and len(table.axes) != len(param.dims):
+                shape = " x ".join(str(axis.size) for axis in table.axes)
+                wanted = f"a table over {', '.join(request.dims)}" if param.dims else "a single value"
+                help = f"give it one index for each dimension in `param {request}`"
+                raise table.origin.error(f"{request.name} is {wanted}, but its data has the shape {shape}", help)
+            return table
+
+        return self._once("table", param.name, make)
+
+    def _default(self, param: tree.Param) -> Table | None:
+        return self._sources.constant(param.default) if param.default else None
+
+    def _request(self, param: tree.Param) -> Request:
+        _check_clauses(param)
+        sheet, column, decimal, encoding = (
+            clause.value if clause else None for clause in (param.sheet, param.column, param.decimal, param.encoding)
+        )
+        dims = _dimension_names(param)
+        return Request(
+            param.name.text,
+            dims,
+            numeric=param.type is None,
+            has_default=param.default is not None,
+            sheet=sheet,
+            keys=tuple(key.value for key in param.keys),
+            column=column,
+            decimal=decimal,
+            encoding=encoding,
+            siblings=self._columns[dims],
+            known=partial(self._known, param),
+        )
+
+
+def _dimension_names(param: tree.Param) -> tuple[str, ...]:
+    return tuple(dim.text for dim in param.dims)
+
+
+def _axes(param: tree.Param, table: Table, name: str) -> list[Axis]:
+    return [axis for axis, dim in zip(table.axes, param.dims, strict=True) if dim.text == name]
+
+
+def _check_clauses(param: tree.Param) -> None:
+    if param.keys and len(param.keys) != len(param.dims):
+        message = f"{param.name.text} has {len(param.dims)} dimensions, but `keys` names {len(param.keys)} columns"
+        raise ModelError(message, param.keys[0].span, help="name one column for each dimension, in their order")
+    if param.decimal and param.decimal.value not in (".", ","):
+        raise ModelError("this is no decimal mark", param.decimal.span, help='write decimal "." or decimal ","')
+    if param.encoding:
+        try:
+            codecs.lookup(param.encoding.value)
+        except (LookupError, ValueError):
+            message = f"unknown encoding {quoted(param.encoding.value)}"
+            raise ModelError(message, param.encoding.span, help='try "utf-8", "cp1252" or "cp1250"') from None

@@ -1,0 +1,54 @@
+"""Views of the rows that are linear, and of those among them that count literals."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from swarmlang.base.arrays import Array, Bools, Ints
+from swarmlang.problem.rows import UNBOUNDED, Rows
+from swarmlang.problem.sums import Sums
+
+
+class Counts(NamedTuple):
+    """`lower[k]` to `upper[k]` of the literals in row k of `matrix`, which is never empty, must be true."""
+
+    rows: Ints  # where they stand in their `Rows`
+    matrix: csr_array
+    lower: Ints
+    upper: Ints
+
+
+def is_linear(sums: Sums) -> Bools:
+    linear = np.ones(len(sums), bool)
+    for owner in [block.owner for blocks in (sums.products, sums.maxima, sums.tests) for block in blocks]:
+        linear[owner] = False
+    return linear
+
+
+def by_row(pick: np.ufunc, values: Array, starts: Ints) -> Array:
+    """A reduction of each row of a compressed matrix, with 0 for an empty one."""
+    filled = np.flatnonzero(np.diff(starts))
+    result = np.zeros(len(starts) - 1, values.dtype)
+    result[filled] = pick.reduceat(values, starts[filled]) if len(filled) else 0
+    return result
+
+
+def counts(rows: Rows) -> Counts:
+    """The linear rows whose weights are all the same."""
+    matrix = rows.sums.linear
+    weight, most = (by_row(pick, matrix.data, matrix.indptr) for pick in (np.minimum, np.maximum))
+    kept = np.flatnonzero(is_linear(rows.sums) & (weight == most) & (weight != 0))
+    weight, lower, upper = weight[kept], rows.lower[kept], rows.upper[kept]
+    lower, upper = np.where(weight > 0, lower, -upper), np.where(weight > 0, upper, -lower)
+    if len(kept) < len(rows):
+        matrix = matrix[kept]
+    upper = np.where(upper >= UNBOUNDED, UNBOUNDED, upper // np.abs(weight))
+    return Counts(kept, matrix, np.maximum(-(-lower // np.abs(weight)), 0), upper)
+
+
+def without(rows: Rows, dropped: Ints | Bools) -> list[Rows]:
+    """The other rows, in a list that is empty if there are none."""
+    kept = np.ones(len(rows), bool)
+    kept[dropped] = False
+    return [rows] if kept.all() else [rows.select(np.flatnonzero(kept))] if kept.any() else []

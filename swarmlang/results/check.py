@@ -1,0 +1,29 @@
+"""What `check` found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from swarmlang.evaluator.scoring import Number
+from swarmlang.results.outcome import FORMAT
+from swarmlang.typed.model import TypedModel
+
+
+@dataclass(frozen=True)
+class Check:
+    """What the compiler found in a model and, where a solution was given, what the evaluator makes of that."""
+
+    structure: str
+    size: dict[str, Any]
+    backends: list[str]
+    feasible: bool | None = None
+    objective: Number | None = None
+    violations: list[dict[str, Any]] = field(default_factory=list)
+    shown: dict[str, Any] = field(default_factory=dict)
+    _model: TypedModel = field(kw_only=True, repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        scores = () if self.feasible is None else ("feasible", "objective", "violations", "shown")
+        return {"format": FORMAT} | {name: getattr(self, name) for name in ("structure", "size", "backends", *scores)}

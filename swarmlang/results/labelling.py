@@ -1,0 +1,116 @@
+"""A plan in the user's labels, as results hold it, and the way back."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from swarmlang.base.arrays import Ints, unravel
+from swarmlang.base.tables import Dimension, Label
+from swarmlang.data.cells.labels import match
+from swarmlang.errors import DataError, nearest
+from swarmlang.typed.expressions import Unknown
+from swarmlang.typed.model import Plan
+
+
+def entries(unknown: Unknown, chosen: Ints) -> list[tuple[Label, ...]]:
+    """One tuple of labels for each member of a set, or for each key of a mapping followed by its value."""
+    dims, columns = unknown.domain, tuple(chosen.T)
+    if unknown.target is not None:
+        dims, columns = (*dims, unknown.target), (*unravel(np.arange(len(chosen)), unknown.shape), chosen)
+    labelled = ([dim.labels[item] for item in column.tolist()] for dim, column in zip(dims, columns, strict=True))
+    return list(zip(*labelled, strict=True))
+
+
+def nested(unknown: Unknown, rows: Sequence[Sequence[Label]]) -> list[Any] | dict[Label, Any]:
+    """A decision's entries as a result holds them: a set as a list, and a mapping as dictionaries by label."""
+    if unknown.target is None:
+        return [row[0] for row in rows] if len(unknown.domain) == 1 else list(rows)
+    mapping: dict[Label, Any] = {}
+    for *path, key, value in rows:
+        level = mapping
+        for label in path:
+            level = level.setdefault(label, {})
+        level[key] = value
+    return mapping
+
+
+def flattened(value: Any) -> Iterator[tuple[Any, ...]]:
+    """Dictionaries by label as rows: the labels, then the value."""
+    if isinstance(value, dict):
+        yield from ((label, *rest) for label, inner in value.items() for rest in flattened(inner))
+    else:
+        yield (value,)
+
+
+def to_labels(unknowns: Sequence[Unknown], plan: Plan) -> dict[str, Any]:
+    return {unknown.name: nested(unknown, entries(unknown, plan[unknown.name])) for unknown in unknowns}
+
+
+def from_labels(unknowns: Sequence[Unknown], solution: Mapping[str, Any], file: str) -> Plan:
+    names = [unknown.name for unknown in unknowns]
+    for name in (*names, *solution):
+        if (name in names) != (name in solution):
+            message = f"there is no value for the decision {name}" if name in names else f"{name} is not a decision"
+            raise DataError(message, file, help=f"the model decides {', '.join(names)}")
+    return {unknown.name: _Reader(unknown, file).read(solution[unknown.name]) for unknown in unknowns}
+
+
+class _Reader:
+    def __init__(self, unknown: Unknown, file: str) -> None:
+        self._unknown, self._file = unknown, file
+
+    def read(self, value: Any) -> Ints:
+        unknown = self._unknown
+        if unknown.target is None:
+            return self._members(value)
+        chosen = np.full(unknown.shape, -1)
+        for keys, label in self._pairs(value, ()):
+            if chosen[keys] >= 0:
+                raise self._error(f"{self._name(keys)} is given twice", "keep one of them")
+            chosen[keys] = self._item(unknown.target, label)
+        if len(missing := np.argwhere(chosen < 0)):
+            raise self._error(f"{self._name(missing[0])} has no value", f"give it an item of {unknown.target.name}")
+        return chosen.ravel()
+
+    def _pairs(self, value: Any, keys: tuple[int, ...]) -> Iterator[tuple[tuple[int, ...], Any]]:
+        if len(keys) == len(self._unknown.domain):
+            yield keys, value
+            return
+        dim = self._unknown.domain[len(keys)]
+        if not isinstance(value, Mapping):
+            raise self._error(f"{self._unknown.name} is a mapping", f"give a value for each {dim.name}, by its label")
+        for label, inner in value.items():
+            yield from self._pairs(inner, (*keys, self._item(dim, label)))
+
+    def _members(self, value: Any) -> Ints:
+        name, dims = self._unknown.name, self._unknown.domain
+        shape = f"list its members, each as [{', '.join(dim.name for dim in dims)}]"
+        if not isinstance(value, list | tuple | set | frozenset | np.ndarray):
+            raise self._error(f"{name} is a set", shape)
+        members: set[tuple[int, ...]] = set()
+        for member in value:
+            labels = member if isinstance(member, list | tuple | np.ndarray) else [member]
+            if len(labels) != len(dims):
+                raise self._error(f"{member!r} cannot be a member of {name}", shape)
+            if (items := tuple(map(self._item, dims, labels))) in members:
+                raise self._error(f"{member!r} is in {name} twice", "keep one of them")
+            members.add(items)
+        return np.array(sorted(members), np.int64).reshape(-1, len(dims))
+
+    def _item(self, dim: Dimension, label: Any) -> int:
+        if label is None:
+            raise self._error(f"{self._unknown.name} lacks a label", f"put an item of {dim.name} in the empty place")
+        item = None if isinstance(label, list | tuple | Mapping) else match(dim, label)
+        if item is None:
+            meant = nearest(label, dim.labels)
+            hint = f'did you mean "{meant}"?' if meant else "use the labels of the model's data"
+            raise self._error(f"{self._unknown.name} names {label!r}, which is not an item of {dim.name}", hint)
+        return item
+
+    def _name(self, keys: Any) -> str:
+        labels = (str(dim.labels[key]) for dim, key in zip(self._unknown.domain, keys, strict=True))
+        return f"{self._unknown.name}[{', '.join(labels)}]"
+
+    def _error(self, message: str, help: str) -> DataError:
+        return DataError(message, self._file, help=help)

@@ -1,0 +1,107 @@
+"""`verify` passes what is right and catches each way of being wrong."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import swarmlang
+from tests.solving.test_driver import TEXT
+from tests.support import wrong
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+@pytest.mark.parametrize(
+    ("backend", "tolerance", "complaint"),
+    [
+        ("infeasible", None, "infeasible answer"),
+        ("misreported", None, "misreported"),
+        ("overconfident", None, "rules out a solution worth 10"),
+        ("defeatist", None, "calls the model infeasible"),
+        ("poor", 39, "mean gap, 40.00%"),
+        ("silent", 100, "found no solution"),
+    ],
+)
+def test_a_wrong_backend_fails(monkeypatch, backend, tolerance, complaint):
+    wrong.install(monkeypatch)
+    verification = swarmlang.parse(TEXT).verify(backend, runs=2, tolerance=tolerance)
+    assert not verification.passed and complaint in verification.cases[0].backends[0].failures[0]
+
+
+def test_an_answer_better_than_the_proved_optimum_fails(monkeypatch):
+    wrong.install(monkeypatch, mip="overconfident")
+    (standing,) = swarmlang.parse(TEXT).verify("right", runs=1).cases[0].backends
+    assert "10 is better than the proved optimum 14" in standing.failures[0]
+
+
+def test_gaps_are_only_reported_without_a_tolerance(monkeypatch, swarmlang_command):
+    wrong.install(monkeypatch)
+    outcome = swarmlang_command(
+        "verify", "m.swm", "--backend", "poor", "--backend", "right", "--json", files={"m.swm": TEXT}
+    )
+    (case,) = outcome.json["cases"]
+    assert (outcome.status, outcome.json["passed"], case["optimum"], case["proved"]) == (0, True, 10, True)
+    figures = [(b["name"], b["runs"], b["hits"], b["best"], b["mean_gap"]) for b in case["backends"]]
+    assert figures == [("poor", 5, 0, 14, 0.4), ("right", 5, 5, 10, 0.0)]
+    failed = swarmlang_command("verify", "m.swm", "--backend", "poor", "--tolerance", "5")
+    assert failed.status == 1 and "poor failed" in failed.out
+    assert "silent found no solution in 5 of" in swarmlang_command("verify", "m.swm", "--backend", "silent").out
+
+
+def test_without_a_proof_it_says_so(monkeypatch):
+    wrong.install(monkeypatch, mip="poor", cpsat="silent", auto="silent")
+    (case,) = swarmlang.parse(TEXT).verify("right", runs=1).cases
+    assert not case.proved and case.optimum is None and "no proof" in case.summary
+
+
+def test_ctrl_c_keeps_what_is_done_and_does_not_pass(monkeypatch):
+    def progress(step):
+        if "poor" in step:
+            raise KeyboardInterrupt
+
+    wrong.install(monkeypatch)
+    verification = swarmlang.parse(TEXT).verify(["right", "poor"], runs=1, progress=progress)
+    assert verification.interrupted and not verification.passed
+    assert [(standing.name, standing.hits) for standing in verification.cases[0].backends] == [("right", 1)]
+
+
+def test_a_bad_setting_is_refused_before_the_proof():
+    with pytest.raises(swarmlang.UsageError, match="tenure"):
+        swarmlang.parse(TEXT).verify("tabu", settings={"tenure": "long"}, progress=pytest.fail)
+
+
+def test_sub_instances_that_no_backend_takes_do_not_pass(monkeypatch):
+    wrong.install(monkeypatch)
+    monkeypatch.setattr(wrong.Scripted, "refusal", lambda _, problem: "too small" if problem.slot_count < 3 else None)
+    model = swarmlang.parse("dim I = 1..3  var p: permutation I -> I  minimize sum(i * p[i] for i in I)")
+    verification = model.verify("right", shrink=2)
+    assert {case.skipped for case in verification.cases} == {"invalid"} and not verification.passed
+
+
+def test_shrinking_checks_sub_instances_of_the_users_data():
+    rng = np.random.default_rng(0)
+    text = """dim F, S  param flow[F, F]  param distance[S, S]  var p: permutation F -> S
+    require p[40] != 17
+    minimize sum(flow[i, j] * distance[p[i], p[j]] for i in F for j in F)"""
+    model = swarmlang.parse(text, {"flow": rng.integers(0, 99, (60, 60)), "distance": rng.integers(0, 99, (60, 60))})
+    verification = model.verify("tabu", shrink=5, runs=2, tolerance=0, iterations=2000, threads=1)
+    assert verification.passed and len({case.optimum for case in verification.cases}) == 3
+    assert all(case.proved and case.backends[0].hits == 2 for case in verification.cases)
+
+
+def test_shrinking_keeps_sparse_tables_and_item_values_connected():
+    cases = swarmlang.load(EXAMPLES / "projects/model.swm").verify("search", shrink=4, runs=1).cases
+    assert sum(case.skipped is None for case in cases) == 3
+
+
+@pytest.mark.parametrize(("rule", "skipped"), [("count(x) >= 10", "infeasible"), ("i in x for i in I", "trivial")])
+def test_shrinking_says_when_it_leaves_nothing_to_check(rule, skipped):
+    model = swarmlang.parse(f"dim I = 1..20\nvar x: subset I\nrequire {rule}\nminimize sum(i for i in x)")
+    verification = model.verify(shrink=3)
+    assert {case.skipped for case in verification.cases} == {skipped} and not verification.passed
+
+
+def test_the_size_of_a_range_shrinks_with_it():
+    text = "param n = 12\ndim C = 1..n\nvar t: permutation C -> C\nmaximize sum(t[p] * t[p % n + 1] for p in C)"
+    assert [case.optimum for case in swarmlang.parse(text).verify("cpsat", shrink=3, runs=1).cases] == [11] * 3

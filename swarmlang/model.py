@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import gc
 import time
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -12,11 +11,12 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from swarmlang.base.warning_log import logged, logging_warnings, warn
 from swarmlang.checker import frontend
 from swarmlang.compiler.pipeline import compile_model
 from swarmlang.data.cells.table import Place
 from swarmlang.data.sources.text import decode, read_bytes
-from swarmlang.errors import DataWarning, Source, UsageError
+from swarmlang.errors import Source, UsageError
 from swarmlang.evaluator import scoring
 from swarmlang.output.files import EXPORT_SUFFIXES, as_path, check_writable, write_atomically
 from swarmlang.output.plans import read_plan, solution_in
@@ -66,10 +66,11 @@ class Model:
 
     def __init__(self, source: Source, file: Path | None, data: Any, format: str | None) -> None:
         started = time.perf_counter()
-        with _without_collecting():
+        with _without_collecting(), logging_warnings():
             self._program = parser.parse(source)
             typed, files = frontend.bind(self._program, file.parent if file else Path(), data, format)
             self._compiled = compile_model(typed)
+            self._warnings = logged()
         self._inputs = tuple(path.absolute() for path in (file, *files) if path)
         self._load = time.perf_counter() - started
 
@@ -103,15 +104,20 @@ class Model:
         options = Options(str(backend), settings or {}, time_limit, iterations, target, seed or 0, threads)
         require("progress", progress, object, "a function", callable)
         clock = Clock()
-        plan = None if start is None else self._start(start)
-        with _crew(cluster, options.seconds) as crew:
-            result = stages.solve(
-                self._compiled, options, plan, load=self._load, clock=clock, crew=crew, progress=progress
-            )
-        return Result(**vars(replace(result, _inputs=self._inputs)))
+        with logging_warnings(self._warnings):
+            plan = None if start is None else self._start(start)
+            with _crew(cluster, options.seconds) as crew:
+                result = stages.solve(
+                    self._compiled, options, plan, load=self._load, clock=clock, crew=crew, progress=progress
+                )
+            return Result(**vars(replace(result, warnings=logged(), _inputs=self._inputs)))
 
     def check(self, solution: Given | None = None) -> Check:
         """What the compiler found and, given a solution, its objective and every rule that it breaks."""
+        with logging_warnings(self._warnings):
+            return replace(self._check(solution), warnings=logged())
+
+    def _check(self, solution: Given | None) -> Check:
         typed, problem = self._compiled.model, self.problem
         size = {
             "dimensions": {name: len(dim) for name, dim in typed.dimensions.items()},
@@ -123,7 +129,7 @@ class Model:
         check = Check(self.structure, size, backends, _model=typed)
         if solution is None:
             if self._compiled.infeasible:
-                warnings.warn(DataWarning("the rules cannot all hold; `solve` says which of them clash"), stacklevel=2)
+                warn("the rules cannot all hold; `solve` says which of them clash", stacklevel=2)
             return check
         plan = self._plan(solution)
         score = scoring.score(typed, plan)
@@ -184,7 +190,7 @@ class Model:
         plan = self._plan(start)
         if violations := scoring.score(self._compiled.model, plan).violations:
             message = f"the start breaks {violations[0].name} (line {violations[0].line}), so the search starts afresh"
-            warnings.warn(DataWarning(message), stacklevel=3)
+            warn(message, stacklevel=3)
             return None
         return plan
 

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
-
 import numpy as np
 
 from swarmlang.base.tables import Dimension, Parameter
+from swarmlang.base.warning_log import warn
 from swarmlang.checker.scope import Scope
-from swarmlang.errors import DataWarning, ModelError, Span, nearest
+from swarmlang.errors import ModelError, Span, nearest
 from swarmlang.syntax import tree
 from swarmlang.typed.building import compare, join, negate
 from swarmlang.typed.conversions import alike, as_number, by_item, describe, fits, is_item, written
@@ -68,7 +67,7 @@ def _warn_if_misspelt(entry: Expr, word: Expr) -> None:
         text, held = written(word), entry.type.labels if entry.type else ()
         if text not in held and (meant := nearest(text, held)):
             message = f'line {word.span.line}: {entry.parameter.name} never holds "{text}"; did you mean "{meant}"?'
-            warnings.warn(DataWarning(message), stacklevel=1)
+            warn(message)
 
 
 def _says_forbidden(scope: Scope, node: tree.Node) -> bool:

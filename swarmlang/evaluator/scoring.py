@@ -1,6 +1,5 @@
 """What a plan is worth, and which rules it breaks."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +9,8 @@ import numpy as np
 from swarmlang.base import limits
 from swarmlang.base.arrays import Array
 from swarmlang.base.tables import Dimension, Label
-from swarmlang.errors import DataWarning, ModelError
+from swarmlang.base.warning_log import warn
+from swarmlang.errors import ModelError
 from swarmlang.evaluator.arithmetic import Values, relate
 from swarmlang.evaluator.interpreter import Interpreter
 from swarmlang.evaluator.loops import Batch, filter_early, single
@@ -80,7 +80,7 @@ def shown(definition: Definition, plan: Plan) -> Any:
     try:
         return _by_label(definition, Interpreter(plan, limits.EXPANSION))
     except ModelError as error:  # the answer is worth more than a value shown beside it
-        warnings.warn(DataWarning(f"{definition.name} is not shown: {error.message}"), stacklevel=1)
+        warn(f"{definition.name} is not shown: {error.message}")
         return {} if definition.variables else None
 
 

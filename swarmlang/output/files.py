@@ -6,13 +6,13 @@ import json
 import os
 import shutil
 import uuid
-import warnings
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from swarmlang.errors import DataWarning, UsageError
+from swarmlang.base.warning_log import warn
+from swarmlang.errors import UsageError
 
 if TYPE_CHECKING:
     from swarmlang.results.outcome import Outcome
@@ -38,7 +38,7 @@ def save(result: Outcome, path: Path) -> None:
     suffix = check_writable(path, RESULT_SUFFIXES, result._inputs)
     if found_nothing(result) and path.exists() and not holds_no_solution(path):
         found = "no solution" if result.solution is None else "only an empty plan"
-        warnings.warn(DataWarning(f"{path} keeps the plan that it had, as this run found {found}"), stacklevel=3)
+        warn(f"{path} keeps the plan that it had, as this run found {found}", stacklevel=3)
         return
     match suffix:
         case ".json":

@@ -4,12 +4,12 @@ A penalty of 1e12 beside costs of about 1 leaves those costs few digits. Once a 
 can contain it, so the model is compiled again with the penalty capped, and the search goes on from that plan.
 """
 
-import warnings
 from dataclasses import replace
 from typing import Any
 
+from swarmlang.base.warning_log import warn
 from swarmlang.compiler.pipeline import Compiled, compile_model
-from swarmlang.errors import DataWarning, ModelError
+from swarmlang.errors import ModelError
 from swarmlang.problem.problem import Objective
 from swarmlang.results.outcome import Outcome
 from swarmlang.runtime import registry
@@ -57,7 +57,7 @@ def solve(
             break
         compiled, eager = finer or compiled, bool(finer)
     if goal.error > 1e-4 * max(cost, goal.smallest):
-        warnings.warn(DataWarning(_TOO_COARSE), stacklevel=3)
+        warn(_TOO_COARSE, stacklevel=3)
     return result
 
 

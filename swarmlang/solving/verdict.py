@@ -6,6 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from swarmlang.base.arrays import Ints
+from swarmlang.base.warning_log import logged
 from swarmlang.compiler.pipeline import Compiled
 from swarmlang.errors import Error, InternalError
 from swarmlang.evaluator import scoring
@@ -75,6 +76,7 @@ def verdict(
         conflict_minimal=bool(conflict and conflict.minimal),
         violations=listed(violations),
         advice=advice(run, load, options.backend) if status == "unknown" and not interrupted else None,
+        warnings=logged(),
         interrupted=interrupted,
         statistics=dict(findings.statistics),
         history=[(when, user_value(goal, cost)) for when, cost in history],

@@ -1,11 +1,11 @@
 """`swarmlang warm`: fills the cache now, so that no later run waits for a kernel."""
 
 import time
-import warnings
 from typing import Any
 
 from swarmlang.base import cache
-from swarmlang.errors import DataWarning, Error, InternalError, Source, UsageError
+from swarmlang.base.warning_log import warn
+from swarmlang.errors import Error, InternalError, Source, UsageError
 from swarmlang.runtime import registry
 from swarmlang.syntax import parser
 
@@ -28,7 +28,7 @@ def warm() -> dict[str, Any]:
     folders = sorted({path.parent for path in log.read | log.written})
     if any(folder.is_relative_to(private) for folder in folders for private in cache.user_folders()):
         message = f"the kernels are in {cache.user_folders()[0]}, where other users will not find them; to share them, "
-        warnings.warn(DataWarning(message + _ADVICE), stacklevel=2)
+        warn(message + _ADVICE, stacklevel=2)
     return {
         "compiled": len(log.written),
         "reused": len(log.read - log.written),

@@ -1,6 +1,5 @@
 """A table as its source gave it, before its labels are matched to dimensions and its cells are read as values."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,8 +7,9 @@ import numpy as np
 
 from swarmlang.base.arrays import Ints
 from swarmlang.base.tables import Dimension
+from swarmlang.base.warning_log import warn
 from swarmlang.data.cells.block import Cells
-from swarmlang.errors import DataError, DataWarning, Error, ModelError, Span
+from swarmlang.errors import DataError, Error, ModelError, Span
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Place:
         return DataError(message, self.file, sheet=self.sheet, line=self.line, column=self.column, help=help)
 
     def warn(self, message: str) -> None:
-        warnings.warn(DataWarning(f"{self}: {message}"), stacklevel=2)
+        warn(f"{self}: {message}", stacklevel=2)
 
     def __str__(self) -> str:
         return str(self.error("").place)

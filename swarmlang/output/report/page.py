@@ -1,5 +1,6 @@
 """The report's sections, in reading order."""
 
+import re
 from collections.abc import Iterable, Iterator
 from importlib.resources import files
 from pathlib import PurePath
@@ -39,7 +40,7 @@ _HEAD = """<meta charset="utf-8">
 def to_html(result: Outcome) -> str:
     model, plan = result._model, result._plan
     name = _name(PurePath(model.source.name))
-    sections = [_summary(result, name), _section("Why", _failures(result))]
+    sections = [_summary(result, name), _section("Warnings", _warnings(result)), _section("Why", _failures(result))]
     if plan is not None:
         sections += [
             _section("The answer", Pictures(result, plan)),
@@ -56,8 +57,9 @@ def to_html(result: Outcome) -> str:
 
 def notebook_table(result: Outcome) -> str:
     tables = (table(part, _MOST_NOTEBOOK_ROWS) for part in _tables(result))
+    notes = [*_warnings(result), *_failures(result)]
     # The classes keep MathJax from reading labels with dollar signs as formulas.
-    return str(tag("div.tex2jax_ignore.mathjax_ignore", tag("p", headline(result)), *_failures(result), *tables))
+    return str(tag("div.tex2jax_ignore.mathjax_ignore", tag("p", headline(result)), *notes, *tables))
 
 
 def _name(path: PurePath) -> str:
@@ -84,6 +86,13 @@ def _summary(result: Outcome, name: str) -> Html:
         tag("p", words[0].upper(), words[1:], ".", result.interrupted and " The search was interrupted."),
         tag("dl", *known) if known else None,
     )
+
+
+def _warnings(result: Outcome) -> Iterator[Html]:
+    if result.warnings:
+        # Each starts with its place, of which the folders are left out, as they are of the model's name.
+        texts = (re.sub(r"^(\w:)?[^:\"]*[/\\]", "", text) for text in result.warnings)
+        yield tag("div", tag("ul", *(tag("li", text) for text in texts)))
 
 
 def _failures(result: Outcome) -> Iterator[Html]:

@@ -129,6 +129,14 @@ def _expand(
     filters = [condition for condition in filters if not condition.free.isdisjoint(loops)]
     variable, first = next(iter(loops.items()))
     entry, size = _sparse_entry(filters, loops), len(frame) * len(variable.type or ())
+    if not entry and size > _PART and (joined := _filtered_once(frame, first, filters, loops)):
+        counts, items, filters = joined
+        columns = {key: np.repeat(column, counts) for key, column in frame.columns.items()}
+        loops = {other: loop for other, loop in loops.items() if other != variable}
+        yield from _expand(
+            Frame(items.shape, columns | {variable: items}), np.repeat(owner, counts), loops, filters, most
+        )
+        return
     if size > most and len(loops) == 1 and len(frame) > 1 and not entry:
         with blaming(first.span):
             reserve(size)
@@ -141,6 +149,29 @@ def _expand(
         owner = np.repeat(owner, counts)
     loops = {variable: loop for variable, loop in loops.items() if variable not in bound}
     yield from _expand(Frame(owner.shape, columns | bound), owner, loops, filters, most)
+
+
+def _filtered_once(
+    frame: Frame, loop: For, filters: list[Expr], loops: dict[Variable, For]
+) -> tuple[Ints, Ints, list[Expr]] | None:
+    """How many of the loop's items each row keeps, which they are, and the filters that are left.
+
+    In `for q in Group for p in Period for l in Lecture if member[q, l]`, the members of each group are found only once.
+    """
+    variable = loop.variables[0]
+    ready = [condition for condition in filters if condition.free & loops.keys() == {variable}]
+    read = [key for key in frame.columns if any(node == key for condition in ready for node in condition.walk())]
+    if not ready or len(read) == len(frame.columns):
+        return None
+    examples, group = distinct([frame.columns[key] for key in read], len(frame))
+    if 2 * len(examples) > len(frame):
+        return None
+    narrow = Frame((len(frame),), {key: frame.columns[key] for key in read}).take(examples)
+    parts = [(part.frame.columns[variable], part.owner) for part in expand_in_parts(narrow, (loop, *ready))]
+    items, owner = map(np.concatenate, zip(*parts, strict=True))
+    with blaming(loop.span):
+        counts, matched = matches(owner, group)
+    return counts, items[matched], [condition for condition in filters if condition not in ready]
 
 
 def _is_known(expr: Expr, frame: Frame) -> bool:

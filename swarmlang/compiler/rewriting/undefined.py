@@ -5,6 +5,7 @@ A case that depends on data alone is a mistake in the model. Any other, such as 
     minimize cost[w, job[w]], where some costs are forbidden   ->  require cost[w, job[w]] != forbidden
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -12,7 +13,22 @@ from swarmlang.compiler.loops.frames import ROOT, expand
 from swarmlang.errors import ModelError
 from swarmlang.typed.building import compare, join, negate
 from swarmlang.typed.conversions import some_labels
-from swarmlang.typed.expressions import Aggregate, Apply, Constant, Expr, Find, If, Logic, Lookup, bound_by
+from swarmlang.typed.expressions import (
+    Aggregate,
+    Apply,
+    Constant,
+    Decided,
+    Expr,
+    Find,
+    For,
+    If,
+    Logic,
+    Lookup,
+    Variable,
+    bound_by,
+)
+
+_MOST_TRIED = 1_000_000  # combinations of values
 
 
 @dataclass(frozen=True)
@@ -29,7 +45,7 @@ def undefined_cases(clauses: tuple[Expr, ...], body: Expr) -> list[UndefinedCase
     avoidable = []
     for case in _in_generator((), clauses, body):
         if case.cause is None or case.fails.decides:
-            avoidable.append(case)
+            avoidable += [case] if _can_happen(case) else []
         else:
             _complain_if_reached(case)
     return avoidable
@@ -87,6 +103,22 @@ def _failure(expr: Expr) -> tuple[Expr, str | None, str] | None:
 
 def _is_forbidden(entry: Lookup) -> Expr:
     return Lookup(entry.span, entry.args, parameter=entry.parameter.forbidden_mask)
+
+
+def _can_happen(case: UndefinedCase) -> bool:
+    """False if the case is met at no values of the decisions that it reads, as with `2 ** x`."""
+    decided = dict.fromkeys(node for node in case.fails.walk() if isinstance(node, Decided))
+    if not decided or any(isinstance(node, Aggregate) for node in case.fails.walk()):
+        return True
+    if any(leaf.type is None or any(arg.decides for arg in leaf.args) for leaf in decided):
+        return True
+    values: dict[Expr, Expr] = {leaf: Variable(leaf.span, type=leaf.type, name=leaf.unknown.name) for leaf in decided}
+    fails = case.fails.substitute(values)
+    filters = [clause.substitute(values) for clause in case.clauses if not isinstance(clause, For)]
+    loops = [For(fails.span, variables=(variable,)) for variable in fails.free]
+    sizes = [len(variable.type) if variable.type is not None else math.inf for variable in fails.free]
+    known = [clause for clause in filters if not clause.decides and clause.free <= fails.free]
+    return not math.prod(sizes) <= _MOST_TRIED or len(expand(ROOT, (*loops, *known, fails)).frame) > 0
 
 
 def _complain_if_reached(case: UndefinedCase) -> None:

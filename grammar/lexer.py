@@ -14,7 +14,7 @@ OPERATORS = "and|or|not|implies|in"
 TEXT_OPTIONS = "from|sheet|keys|column|decimal|encoding|as"
 KINDS = "injection|permutation|ordering|subset|matching"
 FUNCTIONS = "sum|count|min|max|any|all|alldifferent|abs|sqrt|round|floor|ceil|partition|cover|packing"
-CONSTANTS = "forbidden|inf|true|false|True|False"
+CONSTANTS = "forbidden|none|inf|true|false|True|False"
 
 _NAME = r"[^\W\d](?:\w|[^\x00-\x7f\s])*"
 _VALUE = rf"""["'(]|[-+]?[\d.]|[-+]?(?!(?:{STATEMENTS}|{CONTROLS}|{OPERATORS}|default)\b)[^\W\d]"""
@@ -32,7 +32,7 @@ class SwarmlangLexer(RegexLexer):
             (r"#.*", Comment.Single),
             (r""""(?:\\.|[^"\\\n])*"?|'(?:\\.|[^'\\\n])*'?""", String),
             (
-                rf"(var)(\s+)({_NAME})(\s*)(:)(\s*)({KINDS})\b(?!\s*->)",
+                rf"(var)(\s+)({_NAME})(\s*)(:)(\s*)(optional\s+injection|optional|{KINDS})\b(?!\s*->)",
                 bygroups(Keyword, Whitespace, Name, Whitespace, Punctuation, Whitespace, Keyword.Type),
             ),
             (

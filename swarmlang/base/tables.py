@@ -1,8 +1,9 @@
 """Bound data: what every later stage sees of the user's tables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -44,6 +45,22 @@ class Dimension:
 
 
 @dataclass(frozen=True, eq=False)
+class OrNone(Dimension):
+    """The values of an optional mapping: `items`, and then `none`, whose label is None."""
+
+    items: Dimension = field(kw_only=True)
+
+    @staticmethod
+    def of(items: Dimension, nones: int = 1) -> "OrNone":
+        labels: list[Any] = [*items.labels, *[None] * nones]
+        return OrNone(items.name, labels, items=items)
+
+    @property
+    def numeric(self) -> bool:
+        return False
+
+
+@dataclass(frozen=True, eq=False)
 class Parameter:
     """A table over `dims`; with no dims, a scalar.
 
@@ -61,6 +78,7 @@ class Parameter:
     forbidden: Bools | None = None  # aligned with `values`; None where nothing is forbidden
     codomain: Dimension | None = None
     is_text: bool = False
+    missing: Bools | None = None  # aligned with `values`, which hold 0 there; None unless the default is `none`
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -76,6 +94,12 @@ class Parameter:
     def forbidden_mask(self) -> "Parameter":
         """The table that is 1 where this one is forbidden."""
         mask = np.zeros(len(self.values), bool) if self.forbidden is None else self.forbidden
+        return Parameter(self.name, self.dims, mask, self.cells)
+
+    @cached_property
+    def present_mask(self) -> "Parameter":
+        """The table that is 1 where this one is not `none`."""
+        mask = np.ones(len(self.values), bool) if self.missing is None else ~self.missing
         return Parameter(self.name, self.dims, mask, self.cells)
 
     def locate(self, indices: Sequence[Ints]) -> Ints:

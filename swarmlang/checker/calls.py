@@ -6,24 +6,24 @@ import itertools
 from collections.abc import Sequence
 
 from swarmlang.base.tables import Dimension, Parameter
+from swarmlang.checker.relations import compared
 from swarmlang.checker.scope import Scope
 from swarmlang.errors import ModelError, nearest
 from swarmlang.syntax import tree
 from swarmlang.typed.building import compare, each_at_most_once, join
-from swarmlang.typed.conversions import alike
+from swarmlang.typed.conversions import as_number
 from swarmlang.typed.expressions import (
     Add,
     Aggregate,
     Apply,
-    Compare,
     Constant,
     Definition,
     Expr,
     For,
-    If,
     Unknown,
     Variable,
 )
+from swarmlang.typed.nothing import chosen, plain, presence
 
 AGGREGATES = ("sum", "count", "min", "max", "any", "all", "alldifferent")
 NUMERIC = ("abs", "sqrt", "round", "floor", "ceil")
@@ -42,11 +42,12 @@ def call(scope: Scope, node: tree.Call) -> Expr:
         case [tree.Generator() as generator, tree.Keyword(name=tree.Name(text="default")) as default] if is_extreme:
             extreme = _aggregate(scope, node, generator)
             some = Aggregate(node.span, (*extreme.clauses, Constant(node.span, value=1)), operator="any")
-            return If(node.span, (some, extreme, scope.number(default.value)))
+            fallback = scope.value(default.value)
+            return chosen(some, extreme, fallback if presence(fallback) else as_number(fallback), node.span)
         case [tree.Name() as collection] if name == "count":
             return _size(scope, node, collection)
-        case [tree.Name() as chosen, tree.Name() as table] if name in SET_RULES:
-            return _set_rule(scope, node, chosen, table)
+        case [tree.Name() as subset, tree.Name() as table] if name in SET_RULES:
+            return _set_rule(scope, node, subset, table)
         case [argument] if name in NUMERIC:
             return Apply(node.span, (scope.number(argument),), operator=name)
         case [argument, tree.Number(value=int(places))] if name == "round" and abs(places) < 19:
@@ -82,13 +83,21 @@ def _aggregate(scope: Scope, node: tree.Call, generator: tree.Generator) -> Aggr
     inner, clauses = scope.clauses(generator.clauses)
     if name == "count":
         return Aggregate(node.span, (*clauses, _counted(inner, generator.body)), operator="sum")
-    if name == "alldifferent" and isinstance(generator.body, tree.TupleOf):
-        parts = [inner.value(part) for part in generator.body.items]
-        if any(part.type is None for part in parts):
-            raise ModelError("these must all be items", generator.body.span, help="join numbers in one: 100 * a + b")
-        return each_at_most_once(parts, clauses, node.span)
-    read = inner.condition if name in ("any", "all") else inner.value if name == "alldifferent" else inner.number
+    if name == "alldifferent":
+        filters, parts = _told_apart(inner, generator.body)
+        if len(parts) > 1:
+            return each_at_most_once(parts, (*clauses, *filters), node.span)
+        return Aggregate(node.span, (*clauses, *filters, *parts), operator=name)
+    read = inner.condition if name in ("any", "all") else inner.number
     return Aggregate(node.span, (*clauses, read(generator.body)), operator=name)
+
+
+def _told_apart(scope: Scope, body: tree.Node) -> tuple[list[Expr], list[Expr]]:
+    """The filters that leave out `none`, and the value or the items of the tuple."""
+    parts = [scope.value(part) for part in (body.items if isinstance(body, tree.TupleOf) else [body])]
+    if len(parts) > 1 and any(part.type is None for part in parts):
+        raise ModelError("these must all be items", body.span, help="join numbers in one: 100 * a + b")
+    return [guard for part in parts for guard in presence(part)], [plain(part) for part in parts]
 
 
 def _of_several(scope: Scope, node: tree.Call, operands: Sequence[tree.Node]) -> Expr:
@@ -96,7 +105,7 @@ def _of_several(scope: Scope, node: tree.Call, operands: Sequence[tree.Node]) ->
     name, span = node.name.text, node.span
     if name == "alldifferent":
         pairs = itertools.combinations(map(scope.value, operands), 2)
-        return join("and", [Compare(span, alike(*pair, span), operator="!=") for pair in pairs], span)
+        return join("and", [compared(one, "!=", other, span) for one, other in pairs], span)
     values = tuple(map(scope.number if name in ("sum", "min", "max") else scope.condition, operands))
     if name in ("min", "max"):
         return Apply(span, values, operator=name)

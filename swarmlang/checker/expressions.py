@@ -10,7 +10,7 @@ from swarmlang.checker.scope import Scope
 from swarmlang.errors import ModelError, Span
 from swarmlang.syntax import tree
 from swarmlang.typed.building import join, negate, truth, within_limits
-from swarmlang.typed.conversions import alike, describe, literal
+from swarmlang.typed.conversions import as_number, describe, literal
 from swarmlang.typed.expressions import (
     Add,
     Apply,
@@ -23,6 +23,7 @@ from swarmlang.typed.expressions import (
     Variable,
     bound_by,
 )
+from swarmlang.typed.nothing import as_operand, chosen, nothing, optional
 
 _TRUTHS = {"True": 1, "true": 1, "False": 0, "false": 0}
 
@@ -34,6 +35,8 @@ class ExpressionChecker(Scope):
                 return literal(node.value, node.span)
             case tree.Name() if node.text in _TRUTHS and not self.knows(node.text):
                 return Constant(node.span, value=_TRUTHS[node.text])
+            case tree.Name(text="none") if not self.knows(node.text):
+                return nothing(node.span)
             case tree.Name():
                 return self._indexed(node, (), node.span)
             case tree.Index():
@@ -47,8 +50,8 @@ class ExpressionChecker(Scope):
             case tree.Comparison():
                 return relations.comparison(self, node)
             case tree.Conditional():
-                then, otherwise = alike(self.value(node.then), self.value(node.otherwise), node.span)
-                return If(node.span, (self.condition(node.condition), then, otherwise), then.type)
+                then, otherwise = self.value(node.then), self.value(node.otherwise)
+                return chosen(self.condition(node.condition), then, otherwise, node.span)
             case tree.Call():
                 return calls.call(self, node)
             case tree.Generator():
@@ -63,7 +66,8 @@ class ExpressionChecker(Scope):
         if first == "implies":
             *premises, conclusion = map(self.condition, node.operands)
             return join("or", [*map(negate, premises), conclusion], span)
-        operands = [self.number(operand) for operand in node.operands]
+        read = as_operand if first in ("and", "or") else as_number
+        operands = [read(self.value(operand)) for operand in node.operands]
         if first in ("+", "-"):
             return Add(span, tuple(operands), signs=(1, *(1 if sign == "+" else -1 for sign in node.operators)))
         if first in ("and", "or") and all(operand.is_truth for operand in operands):
@@ -90,9 +94,10 @@ class ExpressionChecker(Scope):
                 hint = f"loop over it with `for x in {name.text}`, or take its size with count({name.text})"
                 raise ModelError(f"{name.text} is a dimension, not a value", span, help=hint)
             case Parameter() | Definition():
-                return self.entry(entity, self.items(name.text, entity.dims, indices, span), span)
+                return self.entry(entity, self.items(name.text, entity.dims, [*map(self.value, indices)], span), span)
             case Unknown() if entity.target is not None:
-                return Decided(span, self.items(name.text, entity.domain, indices, span), entity.target, unknown=entity)
+                items = self.items(name.text, entity.domain, [*map(self.value, indices)], span)
+                return optional(Decided(span, items, entity.values, unknown=entity))
         written_indices = ", ".join(index.span.text for index in indices) or "x"
         member = f"({written_indices})" if len(indices) > 1 else written_indices
         hint = f"write `{member} in {name.text}`, or count({name.text}) for its size"

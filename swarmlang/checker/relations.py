@@ -12,6 +12,7 @@ from swarmlang.syntax import tree
 from swarmlang.typed.building import compare, join, negate
 from swarmlang.typed.conversions import alike, as_number, by_item, describe, fits, is_item, written
 from swarmlang.typed.expressions import Aggregate, Compare, Constant, Decided, Expr, Find, Lookup, Loose, Unknown
+from swarmlang.typed.nothing import equal, if_present, plain, presence
 
 
 def comparison(scope: Scope, node: tree.Comparison) -> Expr:
@@ -35,12 +36,12 @@ def _relation(
     """Of two values or tuples, which are ordered as in Python. `inner` is the scope of `right`, if it has its own."""
     inner = inner or scope
     if not isinstance(left, tree.TupleOf):
-        return _compare(scope.value(left), operator, inner.value(right), span)
+        return compared(scope.value(left), operator, inner.value(right), span)
     if not isinstance(right, tree.TupleOf) or len(right.items) != len(left.items):
         hint = f"it is compared with {left.span.text}"
         raise ModelError(f"a tuple of {len(left.items)} is needed here", right.span, help=hint)
     pairs = list(zip(map(scope.value, left.items), map(inner.value, right.items), strict=True))
-    same = [_compare(mine, "==", theirs, span) for mine, theirs in pairs]
+    same = [compared(mine, "==", theirs, span) for mine, theirs in pairs]
     if operator in ("==", "!="):
         return join("and", same, span) if operator == "==" else negate(join("and", same, span))
     cases = [
@@ -48,6 +49,14 @@ def _relation(
         for place, (mine, theirs) in enumerate(pairs)
     ]
     return join("or", cases + [join("and", same, span)] * operator.endswith("="), span)
+
+
+def compared(left: Expr, operator: str, right: Expr, span: Span) -> Expr:
+    """Of two single values. Only `==` and `!=` can take `none`."""
+    if operator not in ("==", "!=") or not (presence(left) or presence(right)):
+        return _compare(left, operator, right, span)
+    same = equal(left, right, lambda mine, theirs: _compare(mine, "==", theirs, span), span)
+    return same if operator == "==" else negate(same)
 
 
 def _compare(left: Expr, operator: str, right: Expr, span: Span) -> Expr:
@@ -75,7 +84,7 @@ def _says_forbidden(scope: Scope, node: tree.Node) -> bool:
 
 
 def _is_forbidden(scope: Scope, node: tree.Node, span: Span) -> Expr:
-    entry = scope.value(node)
+    entry = plain(scope.value(node))
     if isinstance(entry, Constant):
         return Constant(span, value=0)
     if not isinstance(entry, Lookup):
@@ -89,7 +98,11 @@ def _membership(scope: Scope, element: tree.Node, container: tree.Node, span: Sp
     entity = scope.entity(container) if isinstance(container, tree.Name) else None
     if isinstance(entity, Unknown) and entity.target is None:
         parts = element.items if isinstance(element, tree.TupleOf) else (element,)
-        return Decided(span, scope.items(entity.name, entity.domain, parts, element.span), unknown=entity)
+        return if_present(
+            lambda *given: Decided(span, scope.items(entity.name, entity.domain, given, element.span), unknown=entity),
+            [scope.value(part) for part in parts],
+            span,
+        )
     if isinstance(container, tree.SetOf | tree.ListOf | tree.TupleOf):
         return join("or", [_relation(scope, element, "==", item, span) for item in container.items], span)
     if isinstance(container, tree.Generator):
@@ -98,10 +111,10 @@ def _membership(scope: Scope, element: tree.Node, container: tree.Node, span: Sp
         return Aggregate(span, (*clauses, same), operator="any")
     value = scope.value(element)
     if isinstance(entity, Dimension):
-        return _in_dimension(value, entity, span)
+        return if_present(lambda item: _in_dimension(item, entity, span), [value], span)
     if isinstance(container, tree.Range):
-        first, value, last = scope.number(container.first), as_number(value), scope.number(container.last)
-        return join("and", [compare(value, ">=", first), compare(value, "<=", last)], span)
+        first, number, last = scope.number(container.first), as_number(plain(value)), scope.number(container.last)
+        return join("and", [*presence(value), compare(number, ">=", first), compare(number, "<=", last)], span)
     hint = 'test against a subset, a dimension, a range, or labels such as {"a", "b"}'
     if isinstance(entity, Unknown | Parameter):
         hint = f"{entity.name} is indexed, as in {entity.name}[...] == {element.span.text}"

@@ -11,7 +11,7 @@ from typing import Protocol
 from swarmlang.base.tables import Dimension, Parameter
 from swarmlang.errors import ModelError, Span, nearest
 from swarmlang.syntax import tree
-from swarmlang.typed.building import join, truth, within_limits
+from swarmlang.typed.building import join, within_limits
 from swarmlang.typed.conversions import as_item, as_number, describe, fits
 from swarmlang.typed.expressions import (
     Constant,
@@ -19,10 +19,13 @@ from swarmlang.typed.expressions import (
     Expr,
     Lookup,
     Loose,
+    Maybe,
+    Nothing,
     Unknown,
     Use,
     Variable,
 )
+from swarmlang.typed.nothing import as_truth, maybe
 
 Entity = Dimension | Parameter | Unknown | Definition
 
@@ -56,6 +59,8 @@ class Scope(ABC):
             return self.checker.resolve(name)
         if name.text in ("forbidden", "inf"):
             hint = "use it as a default or a cell, or test an entry with `cost[w, j] != forbidden`"
+        elif name.text in ("None", "null", "NULL", "nil"):
+            hint = "write `none`"
         elif len(name.text) > 1 and (meant := nearest(name.text, [*self.variables, *self.checker.declarations])):
             hint = f"did you mean {meant}?"
         else:
@@ -68,7 +73,7 @@ class Scope(ABC):
     def condition(self, node: tree.Node) -> Expr:
         if isinstance(node, tree.Chain) and node.operators[0] in ("and", "or"):
             return join(node.operators[0], [self.condition(operand) for operand in node.operands], node.span)
-        return truth(self.number(node))
+        return as_truth(self.value(node))
 
     def value(self, node: tree.Node) -> Expr:
         return within_limits(self._value(node))
@@ -78,22 +83,27 @@ class Scope(ABC):
 
     def entry(self, table: Parameter | Definition, items: tuple[Expr, ...], span: Span) -> Expr:
         if isinstance(table, Definition):
+            if isinstance(table.body, Nothing):
+                return table.body.at(span)
+            if isinstance(table.body, Maybe):
+                return maybe(*(Use(span, items, part.body.type, definition=part) for part in table.parts))
             return Use(span, items, table.body.type, definition=table)
         type = Loose("text", table.codomain.labels) if table.is_text and table.codomain is not None else table.codomain
+        if table.missing is not None:
+            return maybe(Lookup(span, items, parameter=table.present_mask), Lookup(span, items, type, parameter=table))
         if not items and table.forbidden is None:
             return Constant(span, type=type, value=table.values[table.locate(())].item())
         return Lookup(span, items, type, parameter=table)
 
-    def items(self, name: str, dims: tuple[Dimension, ...], nodes: Sequence[tree.Node], span: Span) -> tuple[Expr, ...]:
+    def items(self, name: str, dims: tuple[Dimension, ...], indices: Sequence[Expr], span: Span) -> tuple[Expr, ...]:
         """The indices of `name`, as items of its dimensions."""
         signature = f"[{', '.join(dim.name for dim in dims)}]"
-        if len(nodes) != len(dims):
+        if len(indices) != len(dims):
             if not dims:
                 raise ModelError(f"{name} is a single value, not a table", span, help="remove the brackets")
-            given = {0: "no index", 1: "1 index"}.get(len(nodes), f"{len(nodes)} indices")
+            given = {0: "no index", 1: "1 index"}.get(len(indices), f"{len(indices)} indices")
             hint = f"write {name}[{', '.join(dim.name[0].lower() for dim in dims)}], with an item of each dimension"
             raise ModelError(f"{name} is indexed by {signature}, but has {given} here", span, help=hint)
-        indices = [self.value(node) for node in nodes]
         for index, dim in zip(indices, dims, strict=True):
             if not fits(index, dim):
                 hint = f"put an item of {dim.name} here"

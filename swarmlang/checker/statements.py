@@ -4,11 +4,12 @@ from typing import Protocol
 
 from swarmlang.base.tables import Dimension, Parameter
 from swarmlang.checker.expressions import ExpressionChecker
+from swarmlang.checker.guards import guarded, without_none
 from swarmlang.checker.scope import Entity
 from swarmlang.errors import ModelError, Span, nearest
 from swarmlang.syntax import tree
 from swarmlang.typed.building import too_deep
-from swarmlang.typed.expressions import Aggregate, Definition, Expr, Unknown, Variable, positions
+from swarmlang.typed.expressions import Aggregate, Definition, Expr, For, Unknown, Variable, positions
 from swarmlang.typed.model import Goal, Rule, TypedModel
 
 _Declaration = tree.Dim | tree.Param | tree.Var | tree.Let
@@ -81,7 +82,7 @@ class Checker:
             raise ModelError(
                 "the model decides nothing", place, help="add a decision: var job: injection Worker -> Job"
             )
-        return model
+        return guarded(model)
 
     def resolve(self, name: tree.Name) -> Entity:
         if name.text not in self._entities:
@@ -139,9 +140,10 @@ class Checker:
             if condition and condition.decides:
                 hint = "state the part about decisions as a `require`"
                 raise ModelError("this condition may depend only on data", condition.span, help=hint)
-            return Unknown(name, node.span, kind, domain, None, variables, condition)
+            loops = tuple(For(node.span, variables=(variable,)) for variable in variables)
+            return Unknown(name, node.span, kind, domain, None, variables, condition and without_none(condition, loops))
         target = self._dimension(node.target) if node.target else positions(domain[0])
-        unknown = Unknown(name, node.span, kind, domain, target, variables)
+        unknown = Unknown(name, node.span, kind, domain, target, variables, optional=node.optional)
         if kind == "permutation" and node.kind and unknown.count != len(target):
             sources = " x ".join(dim.name for dim in domain)
             sizes = f"{sources} has {unknown.count} items and {target.name} {len(target)}"
@@ -180,6 +182,9 @@ def _check_form(node: tree.Var, kind: str) -> None:
         hint = f"did you mean `{meant}`?" if meant else f"write `Guest -> Table`, or one of: {', '.join(_FORMS)}"
         raise ModelError(f"`{kind}` is not a kind of decision", node.kind.span, help=hint)
     example = f"for example: var {node.name.text}: {_FORMS[kind]}"
+    if node.optional and kind != "injection":
+        hint = "write `optional injection A -> B`" if node.target else "remove `optional`, or write `optional A -> B`"
+        raise ModelError(f"only a function or an injection can be optional, not `{kind}`", node.kind.span, help=hint)
     maps = kind in ("injection", "permutation")
     if maps != bool(node.target):
         message = f"`{kind}` needs `-> DIMENSION`" if maps else f"`{kind}` takes no `->`"

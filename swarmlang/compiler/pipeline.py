@@ -7,6 +7,7 @@ from functools import cached_property
 from swarmlang.compiler.presolve.reductions import presolve
 from swarmlang.compiler.recognition import recognise
 from swarmlang.compiler.recognition.keyed_sets import find_keys, is_count, may_have_keys
+from swarmlang.compiler.recognition.optional_injections import as_padded
 from swarmlang.compiler.recognition.orderings import as_ordering
 from swarmlang.compiler.slots.binary_functions import find_bits
 from swarmlang.compiler.slots.slot_map import SlotMap
@@ -72,6 +73,8 @@ def _compile(model: TypedModel, statements: Statements) -> Compiled:
 
 def _recognised(model: TypedModel, slot_map: SlotMap, lowered: Problem) -> Compiled:
     presolved = presolve(lowered)
+    if presolved and (injection := as_padded(slot_map, presolved)):
+        return Compiled(model, *injection, infeasible=False)
     problem = replace(presolved or lowered, core=recognise(presolved or lowered))
     if presolved and (ordering := as_ordering(slot_map, problem)):
         return _recognised(model, *ordering)

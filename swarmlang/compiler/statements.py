@@ -21,9 +21,10 @@ from swarmlang.compiler.slots.slot_map import SlotMap
 from swarmlang.errors import ModelError, Span
 from swarmlang.problem.problem import Objective, Problem, literal_offsets
 from swarmlang.problem.rows import Items, Rows
-from swarmlang.typed.building import compare, negate, table_of_ones
+from swarmlang.typed.building import compare, each_at_most_once, negate, table_of_ones
 from swarmlang.typed.expressions import Aggregate, Decided, Expr, For, Lookup, Unknown, Variable, bound_by
 from swarmlang.typed.model import Goal, Rule, TypedModel
+from swarmlang.typed.nothing import optional, plain, presence
 
 Lowered = TypeVar("Lowered")
 
@@ -84,12 +85,17 @@ class Statements:
         yield from self._rows(rule.name, rule.span, clauses, condition, bound_by(clauses))
 
     def _own_rules(self, unknown: Unknown) -> Iterator[Rule]:
-        """What a set's declaration asks for, and its slots do not ensure."""
+        """What a declaration asks for, and its slots do not ensure."""
         span, variables = unknown.span, unknown.variables
         members = For(span, variables=variables, unknown=unknown)
         if unknown in self.slot_map.representations and unknown in self.slot_map.candidates:
             is_candidate = Lookup(span, variables, parameter=self.slot_map.candidates[unknown])
             yield Rule(unknown.name, span, (members,), is_candidate)
+        if unknown.optional and unknown.kind == "injection":
+            value = optional(Decided(span, variables, unknown.values, unknown=unknown))
+            loops = [For(span, variables=(variable,)) for variable in variables]
+            once = each_at_most_once([plain(value)], (*loops, *presence(value)), span)
+            yield Rule(unknown.name, span, once.clauses, once.body)
         for variable in variables if unknown.kind == "matching" else ():
             item = variable.copy()
             loops = [For(span, variables=(other,)) for other in variables if other != variable]

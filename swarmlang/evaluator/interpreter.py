@@ -9,7 +9,7 @@ from swarmlang.base.tables import Parameter
 from swarmlang.evaluator import arithmetic
 from swarmlang.evaluator.arithmetic import Totals, Values, defined
 from swarmlang.evaluator.loops import Batch, Loops, filter_early, is_total
-from swarmlang.typed.building import table_of_ones, truth
+from swarmlang.typed.building import table_of_ones, truth, written_out
 from swarmlang.typed.expressions import (
     Add,
     Aggregate,
@@ -22,6 +22,7 @@ from swarmlang.typed.expressions import (
     If,
     Logic,
     Lookup,
+    Maybe,
     Unknown,
     Use,
     Variable,
@@ -59,8 +60,7 @@ class Interpreter:
         operands = [self.value(arg, batch) for arg in expr.args]
         if isinstance(expr, Use) and any(operand.undefined.any() for operand in operands):
             # A `let` stands for its body, which may not read the argument that has no value.
-            written_out = expr.definition.body.substitute(dict(zip(expr.definition.variables, expr.args, strict=True)))
-            return self.value(written_out, batch)
+            return self.value(written_out(expr), batch)
         if isinstance(expr, Logic):
             return _logic(expr.operator, operands)
         if isinstance(expr, If):
@@ -83,6 +83,8 @@ class Interpreter:
             case Use():
                 arguments = dict(zip(expr.definition.variables, operands, strict=True))
                 return self.value(expr.definition.body, Batch(batch.owner, arguments))
+            case Maybe():
+                return Values(operands[1], operands[0] == 0)
             case Add():
                 return arithmetic.add([sign * operand for sign, operand in zip(expr.signs, operands, strict=True)])
             case Compare():

@@ -14,7 +14,19 @@ from swarmlang.base.tables import Parameter
 from swarmlang.errors import ModelError
 from swarmlang.evaluator.arithmetic import Values
 from swarmlang.typed.building import operands_of
-from swarmlang.typed.expressions import Aggregate, Apply, Constant, Decided, Expr, Find, For, Lookup, Use, Variable
+from swarmlang.typed.expressions import (
+    Aggregate,
+    Apply,
+    Constant,
+    Decided,
+    Expr,
+    Find,
+    For,
+    Lookup,
+    Maybe,
+    Use,
+    Variable,
+)
 from swarmlang.typed.model import Plan
 
 _BATCH = 1 << 17
@@ -49,6 +61,8 @@ def is_total(expr: Expr) -> bool:
             case Apply(operator="/" | "//" | "%" | "**" | "sqrt") | Aggregate(operator="min" | "max"):
                 return False
             case Lookup() if node.parameter.forbidden is not None:
+                return False
+            case Maybe():
                 return False
             case Find() if node.type is not None:
                 return False

@@ -146,7 +146,7 @@ def _own_violations(unknown: Unknown, interpreter: Interpreter) -> Iterator[Memb
     if unknown.kind == "matching":
         used = list(zip(unknown.domain, chosen.T, strict=True))
     elif unknown.target is not None and unknown.kind != "function":
-        used = [(unknown.target, chosen)]
+        used = [(unknown.target, chosen[chosen < len(unknown.target)])]
     for dim, items in used:
         for item in np.flatnonzero(np.bincount(items) > 1).tolist():
             yield Member(unknown.name, line, (dim.labels[item],))

@@ -55,9 +55,9 @@ def save(result: Outcome, path: Path) -> None:
 
 
 def found_nothing(result: Outcome) -> bool:
-    """Whether there is no plan, or only the empty sets that a search starts from."""
-    unknowns = result._model.unknowns
-    return result.status != "optimal" and not any(result._entries(unknown) for unknown in unknowns)
+    """Whether there is no plan, or only the empty sets and unassigned items that a search starts from."""
+    entries = (entry for unknown in result._model.unknowns for entry in result._entries(unknown))
+    return result.status != "optimal" and all(entry[-1] is None for entry in entries)
 
 
 def check_writable(path: Path, suffixes: tuple[str, ...], inputs: Iterable[Path]) -> str:

@@ -5,7 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from swarmlang.output.wording import headline, number, percent, rules_in_words, run_facts, why_no_solution
+from swarmlang.output.wording import (
+    headline,
+    number,
+    percent,
+    rules_in_words,
+    run_facts,
+    unassigned_in_words,
+    why_no_solution,
+)
 from swarmlang.results.check import Check
 from swarmlang.results.labelling import flattened
 from swarmlang.results.outcome import Outcome
@@ -33,7 +41,7 @@ def result_page(result: Outcome) -> Page:
     page: Page = []
     if result.solution is not None:
         page += [decision_table(result, unknown) for unknown in result._model.unknowns]
-        page += _shown(result)
+        page += [*unassigned_in_words(result), *_shown(result)]
     page.append(Heading(headline(result)))
     if why := why_no_solution(result):
         heading, rules = why

@@ -35,7 +35,7 @@ from swarmlang.output.columns import (
     is_later_part,
     unescaped,
 )
-from swarmlang.results.labelling import nested
+from swarmlang.results.labelling import nested, says_none
 from swarmlang.results.outcome import FORMAT
 from swarmlang.typed.expressions import Unknown
 
@@ -189,8 +189,9 @@ class _Rows:
         line, names = self._grid.row(0), (self._unknown.name, *headers(self._dims))
         if any(self._item(dim, cell) is not None for dim, cell in zip(self._dims, line, strict=False)):
             return 0
-        # A mapping would lack an entry, but nothing else tells that a set has lost a misspelt member.
-        if self._unknown.target is None and not any(naming(line, name) for name in names):
+        # Other mappings would lack an entry, but nothing else tells that these have lost a misspelt one.
+        may_lack = self._unknown.target is None or self._unknown.optional
+        if may_lack and not any(naming(line, name) for name in names):
             words = listing([spelling(cell) for cell in line if cell is not None])
             self._grid.place(0).warn(f"skipped {words} as a header, since it is no {self._dims[0].name}")
         return 1
@@ -203,11 +204,11 @@ class _Rows:
         if items[0] is None and all(cell is None or is_total(cell) for cell in cells):
             self._grid.place(row).warn("skipped a row that names no item")
             return
-        labels = []
+        labels: list[Any] = []
         for dim, item, cell, column in zip(self._dims, items, cells, columns, strict=False):
-            if item is None:
+            if item is None and not (len(labels) == len(self._unknown.domain) and says_none(self._unknown, cell)):
                 raise unknown_label(dim, cell, self._grid.place(row, column))
-            labels.append(dim.labels[item])
+            labels.append(None if item is None else dim.labels[item])
         key = tuple(labels[: len(self._unknown.domain)])
         if key in self._entries:
             grid, first, _ = self._entries[key]

@@ -7,6 +7,7 @@ from swarmlang.results.outcome import Outcome
 from swarmlang.typed.model import TypedModel
 
 _MOST_ITEMS = 12
+_MOST_UNASSIGNED = 100
 
 
 def number(value: object) -> str:
@@ -38,6 +39,13 @@ def run_facts(result: Outcome) -> list[str]:
     return [result.structure, f"backend {result.backend}", f"{seconds:.2f} s"]
 
 
+def unassigned_in_words(result: Outcome) -> Iterator[str]:
+    for name, keys in result.unassigned.items():
+        listed = [f"({', '.join(map(str, key))})" if isinstance(key, tuple) else str(key) for key in keys]
+        if listed:
+            yield f"{name} leaves {len(listed):,} unassigned: {some_of(listed, _MOST_UNASSIGNED)}"
+
+
 def why_no_solution(result: Outcome) -> tuple[str, list[str]] | None:
     """A heading and the rules under it, where anything is known."""
     if result.violations:
@@ -65,9 +73,9 @@ def rules_in_words(rules: list[dict[str, Any]], model: TypedModel) -> Iterator[s
         yield f"line {line}: {words}" + (f", for {some_of(items)}" if items else "")
 
 
-def some_of(items: list[str]) -> str:
-    more = len(items) - _MOST_ITEMS
-    return ", ".join(items[:_MOST_ITEMS]) + (f" and {more:,} more" if more > 0 else "")
+def some_of(items: list[str], most: int = _MOST_ITEMS) -> str:
+    more = len(items) - most
+    return ", ".join(items[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _demand(rule: dict[str, Any], model: TypedModel) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from swarmlang.base.arrays import Ints, unravel
 from swarmlang.base.tables import Dimension, Label
+from swarmlang.data.cells.block import tidy
 from swarmlang.data.cells.labels import match
 from swarmlang.errors import DataError, nearest
 from swarmlang.typed.expressions import Unknown
@@ -16,8 +17,8 @@ from swarmlang.typed.model import Plan
 def entries(unknown: Unknown, chosen: Ints) -> list[tuple[Label, ...]]:
     """One tuple of labels for each member of a set, or for each key of a mapping followed by its value."""
     dims, columns = unknown.domain, tuple(chosen.T)
-    if unknown.target is not None:
-        dims, columns = (*dims, unknown.target), (*unravel(np.arange(len(chosen)), unknown.shape), chosen)
+    if unknown.values is not None:
+        dims, columns = (*dims, unknown.values), (*unravel(np.arange(len(chosen)), unknown.shape), chosen)
     labelled = ([dim.labels[item] for item in column.tolist()] for dim, column in zip(dims, columns, strict=True))
     return list(zip(*labelled, strict=True))
 
@@ -47,6 +48,28 @@ def to_labels(unknowns: Sequence[Unknown], plan: Plan) -> dict[str, Any]:
     return {unknown.name: nested(unknown, entries(unknown, plan[unknown.name])) for unknown in unknowns}
 
 
+def unassigned(unknowns: Sequence[Unknown], plan: Plan) -> dict[str, list[Any]]:
+    """For each optional mapping, the keys that have `none`, listed as a set's members are."""
+    return {
+        unknown.name: [
+            keys[0] if len(keys) == 1 else tuple(keys)
+            for *keys, value in entries(unknown, plan[unknown.name])
+            if value is None
+        ]
+        for unknown in unknowns
+        if unknown.optional
+    }
+
+
+def says_none(unknown: Unknown, label: object) -> bool:
+    """Whether a plan's cell leaves an optional mapping's key unassigned."""
+    if not unknown.optional or unknown.target is None or isinstance(label, list | tuple | Mapping):
+        return False
+    label = tidy(label)
+    is_word = isinstance(label, str) and label.casefold() in ("none", "-")
+    return label is None or label != label or (is_word and match(unknown.target, label) is None)
+
+
 def from_labels(unknowns: Sequence[Unknown], solution: Mapping[str, Any], file: str) -> Plan:
     names = [unknown.name for unknown in unknowns]
     for name in (*names, *solution):
@@ -68,7 +91,9 @@ class _Reader:
         for keys, label in self._pairs(value, ()):
             if chosen[keys] >= 0:
                 raise self._error(f"{self._name(keys)} is given twice", "keep one of them")
-            chosen[keys] = self._item(unknown.target, label)
+            chosen[keys] = len(unknown.target) if says_none(unknown, label) else self._item(unknown.target, label)
+        if unknown.optional:
+            chosen[chosen < 0] = len(unknown.target)
         if len(missing := np.argwhere(chosen < 0)):
             raise self._error(f"{self._name(missing[0])} has no value", f"give it an item of {unknown.target.name}")
         return chosen.ravel()

@@ -71,6 +71,7 @@ def verdict(
         iterations=int(findings.iterations),
         seconds={name: value and round(value, 4) for name, value in seconds.items()},
         solution=None if plan is None else labelling.to_labels(model.unknowns, plan),
+        unassigned={} if plan is None else labelling.unassigned(model.unknowns, plan),
         shown={} if plan is None else {shown.name: scoring.shown(shown, plan) for shown in model.shown},
         conflict=listed(conflict.members) if conflict else [],
         conflict_minimal=bool(conflict and conflict.minimal),

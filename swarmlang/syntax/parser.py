@@ -22,6 +22,7 @@ from swarmlang.base.cache import Entry
 from swarmlang.errors import ModelError, Source, Span
 from swarmlang.syntax import tree
 from swarmlang.syntax.diagnosis import diagnose, first_too_deep, stray_character
+from swarmlang.syntax.nothing import with_none_in_tables
 
 
 def parse(source: Source) -> tree.Program:
@@ -37,7 +38,7 @@ def parse(source: Source) -> tree.Program:
     except UnexpectedInput as error:
         raise diagnose(error, source) from None
     _refuse_depth(source, _deepest_start(parsed))
-    return tree.Program(source, _Builder(source).build(parsed))
+    return tree.Program(source, with_none_in_tables(_Builder(source).build(parsed)))
 
 
 @cache
@@ -123,11 +124,11 @@ class _Builder:
     def data(self, span: Span, file: tree.Text, format: tree.Text | None) -> tree.DataFile:
         return tree.DataFile(span, file, format)
 
-    def var(self, span: Span, *parts: Any) -> tree.Var:
-        return tree.Var(span, *parts)
+    def var(self, span: Span, name: tree.Name, optional: Token | None, *parts: Any) -> tree.Var:
+        return tree.Var(span, name, bool(optional), *parts)
 
-    def function(self, span: Span, name: tree.Name, over: Any, target: tree.Name) -> tree.Var:
-        return tree.Var(span, name, None, over, target, None)
+    def function(self, span: Span, name: tree.Name, optional: Token | None, over: Any, target: tree.Name) -> tree.Var:
+        return tree.Var(span, name, bool(optional), None, over, target, None)
 
     def binder(self, span: Span, first: tree.Name, dim: tree.Name | None) -> tree.Binder:
         return tree.Binder(span, first, dim) if dim else tree.Binder(span, None, first)

@@ -33,6 +33,11 @@ class Forbidden(Node):
 
 
 @dataclass(frozen=True)
+class Nothing(Node):
+    """`none`, as a default or an inline cell."""
+
+
+@dataclass(frozen=True)
 class ListOf(Node):
     items: tuple[Node, ...]
 
@@ -164,6 +169,7 @@ class Binder(Node):
 @dataclass(frozen=True)
 class Var(Node):
     name: Name
+    optional: bool
     kind: Name | None  # None for a plain function
     over: tuple[Binder, ...]
     target: Name | None

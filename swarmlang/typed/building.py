@@ -10,7 +10,7 @@ from swarmlang.base import limits
 from swarmlang.base.arrays import Ints, ravel
 from swarmlang.base.tables import Dimension, Parameter
 from swarmlang.errors import ModelError, Span
-from swarmlang.typed.expressions import Aggregate, Apply, Compare, Constant, Expr, For, Logic, Variable
+from swarmlang.typed.expressions import Aggregate, Apply, Compare, Constant, Expr, For, Logic, Use, Variable
 
 _OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 
@@ -54,6 +54,11 @@ def negate(expr: Expr) -> Expr:
                 expr, operator="all" if expr.operator == "any" else "any", args=(*expr.clauses, negate(expr.body))
             )
     return Logic(expr.span, (expr,), operator="not")
+
+
+def written_out(use: Use) -> Expr:
+    """The body of a `let`, with the indices of this use in place of its own."""
+    return use.definition.body.substitute(dict(zip(use.definition.variables, use.args, strict=True)))
 
 
 def each_at_most_once(items: Sequence[Expr], clauses: tuple[Expr, ...], span: Span) -> Aggregate:

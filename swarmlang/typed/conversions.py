@@ -7,7 +7,7 @@ import numpy as np
 from swarmlang.base.arrays import Array
 from swarmlang.base.tables import Dimension, Label, Parameter
 from swarmlang.errors import ModelError, Span, nearest
-from swarmlang.typed.expressions import Constant, Expr, Find, If, Listed, Lookup, Loose
+from swarmlang.typed.expressions import Constant, Expr, Find, If, Listed, Lookup, Loose, Nothing
 
 
 def literal(value: int | float | str, span: Span) -> Constant:
@@ -21,6 +21,8 @@ def written(constant: Constant) -> int | float | str:
 
 
 def describe(expr: Expr) -> str:
+    if isinstance(expr, Nothing):
+        return "no value at all"
     if expr.type is None or isinstance(expr.type, Loose):
         return "a number" if is_numeric(expr) else "text"
     return f"{'an' if expr.type.name[0] in 'AEIOaeio' else 'a'} {expr.type.name}"

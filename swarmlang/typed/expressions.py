@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from swarmlang.base.arrays import Array, Ints
-from swarmlang.base.tables import Dimension, Parameter
+from swarmlang.base.tables import Dimension, OrNone, Parameter
 from swarmlang.errors import Span
 
 
@@ -138,6 +138,12 @@ class Unknown:
     target: Dimension | None = None
     variables: tuple[Variable, ...] = ()  # a set's tuple, as `condition` names it
     condition: Expr | None = None
+    optional: bool = False  # a mapping may give `none`
+
+    @cached_property
+    def values(self) -> Dimension | None:
+        """What a mapping can give."""
+        return OrNone.of(self.target) if self.optional and self.target is not None else self.target
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -174,6 +180,11 @@ class Definition:
     @property
     def dims(self) -> tuple[Dimension, ...]:
         return tuple(variable.type for variable in self.variables if variable.type is not None)
+
+    @cached_property
+    def parts(self) -> tuple[Definition, ...]:
+        """Each operand of its body, as a `let` of its own."""
+        return tuple(replace(self, body=part) for part in self.body.args)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -242,6 +253,16 @@ class If(Expr):
     @property
     def is_truth(self) -> bool:
         return all(arg.is_truth for arg in self.args[1:])
+
+
+@dataclass(frozen=True)
+class Maybe(Expr):
+    """A truth, and the value where that holds. Elsewhere it is `none`."""
+
+
+@dataclass(frozen=True)
+class Nothing(Maybe):
+    """The word `none`."""
 
 
 @dataclass(frozen=True, kw_only=True)

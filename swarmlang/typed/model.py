@@ -10,8 +10,8 @@ from swarmlang.base.tables import Dimension, Parameter
 from swarmlang.errors import Source, Span
 from swarmlang.typed.expressions import Definition, Expr, Unknown, Use
 
-# A value for each decision, by name. For a mapping: the target of each tuple of its domain, in row-major order.
-# For a set: one row of items for each member.
+# A value for each decision, by name. For a mapping: the target of each tuple of its domain, in row-major order,
+# where `none` is the number after the last item. For a set: one row of items for each member.
 Plan = dict[str, Ints]
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -38,13 +39,17 @@ class Shrunk:
         items = unravel(np.arange(math.prod(shape)), tuple(shape)) if shape else ()
         positions = whole.locate([self._kept[dim][column] for dim, column in zip(whole.dims, items, strict=True)])
         values, forbidden = whole.values[positions], whole.forbidden_mask.values[positions]
-        codomain = whole.codomain
+        codomain, missing = whole.codomain, None if whole.missing is None else whole.missing[positions]
         if codomain is not None and not whole.is_text:
             kept, codomain = self._kept[codomain], self._dims[codomain]
-            forbidden = forbidden | ~np.isin(values, kept)
-            values = np.where(forbidden, 0, np.searchsorted(kept, values))
+            is_gone = ~np.isin(values, kept)
+            forbidden, missing = (forbidden | is_gone, None) if missing is None else (forbidden, missing | is_gone)
+            values = np.where(forbidden | is_gone, 0, np.searchsorted(kept, values))
         dims = tuple(self._dims[dim] for dim in whole.dims)
-        return Parameter(name, dims, values, None, forbidden if forbidden.any() else None, codomain, whole.is_text)
+        banned = forbidden if forbidden.any() else None
+        return replace(
+            whole, dims=dims, values=values, cells=None, forbidden=banned, codomain=codomain, missing=missing
+        )
 
     def _draw(self, dim: Dimension) -> Ints:
         """The items that the model names, then those tied to what is kept already, then any."""

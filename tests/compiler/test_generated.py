@@ -10,12 +10,13 @@ import swarmlang
 from swarmlang.evaluator.scoring import score
 from swarmlang.results import labelling
 from tests.support.generated import RandomModel
+from tests.support.planner import PlannerModel
 from tests.support.scale import SCALE
 
 
 @pytest.mark.parametrize("seed", range(150 * SCALE))
 def test_python_the_evaluator_and_the_normal_form_agree(seed):
-    generated = RandomModel(seed)
+    generated = (PlannerModel if seed % 2 else RandomModel)(seed)
     print(generated.text)
     compiled = swarmlang.parse(generated.text)._compiled
     problem, feasible_plans = compiled.problem, 0
@@ -33,8 +34,12 @@ def test_python_the_evaluator_and_the_normal_form_agree(seed):
                 assert missed <= problem.objective.error + 1e-14 * abs(problem.cost(values)) + 1e-6, solution
 
     # With every feasible plan accepted, equal counts show that nothing else is.
-    for form in [compiled.raw] + [problem] * (not compiled.infeasible):
+    # An optional injection may be stored with several values for `none`, so the problem's are counted as plans.
+    def as_plan(values):
+        return repr(compiled.slot_map.decode(values))
+
+    for form, identity in [(compiled.raw, bytes)] + [(problem, as_plan)] * (not compiled.infeasible):
         sizes = np.diff(form.offsets).tolist()
         if math.prod(sizes) <= 600:
             every = (np.array(values, np.int32) for values in itertools.product(*map(range, sizes)))
-            assert sum(map(form.is_feasible, every)) == feasible_plans
+            assert len({identity(values) for values in every if form.is_feasible(values)}) == feasible_plans

@@ -6,6 +6,7 @@ import swarmlang
 from swarmlang.evaluator.scoring import score
 from swarmlang.results import labelling
 from tests.support.generated import RandomModel
+from tests.support.planner import PlannerModel
 from tests.support.scale import SCALE
 
 
@@ -18,7 +19,7 @@ def brute_force(random_model, model):
 
 @pytest.mark.parametrize("seed", range(40 * SCALE))
 def test_the_backends_agree_with_brute_force(seed):
-    generated = RandomModel(1_000_000 + seed)
+    generated = (PlannerModel if seed % 2 else RandomModel)(1_000_000 + seed)
     print(generated.text)
     model = swarmlang.parse(generated.text)
     objectives = brute_force(generated, model)

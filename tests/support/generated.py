@@ -139,7 +139,9 @@ class RandomModel:
             ("matching (i in A, j in B) if ok[i, j]", "pairs", lambda: matchings(passing)),
         ]
         form, kind, values = self.rng.choice(forms)
-        values = values()
+        self.declare(name, form, kind, values())
+
+    def declare(self, name, form, kind, values):
         if len(values) * math.prod(len(known) for _, known in self.decisions.values()) <= MOST_PLANS:
             self.decisions[name] = kind, values
             self.lines.append(f"var {name}: {form}")
@@ -159,7 +161,10 @@ class RandomModel:
 
     def about_one(self, scope):
         """A number and a truth, both from one decision about one item."""
-        rng, name = self.rng, self.rng.choice(list(self.decisions))
+        return self.about(self.rng.choice(list(self.decisions)), scope)
+
+    def about(self, name, scope):
+        rng = self.rng
         a, b, kind = self.item("A", scope), self.item("B", scope), self.decisions[name][0]
         x = f"{name}[{a}]"
         if kind == "map":

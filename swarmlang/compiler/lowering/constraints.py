@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swarmlang.base import limits
+from swarmlang.base.tables import OrNone
 from swarmlang.compiler.loops.checked import reserve
 from swarmlang.compiler.loops.frames import Frame, expand
 from swarmlang.compiler.lowering.expressions import Lowering
@@ -59,6 +60,8 @@ def constraints(lowering: Lowering, condition: Expr, frame: Frame) -> Iterator[C
             if known := [option for option in options if not option.decides]:
                 open_rows = frame.take(np.flatnonzero(frame.column(join("or", known, span)) == 0))
                 yield from constraints(lowering, join("or", [o for o in options if o.decides], span), open_rows)
+            elif _spares_none(options) and (table := _as_table(lowering, negate(condition), frame)) is not None:
+                yield Constraint(frame, Comparison(table, "<="))
             else:
                 cases = add([lowering.value(option, frame) for option in options])
                 yield Constraint(frame, Comparison(cases.shifted(-1), ">="))
@@ -66,6 +69,16 @@ def constraints(lowering: Lowering, condition: Expr, frame: Frame) -> Iterator[C
             yield _comparison(lowering, condition, frame)
         case _:
             yield Constraint(frame, Comparison(lowering.value(condition, frame).shifted(-1), ">="))
+
+
+def _spares_none(options: list[Expr]) -> bool:
+    """As `who[a] != who[b]` does for an optional mapping. One table then says what three terms would."""
+    return any(isinstance(option, Compare) and isinstance(option.args[0].type, OrNone) for option in options)
+
+
+def _as_table(lowering: Lowering, truth: Expr, frame: Frame) -> Formula | None:
+    local = Local.of(truth)
+    return local.tabulate(frame, lowering.slot_map, if_small=True) if local and len(local.decided) == 2 else None
 
 
 def _comparison(lowering: Lowering, condition: Compare, frame: Frame) -> Constraint:

@@ -71,7 +71,8 @@ class Lowering:
     def _as_tables(self, expr: Expr, frame: Frame) -> Formula | None:
         """As its value for every combination of the few slots that it reads."""
         local = Local.of(expr)
-        if local and len(local.decided) == 1 and isinstance(expr, Compare) and expr.operator == "!=":
+        differs = any(isinstance(part, Compare) and part.operator == "!=" for part in operands_of("or", expr))
+        if local and len(local.decided) == 1 and differs:
             return (-self.value(negate(expr), frame)).shifted(1)  # one literal, rather than all the others
         return local.tabulate(frame, self.slot_map, if_small=_can_nest(expr)) if local else None
 

@@ -14,7 +14,7 @@ from swarmlang.problem.problem import Decision, Kind
 from swarmlang.problem.rows import Rows
 
 
-class _Tallies(NamedTuple):
+class Tallies(NamedTuple):
     """Rows that count all of a decision's slots that have one value."""
 
     rows: Ints
@@ -27,7 +27,7 @@ def as_injection(decision: Decision, rules: list[Rows], offsets: Ints) -> tuple[
     """The decision, as an injection if it must be one, and the rows that an injection does not keep by itself."""
     if decision.kind is Kind.SUBSET or decision.count < 2 or not rules:
         return decision, rules
-    tallies = [_tallies(decision, rows, offsets) for rows in rules]
+    tallies = [tallies_of(decision, rows, offsets) for rows in rules]
     apart = [_apart(decision, rows) for rows in rules]
     is_square = decision.count == decision.size
     if not decision.distinct:
@@ -47,13 +47,13 @@ def as_injection(decision: Decision, rules: list[Rows], offsets: Ints) -> tuple[
     return decision, kept
 
 
-def _tallies(decision: Decision, rows: Rows, offsets: Ints) -> _Tallies:
+def tallies_of(decision: Decision, rows: Rows, offsets: Ints) -> Tallies:
     counted = counts(rows)
     literals, starts = counted.matrix.indices - offsets[decision.start], counted.matrix.indptr
     values = np.where((literals >= 0) & (literals < decision.count * decision.size), literals % decision.size, -1)
     low, high = by_row(np.minimum, values, starts), by_row(np.maximum, values, starts)
     whole = (low == high) & (low >= 0) & (np.diff(starts) == decision.count)
-    return _Tallies(counted.rows[whole], low[whole], counted.lower[whole], counted.upper[whole])
+    return Tallies(counted.rows[whole], low[whole], counted.lower[whole], counted.upper[whole])
 
 
 def _apart(decision: Decision, rows: Rows) -> tuple[Ints, Ints]:

@@ -1,7 +1,7 @@
 """Recognises a classic problem in the normal form, however the model spelled it.
 
 A problem comes in, and a core of plain arrays goes out, with the rows that it leaves over. Read `recognise`, below,
-first. `keyed_sets` and `orderings` find decisions that are better stored as another kind.
+first. `keyed_sets`, `orderings` and `optional_injections` find decisions that are better stored as another kind.
 
     one injection, and the cost sum(c[w, job[w]] for w in Worker)   ->  LinearAssignment(cost=c)
 """

@@ -11,6 +11,7 @@ from scipy.sparse import coo_array, csr_array
 
 from swarmlang.base import limits
 from swarmlang.base.arrays import Array, Bools, Ints
+from swarmlang.base.tables import OrNone
 from swarmlang.compiler.loops.checked import largest
 from swarmlang.compiler.recognition import recognise
 from swarmlang.compiler.slots.representations import Inverted, Ranked
@@ -31,7 +32,8 @@ def as_ordering(slot_map: SlotMap, problem: Problem) -> tuple[SlotMap, Problem] 
     if len(problem.decisions) > 1 or not all(rows.sums.is_linear for rows in problem.rules):
         return None
     (decision,), dims = problem.decisions, problem.decisions[0].items.dims
-    if isinstance(problem.core, QuadraticAssignment) and len(dims) == 1 and decision.count == decision.size:
+    is_permutation = decision.count == decision.size and not isinstance(decision.target, OrNone)
+    if isinstance(problem.core, QuadraticAssignment) and len(dims) == 1 and is_permutation:
         return _from_positions(slot_map, problem, problem.core)
     if decision.kind is Kind.SUBSET and dims == (dims[0], dims[0]) and problem.objective.sums.is_linear:
         return _from_pairs(slot_map, problem)

@@ -11,7 +11,7 @@ from swarmlang.typed.model import TypedModel
 
 def find_bits(model: TypedModel) -> frozenset[Unknown]:
     """Those to 0 or 1 that are only ever read as numbers. Two agents that are labelled 0 and 1 are not bits."""
-    functions = [unknown for unknown in model.unknowns if unknown.kind == "function"]
+    functions = [unknown for unknown in model.unknowns if unknown.kind == "function" and not unknown.optional]
     binary = [unknown for unknown in functions if unknown.target and list(unknown.target.labels[:3]) == [0, 1]]
     nodes = list(model.walk()) if binary else []
     reads = Counter(node.unknown for node in nodes if isinstance(node, Decided))

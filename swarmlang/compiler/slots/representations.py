@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from swarmlang.base.arrays import Ints, ravel, unravel
+from swarmlang.base.tables import OrNone
 from swarmlang.typed.expressions import Unknown, positions
 
 
@@ -66,4 +67,22 @@ class Ranked:
         return self._pairs[first <= second]
 
 
-Representation = Keyed | Inverted | Ranked
+class Padded:
+    """An optional mapping whose items differ, as an injection that has a `none` for each key."""
+
+    def __init__(self, unknown: Unknown) -> None:
+        assert unknown.target is not None
+        self._size = len(unknown.target)
+        self.parts = [
+            replace(unknown, kind="injection", target=OrNone.of(unknown.target, unknown.count), optional=False)
+        ]
+
+    def split(self, chosen: Ints) -> list[tuple[Ints, Ints]]:
+        keys = np.arange(len(chosen))
+        return [(keys, chosen + keys * (chosen == self._size))]
+
+    def join(self, held: list[Ints]) -> Ints:
+        return np.minimum(held[0], self._size)
+
+
+Representation = Keyed | Inverted | Ranked | Padded

@@ -57,14 +57,15 @@ class SlotMap:
         return [inner for part in representation.parts for inner in self._parts(part)] if representation else [unknown]
 
     def _decision(self, unknown: Unknown, start: int) -> Decision:
-        target = _OUT_OR_IN if unknown.target is None else unknown.target
+        target = _OUT_OR_IN if unknown.values is None else unknown.values
         cells = self.candidates[unknown].cells if unknown in self.candidates else None
         if cells is None:
             with blaming(unknown.span):
                 reserve(unknown.count * max(len(target), 1))
             cells = np.arange(unknown.count)
         items = Items(unknown.domain, unravel(cells, unknown.shape))
-        kind = Kind.SUBSET if unknown in self.bits else _KINDS[unknown.kind]
+        # Many slots may hold `none`, so rows keep the values of an optional injection apart.
+        kind = Kind.SUBSET if unknown in self.bits else Kind.FUNCTION if unknown.optional else _KINDS[unknown.kind]
         return Decision(unknown.name, unknown.span.line, kind, start, items, target)
 
     def slots(self, decided: Decided, frame: Frame) -> Ints:

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from swarmlang.base.arrays import Array, Bools, Ints, ravel
 from swarmlang.base.tables import Dimension, Parameter
+from swarmlang.data.cells.block import Cells
 from swarmlang.data.cells.labels import is_forbidden, match, match_exactly, spelling, unknown_label
 from swarmlang.data.cells.numbers import Values, read_numbers, widened
 from swarmlang.data.cells.table import Axis, Locator, Request, Table, abridged, quoted
@@ -29,6 +30,7 @@ class Aligner:
     dims: tuple[Dimension, ...]
     codomain: Dimension | None  # for a table of items
     origins: Mapping[str, Origin]  # of each dimension that tables made
+    optional: bool = False  # its default is `none`
 
     def parameter(self, table: Table, default: Table | None) -> Parameter:
         if math.prod(map(len, self.dims)) >= 2**63:
@@ -36,15 +38,17 @@ class Aligner:
         texts: dict[str, int] = {}
         values, empty, banned = self._read(table, texts)
         fill = self._read(default, texts) if default else Values(np.zeros(1, np.int64), np.arange(0), np.arange(0))
-        if default and len(fill.empty):
+        if default and len(fill.empty) and not self.optional:
             raise default.origin.error("the default is empty", "write a value after `default`")
         if len(empty) and not default:
             raise self._gap(table, int(empty[0]))
-        if len(empty) == len(values) > 0 and table.axes:
+        if len(empty) == len(values) > 0 and table.axes and not self.optional:
             table.origin.warn(f"every entry of {self.request} is empty here, and takes the default")
         cells, order = self._arrange(table, bool(default) or table.zero_filled, empty)
         forbidden = np.zeros(len(values) + 1, bool)
         forbidden[banned] = True
+        missing = np.zeros(len(values) + 1, bool)
+        missing[empty] = missing[-1] = True
         if cells is not None or len(empty):
             values = np.append(widened(values, fill.values, table.origin), fill.values)
             values[empty] = values[-1]
@@ -52,7 +56,8 @@ class Aligner:
         is_text = not self.request.numeric and self.codomain is None
         codomain = Dimension("text", list(texts)) if is_text else self.codomain
         name = self.request.name
-        return Parameter(name, self.dims, values[order], cells, _if_any(forbidden[order]), codomain, is_text)
+        nones = missing[order] if self.optional else None
+        return Parameter(name, self.dims, values[order], cells, _if_any(forbidden[order]), codomain, is_text, nones)
 
     def _arrange(self, table: Table, sparse: bool, empty: Ints) -> tuple[Ints | None, Ints | slice]:
         """The parameter's cells (None for all of them), and which entry goes to each, the default being the last."""
@@ -128,7 +133,7 @@ class Aligner:
         if self.request.numeric:
             return read_numbers(table, self.request)
         codes, distinct = table.values.coded()
-        if self.codomain is None and distinct == [None] and not table.axes:
+        if self.codomain is None and distinct == [None] and not (table.axes or self.optional):
             distinct = [""]  # on its own, empty text is a value and not a gap
 
         def place(code: int) -> int:
@@ -161,12 +166,25 @@ class Aligner:
 
     @property
     def _fill_help(self) -> str:
-        example = "`default 0` or `default forbidden`" if self.request.numeric else "a `default`"
+        example = "`default 0` or `default forbidden`" if self.request.numeric else "`default none`"
         return f"fill it in, or add {example} to `param {self.request.name}`"
 
     def _origin(self, dim: Dimension) -> str:
         parameter = self.origins.get(dim.name, Origin()).parameter
         return f", as `{parameter}` comes first and fixes its labels" if parameter else ""
+
+
+def with_blanks_for_none(table: Table, items: Dimension | None) -> Table:
+    """Under `default none`, a cell that says so is as good as empty, unless the model lists such an item."""
+    codes, distinct = table.values.coded()
+    says_none = [
+        isinstance(cell, str) and cell.casefold() == "none" and (items is None or match(items, cell) is None)
+        for cell in distinct
+    ]
+    if not any(says_none):
+        return table
+    cells = np.where(says_none, np.array(None), np.fromiter(distinct, object))
+    return replace(table, values=Cells(cells[codes].reshape(table.values.shape)))
 
 
 def _sorted(table: Table, name: str, cells: Ints, total: int) -> tuple[Ints, Ints]:

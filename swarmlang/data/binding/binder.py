@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from swarmlang.base import limits
 from swarmlang.base.tables import Dimension, Parameter
 from swarmlang.data.binding import dimensions
-from swarmlang.data.binding.align import Aligner, Origin
+from swarmlang.data.binding.align import Aligner, Origin, with_blanks_for_none
 from swarmlang.data.binding.precedence import Constant, Sources
 from swarmlang.data.cells.table import Axis, Request, Table, quoted
 from swarmlang.errors import ModelError
@@ -122,7 +122,8 @@ class Binder:
         default = self._default(param)
         source = table or default
         assert source, "a parameter with neither is refused when its table is read"
-        return Aligner(self._request(param), dims, codomain, self._origins).parameter(source, default)
+        optional = isinstance(param.default, tree.Nothing)
+        return Aligner(self._request(param), dims, codomain, self._origins, optional).parameter(source, default)
 
     def _table(self, param: tree.Param) -> Table | None:
         def make(_: str) -> Table | None:
@@ -133,6 +134,9 @@ class Binder:
                 wanted = f"a table over {', '.join(request.dims)}" if param.dims else "a single value"
                 help = f"give it one index for each dimension in `param {request}`"
                 raise table.origin.error(f"{request.name} is {wanted}, but its data has the shape {shape}", help)
+            if table and isinstance(param.default, tree.Nothing):
+                is_item = param.type and param.type.text in self._dims
+                return with_blanks_for_none(table, self._given(param.type.text) if param.type and is_item else None)
             return table
 
         return self._once("table", param.name, make)

@@ -80,7 +80,9 @@ class Sources:
     def constant(self, node: tree.Node) -> Table:
         return single(self.evaluate(node), Place.in_model(node.span))
 
-    def evaluate(self, node: tree.Node) -> int | float | str:
+    def evaluate(self, node: tree.Node) -> int | float | str | None:
+        if isinstance(node, tree.Nothing):
+            return None
         if isinstance(node, tree.Number | tree.Text):
             return node.value
         return math.inf if isinstance(node, tree.Forbidden) else self._constant(node)

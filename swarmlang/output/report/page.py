@@ -16,7 +16,7 @@ from swarmlang.output.report.markup import Html, joined, table, tag
 from swarmlang.output.report.pictures import Pictures
 from swarmlang.output.report.rules import rules_table
 from swarmlang.output.shares import shares_of
-from swarmlang.output.wording import headline, number, percent, run_facts, why_no_solution
+from swarmlang.output.wording import headline, number, percent, run_facts, unassigned_in_words, why_no_solution
 from swarmlang.results.outcome import Outcome
 
 _MOST_ROWS = 5000
@@ -43,6 +43,7 @@ def to_html(result: Outcome) -> str:
     sections = [_summary(result, name), _section("Warnings", _warnings(result)), _section("Why", _failures(result))]
     if plan is not None:
         sections += [
+            _section("Unassigned", (tag("p", line) for line in unassigned_in_words(result))),
             _section("The answer", Pictures(result, plan)),
             _section("Decisions", (tag("div.scroll", table(part, _MOST_ROWS)) for part in _tables(result))),
             _section("Rules", rules_table(model, plan)),

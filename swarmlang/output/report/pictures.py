@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from swarmlang.base.arrays import Array, Ints, unravel
-from swarmlang.base.tables import Dimension, Parameter
+from swarmlang.base.tables import Dimension, OrNone, Parameter
 from swarmlang.output.report import groups
 from swarmlang.output.report.bars import Bar, bars
 from swarmlang.output.report.heatmap import Axis, Cells, heatmap
@@ -29,22 +29,23 @@ class Pictures:
     def __iter__(self) -> Iterator[Html]:
         # These are the decisions as they are stored, so a 0/1 spelling gets the pictures of the mapping it stands for.
         for unknown, decision in self._result._compiled.slot_map.stored.items():
-            if decision.count:
+            if decision.count and decision.target.labels[0] is not None:
                 draw = self._of_set if unknown.target is None else self._of_mapping
                 yield from draw(unknown, decision)
 
     def _of_mapping(self, unknown: Unknown, decision: Decision) -> Iterator[Html]:
-        chosen, target = self._values[decision.slots], decision.target
-        if not decision.distinct or len(unknown.domain) > 1:
+        chosen, values = self._values[decision.slots], decision.target
+        target = values.items if isinstance(values, OrNone) else values
+        if not (decision.distinct or unknown.kind == "injection") or len(unknown.domain) > 1:
             yield groups.loads(self._model, self._plan, unknown.name, target, entries(unknown, chosen))
         if len(unknown.domain) > 1:
             return
-        reordered = list(self._reordered(unknown, decision, chosen))
+        reordered = list(self._reordered(unknown, decision, chosen)) if target is values else []
         yield from reordered
-        costs = self._costs(decision)
+        costs, allowed = self._costs(decision)[:, : len(target)], self._allowed(decision)[:, : len(target)]
         if costs.any() or (decision.distinct and not reordered):
-            cells = Cells.of(np.where(self._allowed(decision), costs, np.nan))
-            yield self._choices(unknown, cells, unknown.domain[0], target, (np.arange(len(chosen)), chosen))
+            cells, assigned = Cells.of(np.where(allowed, costs, np.nan)), np.flatnonzero(chosen < len(target))
+            yield self._choices(unknown, cells, unknown.domain[0], target, (assigned, chosen[assigned]))
 
     def _reordered(self, unknown: Unknown, decision: Decision, chosen: Ints) -> Iterator[Html]:
         """The objective's tables about pairs of items, or of their targets, in the order of the targets."""

@@ -58,7 +58,7 @@ class PlannerModel(RandomModel):
             [f"({value} if {x} != none else 2)", f"(-1 if {x} == none else {value})", f"({x} or 0)", f"({x} == {b})"]
         )
         truths = [f"{x} {relation} {other}" for relation in ("==", "!=") for other in ("none", b, b, f"boss[{a}]")]
-        truths += [f"{x} in {{1, none}}", f"{x} in B", f"not {x}", f"{x} == {b} and {value} > 1"]
+        truths += [f"{x} in [1, none]", f"{x} in B", f"not {x}", f"{x} == {b} and {value} > 1"]
         truths += [f"{either('', 'not ')}{x} != none {either('implies', 'or')} {value} {rng.choice(RELATIONS)} 1"]
         return number, f"({rng.choice(truths)})"
 

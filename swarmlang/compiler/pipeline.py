@@ -51,7 +51,7 @@ def compile_model(model: TypedModel, to_beat: float | None = None) -> Compiled:
         return Compiled(model, slot_map, statements.problem((), None), infeasible=True)
     if any(map(may_have_keys, slot_map.decisions)):
         counting = replace(model, rules=tuple(filter(is_count, model.rules)), goal=None)
-        if keys := find_keys(slot_map, statements.rules(counting)):
+        if keys := find_keys(slot_map, statements.rules(counting), len(counting.rules) == len(model.rules)):
             # What is out of reach for mappings may be within it for 0/1 slots, or else fails again.
             with suppress(ModelError):
                 return _compile(model, Statements(slot_map.using(keys), to_beat=to_beat))

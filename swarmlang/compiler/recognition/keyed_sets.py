@@ -1,6 +1,7 @@
 """Finds the sets that are mappings in 0/1 dress: those required to hold exactly one tuple for each key.
 
 x: subset (Worker, Job), with one member for each worker   ->  x: Worker -> Job
+x: subset (Nurse, Day, Shift), with at most one a day      ->  x: optional (Nurse, Day) -> Shift
 """
 
 import itertools
@@ -41,14 +42,20 @@ def _reads(expr: Expr) -> int:
     return own + sum(map(_reads, (*expr.args, expr.definition.body) if isinstance(expr, Use) else expr.args))
 
 
-def find_keys(slot_map: SlotMap, rules: Iterable[Rows]) -> dict[Unknown, Keyed]:
+def find_keys(slot_map: SlotMap, rules: Iterable[Rows], only_counts: bool) -> dict[Unknown, Keyed]:
+    """Keys that may have no tuple are left alone in a model of `only_counts`, which may be a flow or a packing."""
     offsets = literal_offsets(slot_map.decisions)
     counted = [tally for tally in map(counts, rules) if len(tally.rows)]
     keyed = {}
     for unknown, decision in slot_map.stored.items():
         choices = _choices(unknown, decision) if may_have_keys(decision) else []
-        if keys := next((keys for keys in choices if _one_each(decision, keys, counted, offsets)), None):
+        held = {keys: _one_each(decision, keys, counted, offsets) for keys in choices}
+        grids = [] if only_counts else [keys for keys in choices if 2 <= len(keys) == len(unknown.domain) - 1]
+        grids.sort(key=lambda keys: -math.prod(unknown.shape[axis] for axis in keys))  # the fewest values first
+        if keys := next((keys for keys in choices if all(held[keys])), None):
             keyed[unknown] = Keyed(unknown, keys)
+        elif keys := next((keys for keys in grids if held[keys][0]), None):
+            keyed[unknown] = Keyed(unknown, keys, optional=True)
     return keyed
 
 
@@ -60,12 +67,12 @@ def _choices(unknown: Unknown, decision: Decision) -> list[tuple[int, ...]]:
     return list(itertools.combinations(axes, len(axes) - 1)) if unknown.count <= _SMALL else []
 
 
-def _one_each(decision: Decision, keys: tuple[int, ...], counted: list[Counts], offsets: Ints) -> bool:
-    """Whether rows allow each key one tuple at most, and ask for one at least: key by key, or as a full total."""
+def _one_each(decision: Decision, keys: tuple[int, ...], counted: list[Counts], offsets: Ints) -> tuple[bool, bool]:
+    """Whether rows allow each key one tuple at most; and whether they ask for one, key by key or as a full total."""
     shape = [len(decision.items.dims[axis]) for axis in keys]
     total = math.prod(shape)
     if total > decision.count:
-        return False
+        return False, False
     held = ravel([decision.items.columns[axis] for axis in keys], shape)
     key = np.full(offsets[-1], -1)  # by literal
     key[offsets[decision.slots] + 1] = held
@@ -78,4 +85,6 @@ def _one_each(decision: Decision, keys: tuple[int, ...], counted: list[Counts], 
         at_least[low[whole & (rows.lower >= 1)]] = True
         at_most[low[whole & (rows.upper <= 1)]] = True
         full |= bool(((low >= 0) & (lengths == decision.count) & (rows.lower >= total)).any())
-    return bool((at_most | (sizes == 1)).all() and sizes.all() and (full or at_least.all()))
+    return bool((at_most | (sizes <= 1)).all() and (at_most.any() or sizes.all())), bool(
+        sizes.all() and (full or at_least.all())
+    )

@@ -7,17 +7,21 @@ load[m] <= 8, with let load[k in M] = sum(t[j] for j in chosen)
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from swarmlang.compiler.slots.binary_functions import read_as_bit
 from swarmlang.compiler.slots.representations import Keyed
 from swarmlang.compiler.slots.slot_map import SlotMap
 from swarmlang.errors import ModelError
-from swarmlang.typed.building import compare, join, within_limits
+from swarmlang.typed.building import compare, join, negate, within_limits
+from swarmlang.typed.conversions import by_item
 from swarmlang.typed.expressions import (
     Aggregate,
     Constant,
     Decided,
     Expr,
     For,
+    Logic,
     Lookup,
     Use,
     Variable,
@@ -42,6 +46,8 @@ def unfold(expr: Expr, slot_map: SlotMap | None, names: Mapping[Variable, Expr] 
         case Lookup() if slot_map and (bit := read_as_bit(expr)) and bit.unknown in slot_map.bits:
             expr = replace(bit, type=None)
     unfolded = expr.map(lambda arg: unfold(arg, slot_map, names))
+    if isinstance(unfolded, Logic) and unfolded.operator == "not" and unfolded.args[0].is_truth:
+        return negate(unfolded.args[0]).at(expr.span)  # a `let` or a set kept the `not` from going further in
     return _stored(unfolded, slot_map) if isinstance(unfolded, Decided) and slot_map else unfolded
 
 
@@ -69,16 +75,26 @@ def _stored(decided: Decided, slot_map: SlotMap) -> Expr:
     if isinstance(keyed := slot_map.representations.get(unknown), Keyed):
         keys = tuple(items[axis] for axis in keyed.keys)
         held = {
-            axis: Decided(span, keys, part.target, unknown=part)
+            axis: Decided(span, keys, part.values, unknown=part)
             for axis, part in zip(keyed.others, keyed.parts, strict=True)
         }
-        return join("and", [compare(value, "==", items[axis]) for axis, value in held.items()], span)
+        return join("and", [_holds(value, items[axis]) for axis, value in held.items()], span)
     decision = slot_map.stored[unknown]
     if not decision.count:
         return Constant(span, type=decided.type, value=0)
     if unknown in slot_map.candidates:
         return join("and", [Lookup(span, items, parameter=slot_map.candidates[unknown]), decided], span)
     return decided
+
+
+def _holds(value: Decided, item: Expr) -> Expr:
+    if value.unknown.optional:  # by position, since `none` is no item
+        return compare(_position(value), "==", _position(item))
+    return compare(value, "==", item)
+
+
+def _position(item: Expr) -> Expr:
+    return by_item(item, np.arange(len(item.type or ())), None)
 
 
 def _check_quadratic(expr: Aggregate) -> None:

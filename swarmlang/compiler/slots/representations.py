@@ -13,20 +13,26 @@ from swarmlang.typed.expressions import Unknown, positions
 
 
 class Keyed:
-    """A set with exactly one tuple for each choice on the axes `keys`, as a mapping to each other axis."""
+    """A set with exactly one tuple for each choice on the axes `keys`, as a mapping to each other axis.
 
-    def __init__(self, unknown: Unknown, keys: tuple[int, ...]) -> None:
+    If it is `optional`, a key may have no tuple, and there is only one other axis.
+    """
+
+    def __init__(self, unknown: Unknown, keys: tuple[int, ...], optional: bool = False) -> None:
         self.keys, self.others = keys, [axis for axis in range(len(unknown.domain)) if axis not in keys]
         keyed = replace(unknown, kind="function", domain=tuple(unknown.domain[axis] for axis in keys), condition=None)
-        self.parts = [replace(keyed, target=unknown.domain[axis]) for axis in self.others]
+        self.parts = [replace(keyed, target=unknown.domain[axis], optional=optional) for axis in self.others]
 
     def split(self, members: Ints) -> list[tuple[Ints, Ints]]:
         keys = ravel([members[:, axis] for axis in self.keys], self.parts[0].shape)
-        return [(keys, members[:, axis]) for axis in self.others]
+        unused = np.setdiff1d(np.arange(self.parts[0].count), keys)  # they come after the members, and hold `none`
+        nones = np.full(len(unused), len(self.parts[0].target or ()))
+        return [(np.append(keys, unused), np.append(members[:, axis], nones)) for axis in self.others]
 
     def join(self, held: list[Ints]) -> Ints:
         keys = unravel(np.arange(self.parts[0].count), self.parts[0].shape)
         members = np.column_stack([*keys, *held])[:, np.argsort([*self.keys, *self.others])]
+        members = members[held[0] < len(self.parts[0].target or ())]
         return members[np.lexsort(members.T[::-1])]
 
 

@@ -105,7 +105,8 @@ class SlotMap:
         """
         representation = self.representations.get(unknown)
         is_indirect = representation and (unknown in self.bits or isinstance(representation, Ranked))
-        return [] if is_indirect else list(self._encode(unknown, chosen))
+        parts = [] if is_indirect else self._encode(unknown, chosen)
+        return [(slots[: len(chosen)], held[: len(chosen)]) for slots, held in parts]
 
     def _encode(self, unknown: Unknown, chosen: Ints) -> Iterator[tuple[Ints, Ints]]:
         if representation := self.representations.get(unknown):

@@ -40,6 +40,7 @@ class SwarmlangLexer(RegexLexer):
                 bygroups(Punctuation, Whitespace, Keyword.Type),
             ),
             (rf"(?:{STATEMENTS}|{CONTROLS})\b", Keyword),
+            (r"then(?=[ \t]+(?:minimize|maximize)\b)", Keyword.Pseudo),
             (rf"(?:{OPERATORS})\b", Operator.Word),
             (rf"""(?:{TEXT_OPTIONS})(?=\s*["'])""", Keyword.Pseudo),
             (rf"default\b(?=\s+(?:{_VALUE}))", Keyword.Pseudo),

@@ -29,7 +29,7 @@ from swarmlang.runtime import registry
 from swarmlang.runtime.clock import Clock
 from swarmlang.runtime.entry_points import GENERAL
 from swarmlang.runtime.islands import ThreadCrew
-from swarmlang.solving import stages
+from swarmlang.solving import levels
 from swarmlang.solving.driver import Progress
 from swarmlang.solving.options import Options, require
 from swarmlang.syntax import parser
@@ -107,7 +107,7 @@ class Model:
         with logging_warnings(self._warnings):
             plan = None if start is None else self._start(start)
             with _crew(cluster, options.seconds) as crew:
-                result = stages.solve(
+                result = levels.solve(
                     self._compiled, options, plan, load=self._load, clock=clock, crew=crew, progress=progress
                 )
             return Result(**vars(replace(result, warnings=logged(), _inputs=self._inputs)))
@@ -137,6 +137,7 @@ class Model:
             check,
             feasible=not score.violations,
             objective=score.objective,
+            objectives=list(score.objectives),
             violations=listed(score.violations),
             shown={definition.name: scoring.shown(definition, plan) for definition in typed.shown},
         )
@@ -174,6 +175,11 @@ class Model:
         format = check_writable(file, EXPORT_SUFFIXES, self._inputs).removeprefix(".")
         if any(decision.has_no_values for decision in self.problem.decisions):
             raise UsageError("there is nothing to export: a decision maps to a dimension that has no items")
+        if len(goals := self._compiled.model.goals) > 1:
+            raise UsageError(
+                f"MPS and LP files hold one objective, so they cannot hold the `then` on line {goals[1].span.line}",
+                help="export one level at a time, with a `require` that keeps each earlier one at its optimum",
+            )
         exporter: Any = registry.backend("mip")
         write_atomically(file, exporter.export(self.problem, format).encode())
 

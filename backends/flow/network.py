@@ -5,6 +5,7 @@ for each true literal, and up the second.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array
@@ -12,8 +13,10 @@ from scipy.sparse.csgraph import connected_components
 
 from swarmlang.base.arrays import Bools, Ints
 from swarmlang.problem.problem import Problem
+from swarmlang.problem.sums import Sums
 from swarmlang.runtime.run import Run
 
+from .circulation import Arcs, as_cheap_as, circulate
 from .counts import as_counts, elements
 from .process import SMALL, Answer, flow_solver
 
@@ -32,7 +35,9 @@ def route(problem: Problem, run: Run) -> Ints | None:
 
 
 def _route(problem: Problem, literals: Ints, least: Ints, solver: Callable[..., Answer], run: Run) -> Ints | None:
-    if not (counts := as_counts(problem, literals)):
+    ceilings = [rows for rows in problem.rules if rows.is_ceiling and len(rows) == 1]
+    others = tuple(rows for rows in problem.rules if not (rows.is_ceiling and len(rows) == 1))
+    if not (counts := as_counts(replace(problem, rules=others), literals)):
         return None
     members, lower, upper = counts
     sizes, most = np.diff(members.indptr), np.ones_like(least)
@@ -53,14 +58,23 @@ def _route(problem: Problem, literals: Ints, least: Ints, solver: Callable[..., 
     tails, above = _tree(members, ~second, source)
     heads, below = _tree(members, second, sink)
     nodes = np.arange(len(sets))
-    infeasible, flows = _circulate(
+    arcs = Arcs(
         tails=np.concatenate([tails, np.where(second, nodes, above), [sink]]),
         heads=np.concatenate([heads, np.where(second, below, nodes), [source]]),
         lower=np.concatenate([least, lower, [0]]),
         upper=np.concatenate([most, upper, [len(literals)]]),
-        costs=np.concatenate([problem.objective.sums.linear.toarray()[0, literals], np.zeros(len(sets) + 1, np.int64)]),
-        solver=solver,
     )
+
+    def by_arc(sums: Sums) -> Ints:
+        return np.concatenate([sums.linear.toarray()[0, literals], np.zeros(len(sets) + 1, np.int64)])
+
+    for rows in ceilings:  # one that is the least that its sum can be leaves just the cheapest circulations
+        costs = by_arc(rows.sums)
+        _, flows = circulate(arcs, costs, solver)
+        if flows is None or costs @ flows != rows.upper[0] or not (narrowed := as_cheap_as(arcs, costs, flows, run)):
+            return None
+        arcs = narrowed
+    infeasible, flows = circulate(arcs, by_arc(problem.objective.sums), solver)
     if infeasible:
         run.prove_infeasible()
     if flows is None:
@@ -95,13 +109,3 @@ def _tree(members: csr_array, family: Bools, root: int) -> tuple[Ints, Ints]:
     smallest, parents = np.full(members.shape[1], root), np.full(len(family), root)
     smallest[filled], parents[sets] = sets[chains.indptr[1:][filled] - 1], previous
     return smallest, parents
-
-
-def _circulate(
-    tails: Ints, heads: Ints, lower: Ints, upper: Ints, costs: Ints, solver: Callable[..., Answer]
-) -> Answer:
-    """The solver knows no lower limits, so that much flow is sent beforehand, and left as supplies at the nodes."""
-    count = max(tails.max(), heads.max()) + 1
-    supplies = np.bincount(heads, lower, count) - np.bincount(tails, lower, count)
-    infeasible, flows = solver(tails, heads, upper - lower, costs, supplies.astype(np.int64))
-    return infeasible, None if flows is None else lower + flows

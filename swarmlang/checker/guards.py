@@ -36,11 +36,11 @@ Path = tuple[Expr, ...]
 
 
 def guarded(model: TypedModel) -> TypedModel:
-    """The model with plain values in its rules and objective. What it only shows may stay `none`."""
+    """The model with plain values in its rules and objectives. What it only shows may stay `none`."""
     if not any(isinstance(part, Maybe) for part in model.walk()):
         return model
-    goal = model.goal and replace(model.goal, body=without_none(model.goal.body, ()))
-    return replace(model, rules=tuple(map(_rule, model.rules)), goal=goal)
+    goals = tuple(replace(goal, body=without_none(goal.body, ())) for goal in model.goals)
+    return replace(model, rules=tuple(map(_rule, model.rules)), goals=goals)
 
 
 def without_none(expr: Expr, path: Path) -> Expr:

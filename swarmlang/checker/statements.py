@@ -61,9 +61,7 @@ class Checker:
         entities = {name: self.resolve(declared.name) for name, declared in self.declarations.items()}
         statements = self.program.statements
         goals = [node for node in statements if isinstance(node, tree.Goal)]
-        if len(goals) > 1:
-            message = f"the model already has an objective, on line {goals[0].span.line}"
-            raise ModelError(message, goals[1].span, help="join them in one weighted sum, or make one a `require`")
+        _check_priorities(goals)
 
         def every(kind: type) -> dict:
             return {name: entity for name, entity in entities.items() if isinstance(entity, kind)}
@@ -74,7 +72,7 @@ class Checker:
             every(Parameter),
             tuple(every(Unknown).values()),
             tuple(self._rule(node) for node in statements if isinstance(node, tree.Require)),
-            next((Goal(node.maximize, ExpressionChecker(self).number(node.body), node.span) for node in goals), None),
+            tuple(Goal(node.maximize, ExpressionChecker(self).number(node.body), node.span) for node in goals),
             tuple(self._shown(node.name) for node in statements if isinstance(node, tree.Show)),
         )
         if not model.unknowns:
@@ -172,6 +170,15 @@ class Checker:
             return Definition(name.text, variables, scope.entry(entity, variables, name.span))
         hint = "decisions are always in the result; name another value with `let`"
         raise ModelError(f"`show` takes a `let` or a parameter, which {name.text} is not", name.span, help=hint)
+
+
+def _check_priorities(goals: list[tree.Goal]) -> None:
+    if goals and goals[0].follows:
+        raise ModelError("no objective comes before this `then`", goals[0].span, help="write the first without `then`")
+    for goal in goals[1:]:
+        if not goal.follows:
+            hint = "put `then` before this one if it matters less, or join them in one weighted sum"
+            raise ModelError(f"the model already has an objective, on line {goals[0].span.line}", goal.span, help=hint)
 
 
 def _check_form(node: tree.Var, kind: str) -> None:

@@ -26,8 +26,14 @@ class Watcher:
         if progress.jit and not self._announced:
             self._announced = True
             remark("compiling search kernels; this happens once, and is outside the time limit")
-        self._show(f"{progress.seconds:.1f} s   best {number(progress.objective)}   bound {number(progress.bound)}")
-        if self._outputs and progress.objective != self._saved and time.monotonic() >= self._next_save:
+        figures = f"{progress.seconds:.1f} s   best {number(progress.objective)}   bound {number(progress.bound)}"
+        self._show(figures + (f"   now on objective {progress.level}" if progress.level > 1 else ""))
+        if (
+            self._outputs
+            and progress.improvements
+            and _state(progress) != self._saved
+            and time.monotonic() >= self._next_save
+        ):
             self._save(progress)
 
     def _save(self, progress: Progress) -> None:
@@ -37,7 +43,11 @@ class Watcher:
                 save(result, output)
         # Writing a large result must not take more than a small share of the run.
         self._next_save = time.monotonic() + max(_REFRESH_SECONDS, 10 * (time.monotonic() - started))
-        self._saved = progress.objective
+        self._saved = _state(progress)
+
+
+def _state(progress: Progress) -> object:
+    return progress.objective, progress.level, progress.improvements
 
 
 def save_all(result: Result, outputs: tuple[Path, ...]) -> bool:

@@ -2,5 +2,5 @@
 
 Read `pipeline` first. `slots` decides how each decision is stored. `statements` then takes each rule and the objective
 through `rewriting`, `lowering` and `normal_form`, with `loops` expanding their loops. Last come `presolve` and
-`recognition`, which work on the normal form alone.
+`recognition`, which work on the normal form alone. `levels` makes the problems for objectives that follow a `then`.
 """

@@ -1,9 +1,13 @@
 """The compiler's stages, in order."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from swarmlang.compiler.levels import Merged, merged, with_ceiling
 from swarmlang.compiler.presolve.reductions import presolve
 from swarmlang.compiler.recognition import recognise
 from swarmlang.compiler.recognition.keyed_sets import find_keys, is_count, may_have_keys
@@ -13,9 +17,9 @@ from swarmlang.compiler.slots.binary_functions import find_bits
 from swarmlang.compiler.slots.slot_map import SlotMap
 from swarmlang.compiler.statements import Statements, candidates
 from swarmlang.errors import ModelError
-from swarmlang.problem.problem import Problem
+from swarmlang.problem.problem import Objective, Problem
 from swarmlang.typed.expressions import Apply, Constant, Expr, Lookup
-from swarmlang.typed.model import TypedModel, parts_of
+from swarmlang.typed.model import Plan, TypedModel, parts_of
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,9 @@ class Compiled:
     slot_map: SlotMap
     problem: Problem
     infeasible: bool  # plainly so, in which case `problem` is not presolved and no backend may see it
+    statements: Statements  # ready to lower other objectives over the slots of `base`
+    base: Problem  # before recognition, which depends on the objective and may store the decisions in another way
+    objectives: tuple[Objective, ...]  # of each level, over the slots of `base`
 
     @property
     def needs_backend(self) -> bool:
@@ -41,20 +48,53 @@ class Compiled:
         statements = Statements(replace(self.slot_map, representations={}), itemised=True)
         return statements.problem(statements.rules(self.model), None)
 
+    def finer(self, to_beat: float) -> Compiled:
+        """With a cost that need only be right for the solutions that are as good as a known one."""
+        objective = self.statements.objective(self.model.goal, to_beat)
+        return _presolved(self.model, self.statements, replace(self.base, objective=objective))
 
-def compile_model(model: TypedModel, to_beat: float | None = None) -> Compiled:
-    """Given the objective of a known solution, `to_beat`, worse ones may get too low a cost, in a finer unit."""
+    def merged(self, levels: range) -> Merged | None:
+        return merged([self.model.goals[k] for k in levels], [self.objectives[k] for k in levels])
+
+    def at_levels(self, levels: range, plan: Plan | None, worth: Sequence[float]) -> Compiled | None:
+        """With these levels as its one objective, and only the solutions that match this plan at the earlier ones.
+
+        None if they are several, and do not fit in one objective.
+        """
+        if levels == range(1):
+            return self
+        goal, objective = self.model.goals[levels[0]], self.objectives[levels[0]]
+        if len(levels) > 1:
+            if not (whole := self.merged(levels)):
+                return None
+            try:
+                goal, objective = whole.goal, self.statements.objective(whole.goal)
+            except ModelError:
+                return None
+            if objective.error:
+                return None
+        problem = replace(self.base, objective=objective)
+        for earlier, held, value in zip(self.model.goals[: levels[0]], self.objectives, worth, strict=False):
+            assert plan is not None
+            with suppress(ModelError):  # capping writes terms out in full, which may be too many
+                held = self.statements.objective(earlier, value) if held.error else held
+            problem = with_ceiling(problem, earlier, held, self.statements.slot_map.encode(plan))
+        return _presolved(replace(self.model, goals=(goal,)), self.statements, problem)
+
+
+def compile_model(model: TypedModel) -> Compiled:
     sets = {unknown: candidates(unknown) for unknown in model.unknowns if unknown.condition}
     slot_map = SlotMap(model.unknowns, sets, find_bits(model))
-    statements = Statements(slot_map, to_beat=to_beat)
+    statements = Statements(slot_map)
     if any(decision.has_no_values for decision in slot_map.decisions):
-        return Compiled(model, slot_map, statements.problem((), None), infeasible=True)
+        empty = statements.problem((), None)
+        return Compiled(model, slot_map, empty, True, statements, empty, ())
     if any(map(may_have_keys, slot_map.decisions)):
-        counting = replace(model, rules=tuple(filter(is_count, model.rules)), goal=None)
+        counting = replace(model, rules=tuple(filter(is_count, model.rules)), goals=())
         if keys := find_keys(slot_map, statements.rules(counting), len(counting.rules) == len(model.rules)):
             # What is out of reach for mappings may be within it for 0/1 slots, or else fails again.
             with suppress(ModelError):
-                return _compile(model, Statements(slot_map.using(keys), to_beat=to_beat))
+                return _compile(model, Statements(slot_map.using(keys)))
     return _compile(model, statements)
 
 
@@ -68,14 +108,24 @@ def _is_decimal(expr: Expr) -> bool:
 
 
 def _compile(model: TypedModel, statements: Statements) -> Compiled:
-    return _recognised(model, statements.slot_map, statements.problem(statements.rules(model), model.goal))
+    lowered = statements.problem(statements.rules(model), model.goal)
+    later = [statements.objective(goal) for goal in model.goals[1:]]
+    statements.forget_rows()
+    return _presolved(model, statements, lowered, later)
 
 
-def _recognised(model: TypedModel, slot_map: SlotMap, lowered: Problem) -> Compiled:
-    presolved = presolve(lowered)
+def _presolved(
+    model: TypedModel, statements: Statements, lowered: Problem, later: Sequence[Objective] = ()
+) -> Compiled:
+    base = presolve(lowered)
+    slot_map, problem, infeasible = _recognised(statements.slot_map, lowered, base)
+    return Compiled(model, slot_map, problem, infeasible, statements, base or lowered, (lowered.objective, *later))
+
+
+def _recognised(slot_map: SlotMap, lowered: Problem, presolved: Problem | None) -> tuple[SlotMap, Problem, bool]:
     if presolved and (injection := as_padded(slot_map, presolved)):
-        return Compiled(model, *injection, infeasible=False)
+        return *injection, False
     problem = replace(presolved or lowered, core=recognise(presolved or lowered))
     if presolved and (ordering := as_ordering(slot_map, problem)):
-        return _recognised(model, *ordering)
-    return Compiled(model, slot_map, problem, infeasible=presolved is None)
+        return _recognised(*ordering, presolve(ordering[1]))
+    return slot_map, problem, presolved is None

@@ -45,12 +45,9 @@ def candidates(unknown: Unknown) -> Parameter:
 
 
 class Statements:
-    def __init__(self, slot_map: SlotMap, *, itemised: bool = False, to_beat: float | None = None) -> None:
-        """If `itemised`, rows keep every item of their rule, even where leaving one out would make far fewer.
-
-        Given an objective `to_beat`, the cost need only be right for the solutions that are at least as good.
-        """
-        self.slot_map, self._itemised, self._to_beat = slot_map, itemised, to_beat
+    def __init__(self, slot_map: SlotMap, *, itemised: bool = False) -> None:
+        """If `itemised`, rows keep every item of their rule, even where leaving one out would make far fewer."""
+        self.slot_map, self._itemised = slot_map, itemised
         self._lowering, self._normaliser = Lowering(slot_map), Normaliser(slot_map.decisions)
         self._lowered: dict[Rule | Unknown, list[Rows]] = {}  # the search for keys has lowered some already
 
@@ -64,13 +61,17 @@ class Statements:
                     raise
                 # One by one, they may be within reach; if not, the error names the right one.
                 rules += [rows for statement in statements for rows in self._rows_of(statement)]
-        if goal := model.goal:
+        for goal in model.goals:
             rules += self._readable(goal.name, goal.span, (), unfold(goal.body, self.slot_map), None)
         return tuple(rules)
 
     def problem(self, rules: tuple[Rows, ...], goal: Goal | None) -> Problem:
         allowed = np.ones(literal_offsets(self.slot_map.decisions)[-1], bool)
-        return Problem(self.slot_map.decisions, allowed, rules, self._objective(goal))
+        return Problem(self.slot_map.decisions, allowed, rules, self.objective(goal))
+
+    def forget_rows(self) -> None:
+        """Presolve leaves far fewer, so these should not stay in memory."""
+        self._lowered.clear()
 
     def _rows_of(self, statement: Rule | Unknown) -> list[Rows]:
         if statement not in self._lowered:
@@ -103,14 +104,15 @@ class Statements:
             uses = Aggregate(span, (*loops, holds), operator="sum")
             yield Rule(unknown.name, span, (For(span, variables=(item,)),), compare(uses, "<=", 1))
 
-    def _objective(self, goal: Goal | None) -> Objective:
+    def objective(self, goal: Goal | None, to_beat: float | None = None) -> Objective:
+        """Given the value of a known solution, `to_beat`, worse ones may get too low a cost, in a finer unit."""
         if goal is None:
             return self._normaliser.objective(Formula(np.zeros(1, np.int64)))
         with blaming(goal.body.span):
             formula = _rewritten(lambda body: self._lowering.value(body, ROOT), unfold(goal.body, self.slot_map), ())
             if not goal.maximize:
-                return self._normaliser.objective(formula, self._to_beat)
-            objective = self._normaliser.objective(-formula, self._to_beat and -self._to_beat)
+                return self._normaliser.objective(formula, to_beat)
+            objective = self._normaliser.objective(-formula, to_beat and -to_beat)
         return replace(objective, unit=-objective.unit)
 
     def _readable(

@@ -35,8 +35,12 @@ Number = int | float
 
 @dataclass(frozen=True)
 class Score:
-    objective: Number | None  # None where the model has none, or it reads a forbidden entry
+    objectives: tuple[Number | None, ...]  # by level; None for one that reads a forbidden entry
     violations: tuple[Member, ...]
+
+    @property
+    def objective(self) -> Number | None:
+        return self.objectives[0] if self.objectives else None
 
 
 @dataclass(frozen=True)
@@ -55,15 +59,26 @@ def score(model: TypedModel, plan: Plan) -> Score:
     interpreter = Interpreter(plan)
     violations = [member for unknown in model.unknowns for member in _own_violations(unknown, interpreter)]
     violations += [member for rule in model.rules for member in _violations(rule, interpreter)]
-    objective = None
-    if model.goal:
-        data, undefined = interpreter.value(model.goal.body, single())
+    values = []
+    for goal in model.goals:
+        data, undefined = interpreter.value(goal.body, single())
+        values.append(None if undefined[0] else _plain(data[0], None))
         if undefined[0]:
-            culprits = dict.fromkeys(_undefined_summands(model.goal.body, interpreter)) or [()]
-            violations += [Member(model.goal.name, model.goal.span.line, at, from_reading=True) for at in culprits]
-        else:
-            objective = _plain(data[0], None)
-    return Score(objective, tuple(violations))
+            culprits = dict.fromkeys(_undefined_summands(goal.body, interpreter)) or [()]
+            violations += [Member(goal.name, goal.span.line, at, from_reading=True) for at in culprits]
+    return Score(tuple(values), tuple(violations))
+
+
+def objectives(model: TypedModel, plan: Plan) -> list[Number]:
+    """What a feasible plan is worth at each level."""
+    interpreter = Interpreter(plan)
+    return [_plain(interpreter.value(goal.body, single()).data[0], None) for goal in model.goals]
+
+
+def first_difference(values: Sequence[Number], others: Sequence[Number]) -> int | None:
+    """The first level at which two plans' objectives differ, as the language compares numbers."""
+    pairs = enumerate(zip(values, others, strict=True))
+    return next((level for level, (a, b) in pairs if relate("!=", np.array([a]), np.array([b]))[0]), None)
 
 
 def constant(expr: Expr) -> Any:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from swarmlang.output.wording import (
     headline,
+    in_order,
     number,
     percent,
     rules_in_words,
@@ -86,7 +87,7 @@ def check_page(check: Check) -> Page:
     if check.feasible is None:
         return page
     page += ["", *_shown(check)]
-    worth = "" if check.objective is None else f"; its objective is {number(check.objective)}"
+    worth = "" if check.objective is None else f"; its objective is {in_order(check.objectives)}"
     if check.feasible:
         return [*page, Heading(f"the solution is feasible{worth}")]
     broken = [line for rule in check.violations for line in rules_in_words([rule], check._model)]

@@ -53,7 +53,9 @@ def to_xlsx(result: Outcome) -> bytes:
     if shown := _shown(result):
         _add_sheets(book, SHOWN_SHEET, _stacked(shown))
     facts = result.to_dict()
-    _add_sheet(book, SUMMARY_SHEET, [_SUMMARY, [facts[name] for name in _SUMMARY]])
+    summary = {name: facts[name] for name in _SUMMARY}
+    summary |= {f"objective {level}": value for level, value in enumerate(result.objectives[1:], 2)}
+    _add_sheet(book, SUMMARY_SHEET, [list(summary), list(summary.values())])
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()

@@ -1,6 +1,6 @@
 """Results in plain words, for the terminal and the report alike."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from swarmlang.results.outcome import Outcome
@@ -26,12 +26,30 @@ def headline(result: Outcome) -> str:
             return "unknown: no solution was found, and none is ruled out"
         case _ if result.objective is None:
             return "optimal: this solution keeps every rule, and the model has no objective"
+        case _ if len(result.objectives) > 1:
+            return f"{result.status}: objectives {in_order(result.objectives)}; {_proofs(result)}"
         case "optimal":
             return f"optimal: objective {number(result.objective)}, proved to be the best possible"
         case _ if result.bound is None:
             return f"feasible: objective {number(result.objective)}; this run found no bound on the optimum"
     gap = "" if result.gap is None else f", so the gap is at most {percent(result.gap)}"
     return f"feasible: objective {number(result.objective)}; nothing can beat the bound {number(result.bound)}{gap}"
+
+
+def in_order(objectives: Sequence[object]) -> str:
+    return ", then ".join(map(number, objectives))
+
+
+def _proofs(result: Outcome) -> str:
+    if result.status == "optimal":
+        return "each is proved to be the best possible"
+    if result.levels_proved:
+        first = "the first is" if result.levels_proved == 1 else f"the first {result.levels_proved} are"
+        return f"{first} proved to be the best possible"
+    if result.bound is None:
+        return "this run found no bound on the first"
+    gap = "" if result.gap is None else f", so its gap is at most {percent(result.gap)}"
+    return f"the first cannot beat the bound {number(result.bound)}{gap}"
 
 
 def run_facts(result: Outcome) -> list[str]:

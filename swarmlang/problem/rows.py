@@ -54,6 +54,7 @@ class Rows:
     lower: Ints
     upper: Ints
     from_reading: bool = False  # the rows only keep the statement from reading a forbidden or undefined value
+    is_ceiling: bool = False  # they keep an earlier objective as low as it has been made
 
     def __len__(self) -> int:
         return len(self.sums)

@@ -19,6 +19,7 @@ class Check:
     backends: list[str]
     feasible: bool | None = None
     objective: Number | None = None
+    objectives: list[Number | None] = field(default_factory=list)
     violations: list[dict[str, Any]] = field(default_factory=list)
     shown: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
@@ -26,6 +27,6 @@ class Check:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        scores = () if self.feasible is None else ("feasible", "objective", "violations", "shown")
+        scores = () if self.feasible is None else ("feasible", "objective", "objectives", "violations", "shown")
         names = ("structure", "size", "backends", *scores, "warnings")
         return {"format": FORMAT} | {name: getattr(self, name) for name in names}

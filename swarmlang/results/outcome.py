@@ -45,6 +45,8 @@ class Outcome:
     _plan: Plan | None = field(repr=False, compare=False)
     advice: str | None = None  # with status `unknown`: what used the time, and what to try
     warnings: list[str] = field(default_factory=list)  # from loading and from solving
+    objectives: list[Number] = field(default_factory=list)  # by level, where there is a plan
+    levels_proved: int = 0  # how many of those, from the first on
     unassigned: dict[str, list[Any]] = field(default_factory=dict)  # by optional decision, the keys that have none
     _inputs: tuple[Path, ...] = field(default=(), repr=False, compare=False)  # files that `save` must not replace
 

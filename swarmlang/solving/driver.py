@@ -40,6 +40,8 @@ class Progress:
     bound: Number | None
     jit: float  # seconds spent compiling kernels so far
     result: Callable[[], Outcome]  # the best so far, checked
+    improvements: int  # at this level
+    level: int = 1  # the objective that is being worked on; `objective` and `bound` are always the first one's
 
 
 class Driver:
@@ -167,6 +169,7 @@ class Driver:
             None if bound is None else user_value(goal, bound - goal.error),
             run.clock.jit,
             lambda: verdict(self._compiled, self._options, run, self._load),
+            len(run.findings.history),
         )
 
 

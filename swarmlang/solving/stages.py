@@ -1,14 +1,14 @@
 """Solves a model, and solves it again in a finer unit where rounding was too coarse for its answer.
 
 A penalty of 1e12 beside costs of about 1 leaves those costs few digits. Once a plan avoids the penalty, no better plan
-can contain it, so the model is compiled again with the penalty capped, and the search goes on from that plan.
+can contain it, so the objective is compiled again with the penalty capped, and the search goes on from that plan.
 """
 
 from dataclasses import replace
 from typing import Any
 
 from swarmlang.base.warning_log import warn
-from swarmlang.compiler.pipeline import Compiled, compile_model
+from swarmlang.compiler.pipeline import Compiled
 from swarmlang.errors import ModelError
 from swarmlang.problem.problem import Objective
 from swarmlang.results.outcome import Outcome
@@ -68,7 +68,7 @@ def _coarsest(goal: Objective) -> int:
 
 def _finer(compiled: Compiled, objective: float, backend: str) -> Compiled | None:
     try:
-        finer = compile_model(compiled.model, to_beat=objective)
+        finer = compiled.finer(objective)
     except ModelError:  # capping writes terms out in full, which may be too many
         return None
     old, new = compiled.problem.objective, finer.problem.objective

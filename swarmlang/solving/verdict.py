@@ -62,6 +62,8 @@ def verdict(
     return Outcome(
         status=status,
         objective=objective,
+        objectives=[] if objective is None else [objective],
+        levels_proved=int(objective is not None and status == "optimal"),
         bound=limit,
         gap=gap(objective, limit),
         structure=compiled.problem.structure,
@@ -87,7 +89,10 @@ def verdict(
 
 
 def user_value(goal: Objective, cost: int) -> Number:
-    value = cost * goal.unit
+    return as_number(cost * goal.unit)
+
+
+def as_number(value: Fraction) -> Number:
     return int(value) if value.denominator == 1 and abs(value) < 2**63 else float(f"{float(value):.15g}")
 
 

@@ -101,6 +101,8 @@ def _open_bracket(tokens: list[Span]) -> Span | None:
 def _advice(found: Span, before: list[Span], bracket: Span | None, expected: set[str]) -> str | None:
     word, previous = found.text, before[-1].text if before else ""
     starts_line = not before or before[-1].line < found.line
+    if word == "then" and not bracket and starts_line:
+        return "a further objective is written `then minimize ...` or `then maximize ...`"
     if word == ";":
         return "remove it: statements need no separator"
     if previous == "->":

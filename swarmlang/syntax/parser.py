@@ -139,8 +139,8 @@ class _Builder:
     def require(self, span: Span, name: tree.Name | None, condition: tree.Node, clauses: Any) -> tree.Require:
         return tree.Require(span, name, condition, clauses or ())
 
-    def goal(self, span: Span, word: Token, body: tree.Node) -> tree.Goal:
-        return tree.Goal(span, word == "maximize", body)
+    def goal(self, span: Span, then: Token | None, word: Token, body: tree.Node) -> tree.Goal:
+        return tree.Goal(span, bool(then), word == "maximize", body)
 
     def show(self, span: Span, *names: tree.Name) -> tuple[tree.Show, ...]:
         return tuple(tree.Show(span, name) for name in names)

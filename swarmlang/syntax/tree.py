@@ -192,6 +192,7 @@ class Require(Node):
 
 @dataclass(frozen=True)
 class Goal(Node):
+    follows: bool  # it starts with `then`
     maximize: bool
     body: Node
 

@@ -41,13 +41,17 @@ class TypedModel:
     parameters: dict[str, Parameter]
     unknowns: tuple[Unknown, ...]
     rules: tuple[Rule, ...]
-    goal: Goal | None
+    goals: tuple[Goal, ...]  # in order of priority
     shown: tuple[Definition, ...]
 
+    @property
+    def goal(self) -> Goal | None:
+        return self.goals[0] if self.goals else None
+
     def walk(self, *others: Expr) -> Iterator[Expr]:
-        """Every part of the rules, the objective and any `others`, and of the `let`s that they use."""
+        """Every part of the rules, the objectives and any `others`, and of the `let`s that they use."""
         stated = [part for rule in self.rules for part in (*rule.clauses, rule.condition)]
-        return parts_of(*stated, *others, *([self.goal.body] if self.goal else []))
+        return parts_of(*stated, *others, *(goal.body for goal in self.goals))
 
 
 def parts_of(*roots: Expr) -> Iterator[Expr]:

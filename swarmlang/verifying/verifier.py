@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
+from operator import mul
 from statistics import fmean
 from typing import Any
 
@@ -13,12 +14,12 @@ from swarmlang.checker import frontend
 from swarmlang.compiler.pipeline import Compiled, compile_model
 from swarmlang.errors import InternalError, ModelError, UsageError
 from swarmlang.evaluator.scoring import Number
-from swarmlang.output.wording import number, percent
+from swarmlang.output.wording import in_order, number, percent
 from swarmlang.results.outcome import Outcome
 from swarmlang.results.verification import Case, Standing, Verification
 from swarmlang.runtime import registry
 from swarmlang.runtime.budget import DEFAULT_SECONDS
-from swarmlang.solving import stages
+from swarmlang.solving import levels
 from swarmlang.solving.options import Options, require
 from swarmlang.solving.verdict import ROUNDING_TOLERANCE, gap
 from swarmlang.syntax import tree
@@ -99,7 +100,7 @@ class Verifier:
     def _compare(self, name: str, compiled: Compiled, backends: list[str], proof: Outcome) -> None:
         taking = [backend for backend in backends if _takes(backend, compiled)]
         summary = _in_words(proof) + "".join(f"; {each} cannot take it" for each in backends if each not in taking)
-        optimum = proof.objective if proof.status == "optimal" else None
+        optimum = proof.objective if proof.levels_proved else None
         case = Case(name, summary, optimum, proof.status in _PROVED, proof.bound)
         self.cases.append(case)
         for backend in taking:
@@ -117,12 +118,12 @@ class Verifier:
                 if attempts[-1].status in _PROVED:
                     return attempts[-1]
         unit = problem.objective.unit
-        return max(attempts, key=lambda result: -math.inf if result.bound is None else result.bound / unit)
+        return max(attempts, key=lambda r: (r.levels_proved, -math.inf if r.bound is None else r.bound / unit))
 
     def _solve(self, case: str, compiled: Compiled, options: Options) -> Outcome:
         if self.progress:
             self.progress(f"{case}: {options.backend}, seed {options.seed}")
-        result = stages.solve(compiled, options, crew=self.crew, explain=False)
+        result = levels.solve(compiled, options, crew=self.crew, explain=False)
         if result.interrupted:
             raise KeyboardInterrupt
         return result
@@ -134,7 +135,7 @@ class Verifier:
             backend=backend,
             settings=self._settings(backend),
             time_limit=max(seconds / self.runs, min(seconds, 1.0)),
-            target=proof.objective if proof.status == "optimal" else None,
+            target=proof.objective if proof.status == "optimal" and len(proof.objectives) == 1 else None,
         )
         results, failures = [], []
         for seed in range(given.seed, given.seed + self.runs):
@@ -144,7 +145,7 @@ class Verifier:
             except InternalError as error:
                 failures.append(f"seed {seed}: {error.message}")
         found = [result for result in results if result.solution is not None]
-        found.sort(key=lambda result: (result.objective or 0) / compiled.problem.objective.unit)
+        found.sort(key=lambda result: [*map(mul, result.objectives, _signs(compiled))])
         gaps = [_gap(result, proof, compiled) for result in found]
         mean = fmean(gap for gap in gaps if gap is not None) if gaps and None not in gaps else None
         if self.tolerance is not None and proof.status != "infeasible":
@@ -163,11 +164,14 @@ def _takes(backend: str, compiled: Compiled) -> bool:
 
 
 def _in_words(proof: Outcome) -> str:
+    if proof.status not in _PROVED and proof.levels_proved:
+        optimum = in_order(proof.objectives[: proof.levels_proved])
+        return f"optimum {optimum}, proved by {proof.backend}; the later objectives are neither proved nor compared"
     if proof.status not in _PROVED:
         against = "and no bound" if proof.bound is None else f"so gaps are to the bound {number(proof.bound)}"
         return f"no proof within the time limit, {against}"
     if proof.objective is not None:
-        return f"optimum {number(proof.objective)}, proved by {proof.backend}"
+        return f"optimum {in_order(proof.objectives)}, proved by {proof.backend}"
     return f"{'infeasible' if proof.solution is None else 'feasible'}, proved by {proof.backend}"
 
 
@@ -178,23 +182,40 @@ def _setting_names(backend: str) -> list[str]:
 def _is_trivial(compiled: Compiled) -> bool:
     problem = compiled.problem
     has_one_candidate = problem.allowed.sum() == problem.slot_count
-    return has_one_candidate or (problem.objective.is_constant and (bool(compiled.model.goal) or not problem.rules))
+    is_constant = all(objective.is_constant for objective in compiled.objectives)
+    return has_one_candidate or (is_constant and (bool(compiled.model.goal) or not problem.rules))
 
 
-def _is_better(value: Number | None, other: Number | None, compiled: Compiled, share: float = _NOISE) -> bool:
+def _signs(compiled: Compiled) -> list[int]:
+    return [-1 if goal.maximize else 1 for goal in compiled.model.goals]
+
+
+def _is_better(
+    value: Number | None, other: Number | None, compiled: Compiled, level: int = 0, share: float = _NOISE
+) -> bool:
     """Whole numbers are compared exactly, and decimals to within this share."""
     if value is None or other is None:
         return False
     noise = 0 if isinstance(value, int) and isinstance(other, int) else share * abs(other)
-    return (value - other if compiled.problem.objective.unit < 0 else other - value) > noise
+    return _signs(compiled)[level] * (other - value) > noise
+
+
+def _first_parting(result: Outcome, proof: Outcome, compiled: Compiled) -> int | None:
+    """The first proved level at which a result is not the optimum, which holds only within a tolerance if rounded."""
+    for level, pair in enumerate(zip(result.objectives, proof.objectives[: proof.levels_proved], strict=False)):
+        share = ROUNDING_TOLERANCE if compiled.objectives[level].error else _NOISE
+        if _is_better(*pair, compiled, level, share) or _is_better(*pair[::-1], compiled, level, share):
+            return level
+    return None
 
 
 def _gap(result: Outcome, proof: Outcome, compiled: Compiled) -> float | None:
-    best = proof.objective if proof.status == "optimal" else proof.bound
-    # Where decimals were rounded, `optimal` itself holds only within a tolerance.
+    if proof.levels_proved:
+        level = _first_parting(result, proof, compiled)
+        return 0.0 if level is None else gap(proof.objectives[level], result.objectives[level])
     share = ROUNDING_TOLERANCE if compiled.problem.objective.error else _NOISE
-    is_hit = best is not None and not _is_better(best, result.objective, compiled, share)
-    return 0.0 if is_hit or compiled.model.goal is None else gap(best, result.objective)
+    is_hit = proof.bound is not None and not _is_better(proof.bound, result.objective, compiled, share=share)
+    return 0.0 if is_hit or compiled.model.goal is None else gap(proof.bound, result.objective)
 
 
 def _contradictions(result: Outcome, proof: Outcome, compiled: Compiled) -> Iterator[str]:
@@ -205,5 +226,8 @@ def _contradictions(result: Outcome, proof: Outcome, compiled: Compiled) -> Iter
     if _is_better(result.objective, proof.bound, compiled):
         limit = "optimum" if proof.status == "optimal" else "bound"
         yield f"its answer {number(result.objective)} is better than the proved {limit} {number(proof.bound)}"
+    level = _first_parting(result, proof, compiled)
+    if level and _is_better(result.objectives[level], proof.objectives[level], compiled, level):
+        yield f"its answer {in_order(result.objectives)} is better than the optimum {in_order(proof.objectives)}"
     if _is_better(proof.objective, result.bound, compiled):
         yield f"its bound {number(result.bound)} rules out a solution worth {number(proof.objective)}"

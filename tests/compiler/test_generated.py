@@ -22,14 +22,14 @@ def test_python_the_evaluator_and_the_normal_form_agree(seed):
     problem, feasible_plans = compiled.problem, 0
     for solution in generated.solutions():
         plan = labelling.from_labels(compiled.model.unknowns, solution, "test")
-        scored, (feasible, objective) = score(compiled.model, plan), generated.python_value(solution)
+        scored, (feasible, worth) = score(compiled.model, plan), generated.python_value(solution)
         assert (not scored.violations) == feasible, solution
         if feasible:
             feasible_plans += 1
             values = compiled.slot_map.encode(plan)
             assert not compiled.infeasible and problem.is_feasible(values), solution
-            if objective is not None:
-                assert scored.objective == pytest.approx(float(objective), rel=1e-11, abs=1e-11), solution
+            assert scored.objectives == pytest.approx([*map(float, worth)], rel=1e-11, abs=1e-11), solution
+            for objective in worth[:1]:
                 missed = abs(problem.cost(values) - objective / problem.objective.unit)
                 assert missed <= problem.objective.error + 1e-14 * abs(problem.cost(values)) + 1e-6, solution
 

@@ -34,10 +34,11 @@ param cost[Größe, कार्य] from "a # b.xlsx" sheet 'It\\'s' keys "a", 
 param bid[Größe]: text from "b.csv" decimal "," encoding "cp1252" default "none"
 param low[Größe] default -1.5e3
 data "nug12.dat" as "qaplib"
-var job: injection Größe -> कार्य
+var job: optional injection Größe -> कार्य
 let format[input in Größe] = cost[input, job[input]] ** 2 // 1_000 if true else .5
 require fair: not format[g] >= 3 and g != 1 or g < 2 implies abs(g) for g in Größe
 minimize sum(format[g] for g in Größe)
+then maximize count(job[g] == none for g in Größe)
 show format
 """
 
@@ -73,7 +74,9 @@ def test_the_word_lists_are_those_of_the_language():
     """A word added to or dropped from the language must be so in both highlighters."""
     reserved = set(f"{lexer.STATEMENTS}|{lexer.CONTROLS}|{lexer.OPERATORS}".split("|"))
     assert reserved == textmate_words("keyword.control", "keyword.operator.word") == RESERVED
-    assert {*lexer.TEXT_OPTIONS.split("|"), "default"} == textmate_words("keyword.other") == KEYWORDS - RESERVED
+    assert (
+        {*lexer.TEXT_OPTIONS.split("|"), "default"} == textmate_words("keyword.other") - {"then"} == KEYWORDS - RESERVED
+    )
     assert set(lexer.FUNCTIONS.split("|")) == textmate_words("support.function") == set(FUNCTIONS)
     assert set(lexer.KINDS.split("|")) == set(_FORMS)
 
@@ -89,7 +92,7 @@ def test_every_word_stands_out_where_it_means_something(highlight):
 
 
 @both
-@pytest.mark.parametrize("word", [*sorted(KEYWORDS - RESERVED), "subset", "cover", "count", "text"])
+@pytest.mark.parametrize("word", [*sorted(KEYWORDS - RESERVED), "subset", "cover", "count", "text", "then", "optional"])
 def test_contextual_words_are_names_elsewhere(highlight, word):
     """The parser takes them as names, so colouring them as keywords would mislead."""
     text = f"dim A = 1..2\nvar {word}: A -> A\nrequire r: {word}[1] == 2\nminimize sum({word}[a] for a in A)"

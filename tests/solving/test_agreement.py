@@ -14,7 +14,7 @@ def brute_force(random_model, model):
     """The objectives of all feasible solutions, by the evaluator."""
     typed = model._compiled.model
     scores = (score(typed, labelling.from_labels(typed.unknowns, s, "test")) for s in random_model.solutions())
-    return [scored.objective for scored in scores if not scored.violations]
+    return [scored.objectives for scored in scores if not scored.violations]
 
 
 @pytest.mark.parametrize("seed", range(40 * SCALE))
@@ -23,13 +23,12 @@ def test_the_backends_agree_with_brute_force(seed):
     print(generated.text)
     model = swarmlang.parse(generated.text)
     objectives = brute_force(generated, model)
-    best = (
-        None if not objectives or objectives[0] is None else (min if generated.sense == "minimize" else max)(objectives)
-    )
+    best = list(generated.best_of(objectives)) if objectives else []
+    target = best[0] if len(best) == 1 else None
     for backend in ("cpsat", "mip", "search", "auto"):
-        budget = {"iterations": 20_000, "target": best} if backend == "search" else {"time_limit": 60}
+        budget = {"iterations": 20_000, "target": target} if backend == "search" else {"time_limit": 60}
         result = model.solve(backend, threads=1, **budget)
         assert (result.solution is not None) == bool(objectives), backend
-        assert result.objective == (best if best is None else pytest.approx(best, rel=1e-8, abs=1e-8)), backend
+        assert result.objectives == pytest.approx(best, rel=1e-8, abs=1e-8), backend
         if backend != "search":
             assert result.status == ("optimal" if objectives else "infeasible"), backend

@@ -31,9 +31,9 @@ def test_generated_models_get_no_wrong_status_and_no_bound_beyond_the_optimum(se
     except swarmlang.ModelError as error:
         assert "too far apart" in error.message or "overflow" in error.message
         return
-    typed, sign = model._compiled.model, 1 if generated.sense == "minimize" else -1
+    typed, sign = model._compiled.model, [*generated.signs, 1][0]
     # What paper says and what doubles say differ only beyond the 13th digit, where either is right.
-    on_paper = [value for feasible, value in map(generated.python_value, generated.solutions()) if feasible]
+    on_paper = [sum(worth) for feasible, worth in map(generated.python_value, generated.solutions()) if feasible]
     scores = [score(typed, labelling.from_labels(typed.unknowns, each, "test")) for each in generated.solutions()]
     in_doubles = [scored.objective for scored in scores if not scored.violations]
     optima = [
@@ -52,7 +52,7 @@ def test_generated_models_get_no_wrong_status_and_no_bound_beyond_the_optimum(se
         assert math.inf in optima if result.status == "infeasible" else min(optima) < math.inf, backend
         if result.bound is not None:
             assert sign * result.bound <= max(optima) + 1e-12 * abs(max(optima)), backend
-        if result.status == "optimal" and generated.goal:
+        if result.status == "optimal" and generated.goals:
             assert sign * result.objective <= max(optima) + 1e-6 * abs(result.objective), backend
 
 

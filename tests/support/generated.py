@@ -69,12 +69,23 @@ class RandomModel:
             self.lets["load"] = as_python(body)
             self.lines.append(f"let load[k in B] = {as_swm(body)}")
         self.rules = [self.rule() for _ in range(rng.choice([0, 1, 1, 1, 2, 3]))]
-        self.sense, self.goal = rng.choice(["minimize", "maximize"]), None
-        if rng.random() < 0.9:
-            goal = self.objective()
-            self.goal = as_python(goal)
-            self.lines.append(f"{self.sense} {as_swm(goal)}")
+        self.signs, self.goals = [], []
+        self.add_goals()
         self.text = "\n".join(self.lines)
+
+    def add_goals(self):
+        sense = self.rng.choice(["minimize", "maximize"])
+        if self.rng.random() < 0.9:
+            goal = self.objective()
+            self.lines.append(f"{'then ' * bool(self.goals)}{sense} {as_swm(goal)}")
+            self.goals.append(as_python(goal))
+            self.signs.append(1 if sense == "minimize" else -1)
+
+    def best_of(self, worths):
+        """The best of some lists of objectives. Decimals that agree to nine places tie."""
+        return min(
+            worths, key=lambda worth: [round(sign * value, 9) for sign, value in zip(self.signs, worth, strict=True)]
+        )
 
     def objective(self):
         goal, each = self.nested({}, 2), {"i": "A"}
@@ -354,10 +365,10 @@ class RandomModel:
         return names
 
     def python_value(self, solution):
-        """What Python makes of a solution: whether it is feasible, and its objective."""
+        """What Python makes of a solution: whether it is feasible, and its objectives."""
         names = self.names_for(solution)
         try:
             feasible = all([eval(rule, names) for rule in self.rules])  # noqa: C419 (every rule is read)
-            return feasible, eval(self.goal, names) if self.goal else None
+            return feasible, [eval(goal, names) for goal in self.goals]
         except (LookupError, ZeroDivisionError, ValueError):
-            return False, None
+            return False, []

@@ -1,4 +1,4 @@
-"""Generated models that lean on the planner's forms: `none`."""
+"""Generated models that lean on the planner's forms: `none` and `then`."""
 
 import itertools
 
@@ -41,6 +41,10 @@ class PlannerModel(RandomModel):
         images = itertools.product([*self.dims["B"], None], repeat=len(keys))
         kept = (image for image in images if "injection" not in form or all_different(filter(None, image)))
         return self.declare(name, form, "maybe", [dict(zip(keys, image, strict=True)) for image in kept])
+
+    def add_goals(self):
+        for _ in range(self.rng.choice([1, 1, 2, 3])):
+            super().add_goals()
 
     def data(self, scope):
         if self.rng.random() < 0.85:

@@ -80,6 +80,8 @@ def _summary(result: Outcome, name: str) -> Html:
         "Bound": number(result.bound),
         "Gap": percent(result.gap),
     }
+    for level, (later, value) in enumerate(zip(result._model.goals[1:], result.objectives[1:], strict=False), 2):
+        figures[f"Objective {level}, {'maximised' if later.maximize else 'minimised'}"] = number(value)
     known = [tag("div", tag("dt", term), tag("dd", value)) for term, value in figures.items() if value != "-"]
     return tag(
         "header",

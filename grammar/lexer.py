@@ -11,9 +11,11 @@ CONTROLS = "if|else|for"
 OPERATORS = "and|or|not|implies|in"
 
 # Words that are free as names, and so are known by their neighbours.
-TEXT_OPTIONS = "from|sheet|keys|column|decimal|encoding|as"
+TEXT_OPTIONS = "from|sheet|keys|column|decimal|encoding|dates|split|ranked|as"
+TYPES = "text|datetime|date|time|duration"
 KINDS = "injection|permutation|ordering|subset|matching"
 FUNCTIONS = "sum|count|min|max|any|all|alldifferent|abs|sqrt|round|floor|ceil|partition|cover|packing"
+FUNCTIONS += "|weekday|week|month|date|hour|position|next|previous"
 CONSTANTS = "forbidden|none|inf|true|false|True|False"
 
 _NAME = r"[^\W\d](?:\w|[^\x00-\x7f\s])*"
@@ -36,7 +38,7 @@ class SwarmlangLexer(RegexLexer):
                 bygroups(Keyword, Whitespace, Name, Whitespace, Punctuation, Whitespace, Keyword.Type),
             ),
             (
-                rf"(:)(\s*)(text)\b(?!\s*(?:[-+*/%<>!\[,}}]|==|(?:{CONTROLS}|{OPERATORS})\b))",
+                rf"(:)(\s*)({TYPES})\b(?!\s*(?:[-+*/%<>!\[(,}}]|->|==|(?:{CONTROLS}|{OPERATORS})\b))",
                 bygroups(Punctuation, Whitespace, Keyword.Type),
             ),
             (rf"(?:{STATEMENTS}|{CONTROLS})\b", Keyword),

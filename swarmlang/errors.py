@@ -38,6 +38,10 @@ class Span:
         return self.start - self.source.text.rfind("\n", 0, self.start)
 
     @property
+    def place(self) -> str:
+        return f"{self.source.name}:{self.line}:{self.column}"
+
+    @property
     def text(self) -> str:
         """The characters on one line, shortened to fit in a message."""
         text = " ".join(self.source.text[self.start : self.end].split())
@@ -76,7 +80,7 @@ class ModelError(Error):
 
     def __init__(self, message: str, span: Span, *, help: str | None = None) -> None:
         self.span, self.line, self.column = span, span.line, span.column
-        super().__init__(message, place=f"{span.source.name}:{self.line}:{self.column}", help=help)
+        super().__init__(message, place=span.place, help=help)
 
     def _detail(self) -> list[str]:
         return [self.span.excerpt()]

@@ -51,7 +51,9 @@ def load(path: File, data: Any = None, format: str | None = None) -> Model:
     if "\n" in str(path):
         raise UsageError("load takes the name of a file", help="use swarmlang.parse for a model's text")
     file = as_path(path)
-    return Model(Source(str(file), decode(read_bytes(file), str(file))), file, data, format)
+    with logging_warnings():
+        text = decode(read_bytes(file), str(file), fix="save the file as UTF-8")
+        return Model(Source(str(file), text), file, data, format)
 
 
 def parse(text: str, data: Any = None, format: str | None = None) -> Model:
@@ -66,7 +68,7 @@ class Model:
 
     def __init__(self, source: Source, file: Path | None, data: Any, format: str | None) -> None:
         started = time.perf_counter()
-        with _without_collecting(), logging_warnings():
+        with _without_collecting(), logging_warnings(logged() if file else ()):
             self._program = parser.parse(source)
             typed, files = frontend.bind(self._program, file.parent if file else Path(), data, format)
             self._compiled = compile_model(typed)
@@ -164,7 +166,7 @@ class Model:
         require("progress", progress, object, "a function", callable)
         listing = backends if isinstance(backends, Iterable) and not isinstance(backends, str) else [backends]
         names = [str(name) for name in listing if name is not None]
-        with _crew(cluster, options.seconds) as crew:
+        with _crew(cluster, options.seconds) as crew, logging_warnings(self._warnings):
             return Verifier(names, options, runs, tolerance, crew, progress).verify(
                 self._program, self._compiled, shrink
             )

@@ -8,6 +8,7 @@ RULE_INSTANCES = 16_000_000  # made from one statement
 MAGNITUDE = 2**62  # of any whole number, so that the difference of two still fits in 64 bits
 
 RANGE_ITEMS = 10_000_000
+RANGE_DATES = 200_000  # days or hours, each of which has its label written out
 DEFINITION_CHAIN = 60  # dimensions and parameters that wait on one another, well within Python's stack
 FILE_BYTES = 2**30
 GRID_CELLS = 50_000_000  # of a CSV table

@@ -1,13 +1,14 @@
 """Bound data: what every later stage sees of the user's tables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from swarmlang.base.arrays import Array, Bools, Ints, ravel
+from swarmlang.base.dates.timeline import Timeline, Unit, first_fault, timeline_of
 
 Label = int | str
 
@@ -18,6 +19,8 @@ class Dimension:
 
     name: str
     labels: Sequence[Label]  # a `range` where it can be, which costs no memory
+    # Where the data says more than the labels do, such as that the day comes first.
+    dates: Timeline | None = field(default=None, kw_only=True)
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -32,6 +35,34 @@ class Dimension:
         if isinstance(self.labels, range):
             return np.arange(self.labels.start, self.labels.stop, self.labels.step)
         return np.array(self.labels, dtype=np.int64)
+
+    @cached_property
+    def timeline(self) -> Timeline | None:
+        """The value of each label, if all are dates or all are times."""
+        return self.dates or timeline_of(self.labels)
+
+    @cached_property
+    def why_not_dates(self) -> str | None:
+        """Where most labels are dates or times: what is wrong with the first that is not."""
+        return None if self.timeline else first_fault(self.labels)
+
+    @cached_property
+    def times(self) -> "Parameter":
+        """The table of its timeline's values."""
+        assert self.timeline is not None
+        return Parameter(
+            self.name, (self,), self.timeline.values, unit=self.timeline.unit, offsets=self.timeline.offsets
+        )
+
+    @cached_property
+    def seconds(self) -> "Dimension":
+        """The same items, labelled with their timeline's seconds, so that a number can find them."""
+        assert self.timeline is not None
+        return Dimension(self.name, self.timeline.day_first.tolist())
+
+    @cached_property
+    def seconds_in_utc(self) -> "Dimension":
+        return Dimension(self.name, self.times.in_utc.values.tolist())
 
     @cached_property
     def _items(self) -> dict[Label, int]:
@@ -78,6 +109,8 @@ class Parameter:
     forbidden: Bools | None = None  # aligned with `values`; None where nothing is forbidden
     codomain: Dimension | None = None
     is_text: bool = False
+    unit: Unit | None = field(default=None, kw_only=True)  # of dates and times
+    offsets: Ints | None = field(default=None, kw_only=True)  # from UTC, of date-times that have a time zone
     missing: Bools | None = None  # aligned with `values`, which hold 0 there; None unless the default is `none`
 
     @property
@@ -101,6 +134,10 @@ class Parameter:
         """The table that is 1 where this one is not `none`."""
         mask = np.ones(len(self.values), bool) if self.missing is None else ~self.missing
         return Parameter(self.name, self.dims, mask, self.cells)
+
+    @cached_property
+    def in_utc(self) -> "Parameter":
+        return self if self.offsets is None else replace(self, values=self.values - self.offsets, offsets=None)
 
     def locate(self, indices: Sequence[Ints]) -> Ints:
         """Where in `values` the entries at these items are. The index arrays broadcast together."""

@@ -6,12 +6,13 @@ import itertools
 from collections.abc import Sequence
 
 from swarmlang.base.tables import Dimension, Parameter
+from swarmlang.checker import dates
 from swarmlang.checker.relations import compared
 from swarmlang.checker.scope import Scope
 from swarmlang.errors import ModelError, nearest
 from swarmlang.syntax import tree
 from swarmlang.typed.building import compare, each_at_most_once, join
-from swarmlang.typed.conversions import as_number
+from swarmlang.typed.conversions import numbers
 from swarmlang.typed.expressions import (
     Add,
     Aggregate,
@@ -28,13 +29,15 @@ from swarmlang.typed.nothing import chosen, plain, presence
 AGGREGATES = ("sum", "count", "min", "max", "any", "all", "alldifferent")
 NUMERIC = ("abs", "sqrt", "round", "floor", "ceil")
 SET_RULES = {"partition": "==", "cover": ">=", "packing": "<="}
-FUNCTIONS = (*AGGREGATES, *NUMERIC, *SET_RULES)
+FUNCTIONS = (*AGGREGATES, *NUMERIC, *SET_RULES, *dates.PARTS, *dates.STEPS)
 
 
 def call(scope: Scope, node: tree.Call) -> Expr:
     name, arguments = node.name.text, node.arguments
     if name not in FUNCTIONS:
         raise _unknown_function(scope, node)
+    if name in (*dates.PARTS, *dates.STEPS):
+        return dates.call(scope, node)
     is_extreme = name in ("min", "max")
     match arguments:
         case [tree.Generator() as generator] if name in AGGREGATES:
@@ -43,7 +46,9 @@ def call(scope: Scope, node: tree.Call) -> Expr:
             extreme = _aggregate(scope, node, generator)
             some = Aggregate(node.span, (*extreme.clauses, Constant(node.span, value=1)), operator="any")
             fallback = scope.value(default.value)
-            return chosen(some, extreme, fallback if presence(fallback) else as_number(fallback), node.span)
+            return chosen(
+                some, extreme, fallback if presence(fallback) else numbers([fallback], node.span)[0], node.span
+            )
         case [tree.Name() as collection] if name == "count":
             return _size(scope, node, collection)
         case [tree.Name() as subset, tree.Name() as table] if name in SET_RULES:
@@ -88,6 +93,8 @@ def _aggregate(scope: Scope, node: tree.Call, generator: tree.Generator) -> Aggr
         if len(parts) > 1:
             return each_at_most_once(parts, (*clauses, *filters), node.span)
         return Aggregate(node.span, (*clauses, *filters, *parts), operator=name)
+    if name in ("min", "max"):
+        return Aggregate(node.span, (*clauses, *numbers([inner.value(generator.body)], node.span)), operator=name)
     read = inner.condition if name in ("any", "all") else inner.number
     return Aggregate(node.span, (*clauses, read(generator.body)), operator=name)
 
@@ -106,9 +113,9 @@ def _of_several(scope: Scope, node: tree.Call, operands: Sequence[tree.Node]) ->
     if name == "alldifferent":
         pairs = itertools.combinations(map(scope.value, operands), 2)
         return join("and", [compared(one, "!=", other, span) for one, other in pairs], span)
-    values = tuple(map(scope.number if name in ("sum", "min", "max") else scope.condition, operands))
     if name in ("min", "max"):
-        return Apply(span, values, operator=name)
+        return Apply(span, tuple(numbers([scope.value(operand) for operand in operands], span)), operator=name)
+    values = tuple(map(scope.number if name == "sum" else scope.condition, operands))
     total = Add(span, values, signs=(1,) * len(values))
     return total if name in ("sum", "count") else compare(total, ">=", 1 if name == "any" else len(values))
 

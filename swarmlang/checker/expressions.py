@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
 
 from swarmlang.base.tables import Dimension, Parameter
-from swarmlang.checker import calls, loops, relations
+from swarmlang.checker import calls, dates, loops, relations
 from swarmlang.checker.scope import Scope
 from swarmlang.errors import ModelError, Span
 from swarmlang.syntax import tree
@@ -23,7 +24,8 @@ from swarmlang.typed.expressions import (
     Variable,
     bound_by,
 )
-from swarmlang.typed.nothing import as_operand, chosen, nothing, optional
+from swarmlang.typed.instants import is_instant
+from swarmlang.typed.nothing import as_operand, chosen, nothing, optional, plain, presence
 
 _TRUTHS = {"True": 1, "true": 1, "False": 0, "false": 0}
 
@@ -66,10 +68,12 @@ class ExpressionChecker(Scope):
         if first == "implies":
             *premises, conclusion = map(self.condition, node.operands)
             return join("or", [*map(negate, premises), conclusion], span)
-        read = as_operand if first in ("and", "or") else as_number
-        operands = [read(self.value(operand)) for operand in node.operands]
+        values = [self.value(operand) for operand in node.operands]
         if first in ("+", "-"):
-            return Add(span, tuple(operands), signs=(1, *(1 if sign == "+" else -1 for sign in node.operators)))
+            return dates.added(values, (1, *(1 if sign == "+" else -1 for sign in node.operators)), span)
+        if first == "or" and all(map(is_instant, values)):  # any date is true, so this is the first that is there
+            return reduce(lambda one, other: chosen(join("and", presence(one), span), plain(one), other, span), values)
+        operands = list(map(as_operand if first in ("and", "or") else as_number, values))
         if first in ("and", "or") and all(operand.is_truth for operand in operands):
             return join(first, operands, span)
         result = operands[0]

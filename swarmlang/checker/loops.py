@@ -6,31 +6,57 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from swarmlang.base.tables import Dimension, Label
+from swarmlang.base.dates.timeline import Unit
+from swarmlang.base.tables import Dimension, Label, Parameter
 from swarmlang.checker.scope import Scope
 from swarmlang.errors import ModelError
 from swarmlang.syntax import tree
-from swarmlang.typed.building import table_of_ones
-from swarmlang.typed.conversions import written
-from swarmlang.typed.expressions import Constant, Expr, For, Listed, Lookup, Unknown, Variable
+from swarmlang.typed.building import compare, join, negate, table_of_ones, truth
+from swarmlang.typed.conversions import numbers, written
+from swarmlang.typed.expressions import Constant, Definition, Expr, For, Listed, Lookup, Unknown, Variable
+from swarmlang.typed.instants import DateVariable, is_instant, unit_of
+from swarmlang.typed.nothing import plain, presence
 
 
 def clauses(scope: Scope, node: tree.For) -> tuple[Expr, ...]:
     over = node.over
     if isinstance(over, tree.Range):
-        ends = (scope.number(over.first), scope.number(over.last))
+        ends = tuple(numbers([scope.value(over.first), scope.value(over.last)], over.span))
         if any(end.decides for end in ends):
             hint = "loop over all, and filter with `if`"
             raise ModelError("a range cannot depend on a decision", over.span, help=hint)
-        return (For(node.span, ends, variables=_variables(node, [None])),)
+        (variable,) = _variables(node, [None])
+        if (unit := unit_of(ends[0])) is Unit.DATETIME:
+            raise ModelError(
+                "a loop steps through dates, and not date-times", over.span, help="use date(...) at each end"
+            )
+        if unit and is_instant(ends[0]):
+            variable = DateVariable(variable.span, name=variable.name, unit=unit)
+        return (For(node.span, ends, variables=(variable,)),)
     sources = over.items if isinstance(over, tree.TupleOf) else (over,)
     entities = [scope.entity(source) if isinstance(source, tree.Name) else None for source in sources]
     if len(entities) == 1 and isinstance(unknown := entities[0], Unknown) and unknown.target is None:
         return (For(node.span, variables=_variables(node, unknown.domain), unknown=unknown),)
+    if len(entities) == 1 and isinstance(table := entities[0], Parameter | Definition) and table.dims:
+        variables = _variables(node, table.dims)
+        loops = (For(node.span, variables=(variable,)) for variable in variables)
+        return *loops, is_entry(scope.entry(table, variables, over.span))
     dims = [entity for entity in entities if isinstance(entity, Dimension)]
     if len(dims) == len(sources):
         return tuple(For(node.span, variables=(variable,)) for variable in _variables(node, dims))
     return _over_list(scope, node)
+
+
+def is_entry(entry: Expr) -> Expr:
+    """Whether a table has something here: not 0, empty text, `none` or a forbidden entry."""
+    value, tests = plain(entry), presence(entry)
+    if isinstance(value, Lookup) and value.parameter.forbidden is not None:
+        tests.append(negate(Lookup(value.span, value.args, parameter=value.parameter.forbidden_mask)))
+    if value.type is None and not is_instant(value):
+        tests.append(truth(value))
+    elif value.type is not None and (blank := value.type.find("")) is not None:
+        tests.append(compare(value, "!=", Constant(value.span, type=value.type, value=blank)))
+    return join("and", tests, entry.span)
 
 
 def _variables(node: tree.For, types: Sequence[Dimension | None]) -> tuple[Variable, ...]:
@@ -55,7 +81,7 @@ def _over_list(scope: Scope, node: tree.For) -> tuple[Expr, ...]:
 
 
 def _listed(scope: Scope, node: tree.Node) -> list[tuple[Label, ...]]:
-    hint = 'loop over a dimension, a subset, a range such as 1..n, or labels such as {"a", "b"}'
+    hint = 'loop over a dimension, a subset, a table, a range such as 1..n, or labels such as {"a", "b"}'
     refusal = ModelError(f"cannot loop over {node.span.text}", node.span, help=hint)
     if not isinstance(node, tree.SetOf | tree.ListOf | tree.TupleOf):
         raise refusal

@@ -5,13 +5,36 @@ from __future__ import annotations
 import numpy as np
 
 from swarmlang.base.tables import Dimension, Parameter
-from swarmlang.base.warning_log import warn
+from swarmlang.checker import ordering
+from swarmlang.checker.doubts import warn_if_never_held
+from swarmlang.checker.loops import is_entry
 from swarmlang.checker.scope import Scope
-from swarmlang.errors import ModelError, Span, nearest
+from swarmlang.errors import ModelError, Span
 from swarmlang.syntax import tree
 from swarmlang.typed.building import compare, join, negate
-from swarmlang.typed.conversions import alike, as_number, by_item, describe, fits, is_item, written
-from swarmlang.typed.expressions import Aggregate, Compare, Constant, Decided, Expr, Find, Lookup, Loose, Unknown
+from swarmlang.typed.conversions import (
+    WEEKDAYS,
+    alike,
+    as_number,
+    by_item,
+    describe,
+    fits,
+    is_found_by_value,
+    is_item,
+    weekday_in,
+)
+from swarmlang.typed.expressions import (
+    Aggregate,
+    Compare,
+    Constant,
+    Decided,
+    Definition,
+    Expr,
+    Find,
+    Lookup,
+    Unknown,
+)
+from swarmlang.typed.instants import found, is_instant
 from swarmlang.typed.nothing import equal, if_present, plain, presence
 
 
@@ -60,23 +83,12 @@ def compared(left: Expr, operator: str, right: Expr, span: Span) -> Expr:
 
 
 def _compare(left: Expr, operator: str, right: Expr, span: Span) -> Expr:
-    if operator in ("==", "!="):
-        _warn_if_misspelt(left, right)
-    left, right = alike(left, right, span)
-    if isinstance(left.type, Loose) and operator not in ("==", "!="):
-        labels = left.type.labels
-        if not isinstance(labels, range):  # text is in alphabetical order, and listed numbers in numerical
-            order = np.argsort(sorted(range(len(labels)), key=labels.__getitem__))
-            left, right = by_item(left, order), by_item(right, order)
-    return Compare(span, (left, right), operator=operator)
-
-
-def _warn_if_misspelt(entry: Expr, word: Expr) -> None:
-    if isinstance(entry, Lookup) and entry.parameter.is_text and isinstance(word, Constant) and word.type:
-        text, held = written(word), entry.type.labels if entry.type else ()
-        if text not in held and (meant := nearest(text, held)):
-            message = f'line {word.span.line}: {entry.parameter.name} never holds "{text}"; did you mean "{meant}"?'
-            warn(message)
+    if is_equality := operator in ("==", "!="):
+        warn_if_never_held(left, right)
+        warn_if_never_held(right, left)
+        left, right = ordering.as_items(left, right)
+    left, right = ordering.by_value(left, right, span) or alike(left, right, span)
+    return Compare(span, (left, right) if is_equality else ordering.in_order(left, right, span), operator=operator)
 
 
 def _says_forbidden(scope: Scope, node: tree.Node) -> bool:
@@ -103,6 +115,12 @@ def _membership(scope: Scope, element: tree.Node, container: tree.Node, span: Sp
             [scope.value(part) for part in parts],
             span,
         )
+    if isinstance(entity, Parameter | Definition) and entity.dims and isinstance(element, tree.TupleOf):
+        return if_present(
+            lambda *given: is_entry(scope.entry(entity, scope.items(entity.name, entity.dims, given, span), span)),
+            [scope.value(part) for part in element.items],
+            span,
+        )
     if isinstance(container, tree.SetOf | tree.ListOf | tree.TupleOf):
         return join("or", [_relation(scope, element, "==", item, span) for item in container.items], span)
     if isinstance(container, tree.Generator):
@@ -113,7 +131,13 @@ def _membership(scope: Scope, element: tree.Node, container: tree.Node, span: Sp
     if isinstance(entity, Dimension):
         return if_present(lambda item: _in_dimension(item, entity, span), [value], span)
     if isinstance(container, tree.Range):
-        first, number, last = scope.number(container.first), as_number(plain(value)), scope.number(container.last)
+        ends = scope.value(container.first), scope.value(container.last)
+        if is_instant(value) or value.type is WEEKDAYS:
+            tests = (
+                _compare(plain(value), operator, end, span) for operator, end in zip((">=", "<="), ends, strict=True)
+            )
+            return join("and", [*presence(value), *tests], span)
+        first, number, last = map(as_number, (ends[0], plain(value), ends[1]))
         return join("and", [*presence(value), compare(number, ">=", first), compare(number, "<=", last)], span)
     hint = 'test against a subset, a dimension, a range, or labels such as {"a", "b"}'
     if isinstance(entity, Unknown | Parameter):
@@ -122,6 +146,14 @@ def _membership(scope: Scope, element: tree.Node, container: tree.Node, span: Sp
 
 
 def _in_dimension(value: Expr, dim: Dimension, span: Span) -> Expr:
+    if value.type is WEEKDAYS:
+        return weekday_in(value, dim).at(span)
+    is_plain = all(
+        each is None or (each.timeline and each.timeline.is_settled and each.timeline.is_sure)
+        for each in (value.type, dim)
+    )
+    if is_found_by_value(value, dim) and (is_plain or not is_item(value)):
+        return found(value, dim, span)
     if is_item(value) and value.type is not None:
         return by_item(value, np.array([dim.find(label) is not None for label in value.type.labels], np.int64)).at(span)
     if not fits(value, dim) or (value.type is None and not dim.numeric):

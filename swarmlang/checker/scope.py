@@ -25,6 +25,7 @@ from swarmlang.typed.expressions import (
     Use,
     Variable,
 )
+from swarmlang.typed.instants import measured
 from swarmlang.typed.nothing import as_truth, maybe
 
 Entity = Dimension | Parameter | Unknown | Definition
@@ -91,8 +92,9 @@ class Scope(ABC):
         type = Loose("text", table.codomain.labels) if table.is_text and table.codomain is not None else table.codomain
         if table.missing is not None:
             return maybe(Lookup(span, items, parameter=table.present_mask), Lookup(span, items, type, parameter=table))
-        if not items and table.forbidden is None:
-            return Constant(span, type=type, value=table.values[table.locate(())].item())
+        if not items and table.forbidden is None and table.offsets is None:
+            constant = Constant(span, type=type, value=table.values[table.locate(())].item())
+            return measured(constant, table.unit) if table.unit else constant
         return Lookup(span, items, type, parameter=table)
 
     def items(self, name: str, dims: tuple[Dimension, ...], indices: Sequence[Expr], span: Span) -> tuple[Expr, ...]:

@@ -6,6 +6,7 @@ from swarmlang.base.tables import Dimension, Parameter
 from swarmlang.checker.expressions import ExpressionChecker
 from swarmlang.checker.guards import guarded, without_none
 from swarmlang.checker.scope import Entity
+from swarmlang.data.cells.dates import DATE_TYPES
 from swarmlang.errors import ModelError, Span, nearest
 from swarmlang.syntax import tree
 from swarmlang.typed.building import too_deep
@@ -46,8 +47,8 @@ class Checker:
             if isinstance(statement, tree.Param):
                 for name in statement.dims:
                     self._expect_dimension(name)
-                if statement.type and statement.type.text != "text":
-                    hint = "a parameter holds numbers, unless it says `: text` or `: DIM`"
+                if statement.type and statement.type.text not in ("text", *DATE_TYPES):
+                    hint = "a parameter holds numbers, unless it says `: text`, `: date`, `: time` or `: DIM`"
                     self._expect_dimension(statement.type, hint)
 
     def closed(self, node: tree.Node) -> Expr:

@@ -23,6 +23,7 @@ from swarmlang.problem.problem import Objective, Problem, literal_offsets
 from swarmlang.problem.rows import Items, Rows
 from swarmlang.typed.building import compare, each_at_most_once, negate, table_of_ones
 from swarmlang.typed.expressions import Aggregate, Decided, Expr, For, Lookup, Unknown, Variable, bound_by
+from swarmlang.typed.instants import label_of
 from swarmlang.typed.model import Goal, Rule, TypedModel
 from swarmlang.typed.nothing import optional, plain, presence
 
@@ -149,7 +150,7 @@ def _items(variables: list[Variable], frame: Frame) -> Items:
         dim, column = variable.type, frame.columns[variable]
         if dim is None:
             numbers, column = np.unique(column, return_inverse=True)
-            dim = Dimension(variable.name, numbers.tolist())
+            dim = Dimension(variable.name, [label_of(variable, number) for number in numbers.tolist()])
         dims.append(dim)
         columns.append(column)
     return Items(tuple(dims), tuple(columns))

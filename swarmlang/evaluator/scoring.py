@@ -28,6 +28,7 @@ from swarmlang.typed.expressions import (
     Variable,
     bound_by,
 )
+from swarmlang.typed.instants import is_instant, label_of
 from swarmlang.typed.model import Plan, Rule, TypedModel
 
 Number = int | float
@@ -62,7 +63,7 @@ def score(model: TypedModel, plan: Plan) -> Score:
     values = []
     for goal in model.goals:
         data, undefined = interpreter.value(goal.body, single())
-        values.append(None if undefined[0] else _plain(data[0], None))
+        values.append(None if undefined[0] else _plain(data[0]))
         if undefined[0]:
             culprits = dict.fromkeys(_undefined_summands(goal.body, interpreter)) or [()]
             violations += [Member(goal.name, goal.span.line, at, from_reading=True) for at in culprits]
@@ -72,7 +73,7 @@ def score(model: TypedModel, plan: Plan) -> Score:
 def objectives(model: TypedModel, plan: Plan) -> list[Number]:
     """What a feasible plan is worth at each level."""
     interpreter = Interpreter(plan)
-    return [_plain(interpreter.value(goal.body, single()).data[0], None) for goal in model.goals]
+    return [_plain(interpreter.value(goal.body, single()).data[0]) for goal in model.goals]
 
 
 def first_difference(values: Sequence[Number], others: Sequence[Number]) -> int | None:
@@ -87,7 +88,7 @@ def constant(expr: Expr) -> Any:
     if undefined[0]:
         hint = "look for a division by zero, a forbidden entry, or a number too large for 64 bits"
         raise ModelError(f"{expr.span.text} has no value", expr.span, help=hint)
-    return data[0].item() if expr.type is None else expr.type.labels[data[0]]
+    return label_of(expr, data[0].item())
 
 
 def shown(definition: Definition, plan: Plan) -> Any:
@@ -109,7 +110,7 @@ def _by_label(definition: Definition, interpreter: Interpreter) -> Any:
             level = root
             for key in path:
                 level = level.setdefault(key, {})
-            level[last] = None if undefined[row] else _plain(data[row], definition.body.type)
+            level[last] = None if undefined[row] else _shown(data[row], definition.body)
     return root[definition.name]
 
 
@@ -117,7 +118,12 @@ def tightness(rule: Rule, plan: Plan) -> Tightness:
     interpreter, condition = Interpreter(plan), rule.condition
     batches = [rows for rows in interpreter.loops.run(filter_early(rule.clauses, []), single()) if not rows.undefined]
     instances = sum(map(len, batches))
-    if not (instances and isinstance(condition, Compare)) or condition.operator == "!=" or condition.args[0].type:
+    if (
+        not (instances and isinstance(condition, Compare))
+        or condition.operator == "!="
+        or condition.args[0].type
+        or is_instant(condition.args[0])
+    ):
         return Tightness(rule.name, rule.span.line, instances)
     binding, tightest = 0, []
     for rows in batches:
@@ -125,7 +131,7 @@ def tightness(rule: Rule, plan: Plan) -> Tightness:
         slack = np.abs(left - right)
         binding += int(relate("==", left, right).sum())
         row = int(slack.argmin())
-        sides = _plain(left[row], None), condition.operator, _plain(right[row], None)
+        sides = _plain(left[row]), condition.operator, _plain(right[row])
         tightest.append((slack[row], _labels(bound_by(rule.clauses), rows, row), sides))
     return Tightness(rule.name, rule.span.line, instances, binding, *min(tightest, key=lambda entry: entry[0])[1:])
 
@@ -173,11 +179,13 @@ def _own_violations(unknown: Unknown, interpreter: Interpreter) -> Iterator[Memb
 
 
 def _labels(variables: Sequence[Variable], rows: Batch, row: int) -> tuple[Label, ...]:
-    return tuple(_plain(rows.variables[v][row], v.type) for v in variables if v in rows.variables)
+    return tuple(_shown(rows.variables[v][row], v) for v in variables if v in rows.variables)
 
 
-def _plain(value: Any, type: Dimension | None) -> Any:
-    if type is not None:
-        return type.labels[value]
+def _shown(value: Any, expr: Expr) -> Any:
+    return label_of(expr, _plain(value))
+
+
+def _plain(value: Any) -> Any:
     # The last two digits of a double are noise from binary fractions.
     return float(f"{value:.15g}") if isinstance(value, np.floating) else int(value)

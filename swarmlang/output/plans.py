@@ -4,11 +4,13 @@ import math
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from swarmlang.base import limits
 from swarmlang.base.tables import Dimension, Label
+from swarmlang.data.cells.date_labels import items_by_date, possible_items
 from swarmlang.data.cells.formulas import require_calculated
 from swarmlang.data.cells.grid import Grid
 from swarmlang.data.cells.labels import match, spelling, unknown_label
@@ -183,11 +185,15 @@ class _Rows:
     def __init__(self, grid: Grid, unknown: Unknown, entries: _Entries) -> None:
         self._grid, self._unknown, self._dims, self._entries = grid, unknown, dimensions(unknown), entries
         self._columns: list[int] | None = None
+        self._dated = cache(lambda dim, column: items_by_date(dim, grid.cells[:, column].coded()[1], grid.origin))
 
     def first_entry(self) -> int:
         """Where no row names a column: 0 if the first is data, else 1. One misspelt label does not make it a header."""
         line, names = self._grid.row(0), (self._unknown.name, *headers(self._dims))
-        if any(self._item(dim, cell) is not None for dim, cell in zip(self._dims, line, strict=False)):
+        pairs = zip(self._dims, line, strict=False)
+        if any(
+            self._item(dim, cell) is not None or possible_items(dim, [cell], False) != [None] for dim, cell in pairs
+        ):
             return 0
         # Other mappings would lack an entry, but nothing else tells that these have lost a misspelt one.
         may_lack = self._unknown.target is None or self._unknown.optional
@@ -200,7 +206,14 @@ class _Rows:
         columns = self._columns = self._columns or self._find_columns()
         cells = [line[column] for column in columns]
         require_calculated(cells)
-        items = [self._item(dim, cell) for dim, cell in zip(self._dims, cells, strict=False)]
+        items = [
+            self._dated(dim, column).get(cell, -1)
+            for dim, cell, column in zip(self._dims, cells, columns, strict=False)
+        ]
+        items = [
+            self._item(dim, cell) if item == -1 else item
+            for dim, cell, item in zip(self._dims, cells, items, strict=False)
+        ]
         if items[0] is None and all(cell is None or is_total(cell) for cell in cells):
             self._grid.place(row).warn("skipped a row that names no item")
             return

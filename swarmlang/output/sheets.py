@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from swarmlang.base import limits
+from swarmlang.base.tables import Dimension
 from swarmlang.output.columns import (
     DECISION,
     NO_SOLUTION,
@@ -64,11 +65,40 @@ def to_xlsx(result: Outcome) -> bytes:
 def to_frame(result: Outcome) -> pd.DataFrame:
     import pandas as pd
 
-    header, *rows = _stacked(_decided(result))
+    parts = zip(_decided(result), result._model.unknowns, strict=True)
+    header, *rows = _stacked([_with_stamps(part, dimensions(unknown), result._model.stamps) for part, unknown in parts])
     columns = {name: [row[position] for row in rows] for position, name in enumerate(header)}
     # Left to itself, pandas makes floats of integers that have gaps between them.
     return pd.DataFrame(
         {name: pd.Series(cells, dtype=object if None in cells else None) for name, cells in columns.items()}
+    )
+
+
+def _with_stamps(part: _Part, dims: Sequence[Dimension], stamps: Mapping[str, Any]) -> _Part:
+    """Labels that came from pandas as timestamps go back as such, so that the plan can be merged with its data."""
+    name, columns, rows = part
+    for k, dim in enumerate(dims):
+        if dim.name in stamps and dim.timeline and dim.timeline.is_settled:
+            stamped: dict[object, Any] = dict(zip(dim.labels, _stamps(dim, stamps[dim.name]), strict=True))
+            rows = [(*row[:k], stamped.get(row[k]), *row[k + 1 :]) for row in rows]
+    return name, columns, rows
+
+
+def _stamps(dim: Dimension, like: Any) -> Any:
+    import pandas as pd
+
+    timeline = dim.timeline
+    assert timeline is not None
+    if isinstance(like, pd.Timedelta):
+        return pd.to_timedelta(timeline.day_first, unit="s").as_unit(like.unit)
+    if not timeline.is_sure:  # finer than a second
+        return [pd.Timestamp(label).tz_convert(like.tz) if like.tz else pd.Timestamp(label) for label in dim.labels]
+    if timeline.offsets is None:
+        return (
+            pd.to_datetime(timeline.day_first, unit="s").as_unit(like.unit).tz_localize(like.tz, False, "shift_forward")
+        )
+    return (
+        pd.to_datetime(timeline.day_first - timeline.offsets, unit="s", utc=True).as_unit(like.unit).tz_convert(like.tz)
     )
 
 

@@ -8,7 +8,9 @@ import numpy as np
 from swarmlang.base.arrays import Ints, unravel
 from swarmlang.base.tables import Dimension, Label
 from swarmlang.data.cells.block import tidy
+from swarmlang.data.cells.date_labels import items_by_date
 from swarmlang.data.cells.labels import match
+from swarmlang.data.cells.table import Place
 from swarmlang.errors import DataError, nearest
 from swarmlang.typed.expressions import Unknown
 from swarmlang.typed.model import Plan
@@ -127,6 +129,8 @@ class _Reader:
         if label is None:
             raise self._error(f"{self._unknown.name} lacks a label", f"put an item of {dim.name} in the empty place")
         item = None if isinstance(label, list | tuple | Mapping) else match(dim, label)
+        if item is None and dim.timeline and not isinstance(label, list | tuple | Mapping):
+            item = items_by_date(dim, [label], Place(self._file)).get(label)
         if item is None:
             meant = nearest(label, dim.labels)
             hint = f'did you mean "{meant}"?' if meant else "use the labels of the model's data"

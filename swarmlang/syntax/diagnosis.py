@@ -19,7 +19,7 @@ STATEMENTS = {
     "show": "show load",
 }
 _RESERVED = {*STATEMENTS, "and", "or", "not", "implies", "if", "else", "for", "in"}
-_OPTIONS = ("from", "sheet", "keys", "column", "default", "decimal", "encoding")
+_OPTIONS = ("from", "sheet", "keys", "column", "default", "decimal", "encoding", "dates", "split", "ranked")
 # What other languages and word processors write, and what this one does.
 _SPELLINGS = {
     **dict.fromkeys(("constraint", "subject", "assert", "ensure"), "require"),
@@ -103,6 +103,8 @@ def _advice(found: Span, before: list[Span], bracket: Span | None, expected: set
     starts_line = not before or before[-1].line < found.line
     if word == "then" and not bracket and starts_line:
         return "a further objective is written `then minimize ...` or `then maximize ...`"
+    if word == ":" and previous.isdecimal() and not (bracket and bracket.text == "{"):
+        return 'write a time in quotes, as in "09:00"'
     if word == ";":
         return "remove it: statements need no separator"
     if previous == "->":

@@ -23,9 +23,19 @@ from swarmlang.errors import ModelError, Source, Span
 from swarmlang.syntax import tree
 from swarmlang.syntax.diagnosis import diagnose, first_too_deep, stray_character
 from swarmlang.syntax.nothing import with_none_in_tables
+from swarmlang.syntax.typography import straightened
 
 
 def parse(source: Source) -> tree.Program:
+    try:
+        return _parse(source)
+    except ModelError:
+        if len(source.text) > limits.MODEL_CHARACTERS or (plain := straightened(source.text)) == source.text:
+            raise
+    return _parse(Source(source.name, plain))
+
+
+def _parse(source: Source) -> tree.Program:
     if len(source.text) > limits.MODEL_CHARACTERS:
         raise ModelError(
             f"the model is longer than {limits.MODEL_CHARACTERS:,} characters",
@@ -109,7 +119,7 @@ class _Builder:
         return tree.Dim(span, name, items)
 
     def option(self, span: Span, word: Token, *values: tree.Node) -> tuple[Span, str, Any]:
-        return span, str(word), values if word == "keys" else _cell(values[0])
+        return span, str(word), values if word in ("keys", "ranked") else _cell(values[0])
 
     def param(self, span: Span, name: tree.Name, dims: Any, type: Any, value: Any, *options: Any) -> tree.Param:
         given: dict[str, Any] = {}

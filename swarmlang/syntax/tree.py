@@ -141,7 +141,7 @@ class Dim(Node):
 class Param(Node):
     name: Name
     dims: tuple[Name, ...]
-    type: Name | None = None  # `text`, or a dimension; None for numbers
+    type: Name | None = None  # `text`, `date` or the like, or a dimension; None for numbers
     value: Node | None = None  # inline: a constant, or nested `ListOf` and `DictOf`
     file: Text | None = None
     sheet: Text | None = None
@@ -149,6 +149,9 @@ class Param(Node):
     column: Text | None = None
     decimal: Text | None = None  # the file's decimal mark, where it is ambiguous
     encoding: Text | None = None
+    dates: Text | None = None  # "day first" or "month first"
+    split: Text | None = None  # what separates the parts of a list in one cell
+    ranked: tuple[Text, ...] = ()  # the columns of the first choice, the second, and so on
     default: Node | None = None
 
 

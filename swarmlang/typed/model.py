@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 from swarmlang.base.arrays import Ints
 from swarmlang.base.tables import Dimension, Parameter
@@ -43,6 +44,7 @@ class TypedModel:
     rules: tuple[Rule, ...]
     goals: tuple[Goal, ...]  # in order of priority
     shown: tuple[Definition, ...]
+    stamps: Mapping[str, Any] = field(default_factory=dict, kw_only=True)  # by dimension: a label as pandas gave it
 
     @property
     def goal(self) -> Goal | None:

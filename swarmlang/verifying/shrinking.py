@@ -26,7 +26,12 @@ class Shrunk:
         # A dimension of values comes last, so that it can keep those that the other items need.
         for dim in sorted(model.dimensions.values(), key=lambda dim: dim in values):
             self._kept[dim] = self._draw(dim)
-        self._dims = {dim: Dimension(dim.name, [dim.labels[item] for item in kept]) for dim, kept in self._kept.items()}
+        self._dims = {
+            dim: Dimension(
+                dim.name, [dim.labels[item] for item in kept], dates=dim.timeline and dim.timeline.take(kept)
+            )
+            for dim, kept in self._kept.items()
+        }
 
     def dimension(self, name: str) -> Dimension:
         return self._dims[self._model.dimensions[name]]
@@ -46,6 +51,7 @@ class Shrunk:
             forbidden, missing = (forbidden | is_gone, None) if missing is None else (forbidden, missing | is_gone)
             values = np.where(forbidden | is_gone, 0, np.searchsorted(kept, values))
         dims = tuple(self._dims[dim] for dim in whole.dims)
+        whole = replace(whole, offsets=None if whole.offsets is None else whole.offsets[positions])
         banned = forbidden if forbidden.any() else None
         return replace(
             whole, dims=dims, values=values, cells=None, forbidden=banned, codomain=codomain, missing=missing
@@ -54,7 +60,7 @@ class Shrunk:
     def _draw(self, dim: Dimension) -> Ints:
         """The items that the model names, then those tied to what is kept already, then any."""
         named = [int(node.value) for node in self._nodes if isinstance(node, Constant) and node.type is dim]
-        is_looked_up = any(isinstance(node, Find) and node.dimension is dim for node in self._nodes)
+        is_looked_up = any(isinstance(node, Find) and node.dimension.name == dim.name for node in self._nodes)
         if is_looked_up or dim in self._sizes.values():
             # Positions and `t + 1` find items by number, which needs the first few with no gaps.
             rest, linked = np.arange(len(dim)), []

@@ -41,7 +41,7 @@ MODELS = [
     ('require job["Ana"] §= "cook"', "does not compare", "write `==`"),
     ('require job[§"Anna"] == "cook"', "Worker has no item", 'did you mean "Ana"?'),
     ('require job["Ana"] == §cook', "cook is not defined", 'write "cook"'),
-    ("require job[§“Ana”] == 1", "curly quote", "straight quotes"),
+    ("require job[§“Ana] == 1", "curly quote", "straight quotes"),
     ('require job["Ana"] == §"cook', "no closing quote", 'add "'),
     ('require job["Ana"] §≠ "cook"', "`≠`", "write `!=`"),
     ('require job["Ana"] == "cook" §&& 1', "`&&`", "write `and`"),

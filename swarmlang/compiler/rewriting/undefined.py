@@ -27,6 +27,7 @@ from swarmlang.typed.expressions import (
     Variable,
     bound_by,
 )
+from swarmlang.typed.instants import label_of
 
 _MOST_TRIED = 1_000_000  # combinations of values
 
@@ -131,9 +132,7 @@ def _complain_if_reached(case: UndefinedCase) -> None:
     failing = expand(ROOT, (*case.clauses, *readable, case.fails)).frame
     if len(failing):
         values = {v: failing.columns[v][0] for v in bound_by(case.clauses) if v in case.fails.free}
-        where = ", ".join(
-            f"{v.name} = {value if v.type is None else v.type.labels[value]}" for v, value in values.items()
-        )
+        where = ", ".join(f"{v.name} = {label_of(v, value)}" for v, value in values.items())
         raise ModelError(f"{case.cause}, where {where}" if where else str(case.cause), case.site.span, help=case.fix)
 
 

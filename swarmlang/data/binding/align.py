@@ -10,6 +10,8 @@ import numpy as np
 from swarmlang.base.arrays import Array, Bools, Ints, ravel
 from swarmlang.base.tables import Dimension, Parameter
 from swarmlang.data.cells.block import Cells
+from swarmlang.data.cells.date_labels import match_dates
+from swarmlang.data.cells.dates import holds_dates, in_one_unit, read_dates, warn_if_swapped
 from swarmlang.data.cells.labels import is_forbidden, match, match_exactly, spelling, unknown_label
 from swarmlang.data.cells.numbers import Values, read_numbers, widened
 from swarmlang.data.cells.table import Axis, Locator, Request, Table, abridged, quoted
@@ -36,10 +38,13 @@ class Aligner:
         if math.prod(map(len, self.dims)) >= 2**63:
             raise table.origin.error(f"{self.request} has more than 2**63 cells", "use fewer or smaller dimensions")
         texts: dict[str, int] = {}
-        values, empty, banned = self._read(table, texts)
+        given = self._read(table, texts)
         fill = self._read(default, texts) if default else Values(np.zeros(1, np.int64), np.arange(0), np.arange(0))
         if default and len(fill.empty) and not self.optional:
             raise default.origin.error("the default is empty", "write a value after `default`")
+        if default:
+            given, fill = in_one_unit(given, fill, default.origin)
+        values, empty, banned, unit, offsets = given
         if len(empty) and not default:
             raise self._gap(table, int(empty[0]))
         if len(empty) == len(values) > 0 and table.axes and not self.optional:
@@ -57,7 +62,10 @@ class Aligner:
         codomain = Dimension("text", list(texts)) if is_text else self.codomain
         name = self.request.name
         nones = missing[order] if self.optional else None
-        return Parameter(name, self.dims, values[order], cells, _if_any(forbidden[order]), codomain, is_text, nones)
+        parameter = Parameter(
+            name, self.dims, values[order], cells, _if_any(forbidden[order]), codomain, is_text, nones
+        )
+        return replace(parameter, unit=unit, offsets=None if offsets is None else np.append(offsets, 0)[order])
 
     def _arrange(self, table: Table, sparse: bool, empty: Ints) -> tuple[Ints | None, Ints | slice]:
         """The parameter's cells (None for all of them), and which entry goes to each, the default being the last."""
@@ -102,10 +110,15 @@ class Aligner:
         return np.argsort(dim.numbers) if origin and _is_shuffled_count(dim) else np.arange(axis.size)
 
     def _match(self, dim: Dimension, names: list[object], place: Locator, any_case: bool = False) -> Ints:
-        items = [match_exactly(dim, name) for name in names]
+        dated = match_dates(dim, names, self.request.day_first, place)
+        if dated:
+            warn_if_swapped(names, place)
+        items = dated or [match_exactly(dim, name) for name in names]
         inexact = [position for position, item in enumerate(items) if item is None]
         for position in inexact:
-            items[position] = item = match(dim, names[position], any_case=any_case)
+            # A real date may be a label that the spreadsheet read the wrong way round.
+            is_settled = dated and isinstance(names[position], str)
+            items[position] = item = None if is_settled else match(dim, names[position], any_case=any_case)
             if item is None:
                 raise unknown_label(dim, names[position], place(position), self._origin(dim))
             if position == inexact[0]:
@@ -130,6 +143,8 @@ class Aligner:
                 raise axis.place(second).error(message, "keep one of the two, or give them different labels")
 
     def _read(self, table: Table, texts: dict[str, int]) -> Values:
+        if self.request.numeric and (self.request.unit or holds_dates(table.values)):
+            return read_dates(table, self.request)
         if self.request.numeric:
             return read_numbers(table, self.request)
         codes, distinct = table.values.coded()
@@ -166,7 +181,9 @@ class Aligner:
 
     @property
     def _fill_help(self) -> str:
-        example = "`default 0` or `default forbidden`" if self.request.numeric else "`default none`"
+        example = (
+            "`default 0` or `default forbidden`" if self.request.numeric and not self.request.unit else "`default none`"
+        )
         return f"fill it in, or add {example} to `param {self.request.name}`"
 
     def _origin(self, dim: Dimension) -> str:

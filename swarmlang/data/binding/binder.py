@@ -3,20 +3,26 @@
 import codecs
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from swarmlang.base import limits
+from swarmlang.base.dates.timeline import timeline_of
 from swarmlang.base.tables import Dimension, Parameter
-from swarmlang.data.binding import dimensions
+from swarmlang.data.binding import dimensions, doubts
 from swarmlang.data.binding.align import Aligner, Origin, with_blanks_for_none
+from swarmlang.data.binding.dimensions import Source
 from swarmlang.data.binding.precedence import Constant, Sources
+from swarmlang.data.cells.dates import DATE_TYPES
 from swarmlang.data.cells.table import Axis, Request, Table, quoted
 from swarmlang.errors import ModelError
 from swarmlang.syntax import tree
 
 _T = TypeVar("_T")
+_PANDAS_TIMES = ("Timestamp", "Timedelta")
+_ORDERS = {"day first": True, "month first": False}
 
 
 class Binder:
@@ -29,11 +35,15 @@ class Binder:
         self._params = {each.name.text: each for each in program.statements if isinstance(each, tree.Param)}
         self._sources = Sources(program, folder, data, format, constant)
         self._columns: dict[tuple[str, ...], list[str]] = defaultdict(list)  # of the parameters over some dimensions
+        self._by_file: dict[str, list[tree.Param]] = defaultdict(list)
         for param in self._params.values():
-            self._columns[_dimension_names(param)].append(param.column.value if param.column else param.name.text)
+            self._columns[_dimension_names(param)].append(_column(param))
+            if param.file:
+                self._by_file[param.file.value].append(param)
         self._origins: dict[str, Origin] = {}
         self._done: dict[tuple[str, str], Any] = {}
         self._waiting: list[tuple[str, str]] = []
+        self.stamps: dict[str, object] = {}  # for each dimension that pandas gave timestamps, one of them
         self.files: list[Path] = self._sources.files.paths
 
     def dimension(self, name: str) -> Dimension:
@@ -63,27 +73,42 @@ class Binder:
     def _bind_dimension(self, name: str) -> Dimension:
         if (given := self._given(name)) is not None:
             return given
-        spanning = []
+        sources = []
         for param in sorted(self._spanning(name), key=lambda param: param.default is not None):
             table = self._table(param)
             if table and table.axes:
-                axes = _axes(param, table, name)
+                source = Source(table, _axes(param, table, name), self._day_first(param))
                 if param.default is None:
-                    self._origins[name] = Origin(param.name.text, axes[0])
-                    return dimensions.joined(name, [(table, axes if table.is_long else axes[:1])])
-                spanning.append((table, axes))
-        valued = [
-            table
-            for param in self._params.values()
-            if param.type and param.type.text == name
-            for table in (self._table(param), self._default(param))
-            if table
-        ]
-        if not spanning and not valued:
+                    self._origins[name] = Origin(param.name.text, source.axes[0])
+                    only = source._replace(axes=source.axes if table.is_long else source.axes[:1])
+                    return self._settled(dimensions.joined(name, [only]))
+                sources.append(source)
+        are_open = bool(sources)
+        for param in self._params.values():
+            if param.type and param.type.text == name:
+                tables = (self._table(param), self._default(param))
+                sources += [Source(table, (), self._day_first(param)) for table in tables if table]
+                are_open |= param.default is not None
+        if not sources:
             help = f'list them, as in `dim {name} = {{"a", "b"}}` or `dim {name} = 1..5`, or give a table over {name}'
             raise ModelError(f"nothing gives the items of {name}", self._dims[name].name.span, help=help)
         self._origins[name] = Origin()
-        return dimensions.joined(name, spanning, valued)
+        return self._settled(dimensions.joined(name, sources, are_open))
+
+    def _settled(self, dim: Dimension) -> Dimension:
+        """Labels that leave open whether the day comes first follow the `dates` of the tables over them."""
+        orders = {self._day_first(param) for param in self._spanning(dim.name)} - {None}
+        if len(orders) == 1 and dim.timeline and not (dim.timeline.is_settled and dim.timeline.is_sure):
+            return replace(dim, dates=timeline_of(dim.labels, orders.pop()) or dim.timeline)
+        return dim
+
+    def _day_first(self, param: tree.Param) -> bool | None:
+        """What its `dates` says, or else that of another parameter from the same file."""
+        clause = param.dates or next((other.dates for other in self._from_same_file(param) if other.dates), None)
+        return _ORDERS.get(clause.value.casefold()) if clause else None
+
+    def _from_same_file(self, param: tree.Param) -> list[tree.Param]:
+        return self._by_file[param.file.value] if param.file else []
 
     def _given(self, name: str) -> Dimension | None:
         """The dimension, if the model or the data lists its labels."""
@@ -91,8 +116,8 @@ class Binder:
         def make(name: str) -> Dimension | None:
             dim = self._dims[name]
             if table := self._sources.labels(dim):
-                return dimensions.listed(name, table)
-            return dimensions.declared(name, dim.items, self._sources.evaluate) if dim.items else None
+                return self._settled(dimensions.listed(name, table))
+            return self._settled(dimensions.declared(name, dim.items, self._sources.evaluate)) if dim.items else None
 
         return self._once("labels", self._dims[name].name, make)
 
@@ -123,7 +148,13 @@ class Binder:
         source = table or default
         assert source, "a parameter with neither is refused when its table is read"
         optional = isinstance(param.default, tree.Nothing)
-        return Aligner(self._request(param), dims, codomain, self._origins, optional).parameter(source, default)
+        parameter = Aligner(self._request(param), dims, codomain, self._origins, optional).parameter(source, default)
+        if table and table.axes:
+            doubts.warn_of_table(table, parameter, param.span.source.text)
+            for dim, axis in zip(dims, table.axes, strict=True):
+                if stamps := [cell for cell in axis.names or () if type(cell).__name__ in _PANDAS_TIMES][:1]:
+                    self.stamps.setdefault(dim.name, stamps[0])
+        return parameter
 
     def _table(self, param: tree.Param) -> Table | None:
         def make(_: str) -> Table | None:
@@ -146,20 +177,26 @@ class Binder:
 
     def _request(self, param: tree.Param) -> Request:
         _check_clauses(param)
-        sheet, column, decimal, encoding = (
-            clause.value if clause else None for clause in (param.sheet, param.column, param.decimal, param.encoding)
-        )
+        clauses = (param.sheet, param.column, param.decimal, param.encoding, param.split)
+        sheet, column, decimal, encoding, split = map(_text, clauses)
+        unit = DATE_TYPES.get(param.type.text) if param.type and param.type.text not in self._dims else None
+        neighbours = [other for other in self._from_same_file(param) if _text(other.sheet) == sheet]
         dims = _dimension_names(param)
         return Request(
             param.name.text,
             dims,
-            numeric=param.type is None,
+            numeric=param.type is None or unit is not None,
             has_default=param.default is not None,
             sheet=sheet,
             keys=tuple(key.value for key in param.keys),
             column=column,
             decimal=decimal,
             encoding=encoding,
+            unit=unit,
+            day_first=self._day_first(param),
+            split=split,
+            ranked=tuple(column.value for column in param.ranked),
+            beside=[_column(other) for other in neighbours if len(other.dims) == 1] if len(dims) > 1 else (),
             siblings=self._columns[dims],
             known=partial(self._known, param),
         )
@@ -169,12 +206,31 @@ def _dimension_names(param: tree.Param) -> tuple[str, ...]:
     return tuple(dim.text for dim in param.dims)
 
 
+def _column(param: tree.Param) -> str:
+    return param.column.value if param.column else param.name.text
+
+
+def _text(clause: tree.Text | None) -> str | None:
+    return clause.value if clause else None
+
+
 def _axes(param: tree.Param, table: Table, name: str) -> list[Axis]:
     return [axis for axis, dim in zip(table.axes, param.dims, strict=True) if dim.text == name]
 
 
 def _check_clauses(param: tree.Param) -> None:
-    if param.keys and len(param.keys) != len(param.dims):
+    if param.ranked and (not param.dims or param.type or param.column):
+        help = 'for example: param rank[Student, Project] from "form.csv" keys "Name" ranked "First", "Second"'
+        raise ModelError("`ranked` gives a table of numbers, and takes no `column`", param.ranked[0].span, help=help)
+    if param.ranked and param.keys and len(param.keys) != len(param.dims) - 1:
+        message = f"beside `ranked`, `keys` names {len(param.dims) - 1} of the columns, and not {len(param.keys)}"
+        raise ModelError(message, param.keys[0].span, help="name only the column that says whose choices they are")
+    if param.split and not (param.split.value and param.dims):
+        help = 'for example: param has[Person, Skill] from "people.csv" keys "Name", "Skills" split ","'
+        raise ModelError("`split` takes the separator of a list of labels", param.split.span, help=help)
+    if param.dates and param.dates.value.casefold() not in _ORDERS:
+        raise ModelError("this is no order of dates", param.dates.span, help='write "day first" or "month first"')
+    if param.keys and not param.ranked and len(param.keys) != len(param.dims):
         message = f"{param.name.text} has {len(param.dims)} dimensions, but `keys` names {len(param.keys)} columns"
         raise ModelError(message, param.keys[0].span, help="name one column for each dimension, in their order")
     if param.decimal and param.decimal.value not in (".", ","):

@@ -1,22 +1,28 @@
 """A dimension's labels: as declared, as listed in the data, or as the tables over it have them."""
 
-import unicodedata
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from swarmlang.base import limits
+from swarmlang.base.dates.timeline import DAY, HOUR, Timeline, Unit, spelt, timeline_of
 from swarmlang.base.tables import Dimension
+from swarmlang.data.binding.lookalikes import warn_of_lists, warn_of_twins
 from swarmlang.data.cells.block import tidy
-from swarmlang.data.cells.labels import dimension_of, is_forbidden, match, spelling, unknown_label
+from swarmlang.data.cells.date_labels import dated_dimension, possible_items
+from swarmlang.data.cells.labels import dimension_of, is_forbidden, spelling, unknown_label
 from swarmlang.data.cells.table import Axis, Locator, Place, Table, quoted
 from swarmlang.syntax import tree
 
 
 def declared(name: str, items: tree.SetOf | tree.Range, evaluate: Callable[[tree.Node], object]) -> Dimension:
     if isinstance(items, tree.Range):
-        first, last = (_whole(evaluate(end), Place.in_model(end.span)) for end in (items.first, items.last))
-        return _counted(name, first, last, Place.in_model(items.span))
+        first, last = (evaluate(end) for end in (items.first, items.last))
+        for value, end in ((first, items.first), (last, items.last)):
+            if not timeline_of([value]):
+                _whole(value, Place.in_model(end.span))
+        return between(name, first, last, Place.in_model(items.span))
     labels = [evaluate(item) for item in items.items]
     texts = [spelling(label) for label in labels]
     _check_listed(name, texts, lambda position: Place.in_model(items.items[position].span))
@@ -38,43 +44,77 @@ def listed(name: str, table: Table) -> Dimension:
     return dimension_of(name, texts)
 
 
-def joined(name: str, spanning: Sequence[tuple[Table, list[Axis]]], valued: Sequence[Table] = ()) -> Dimension:
-    """The labels on these axes, and then in these tables' values, in order of first appearance."""
-    axes = [axis for _, each in spanning for axis in each]
-    if not valued and all(axis.names is None for axis in axes):
-        return _counted(name, 1, max(axis.size for axis in axes), spanning[0][0].origin)
-    labels: dict[str, None] = {}
+class Source(NamedTuple):
+    """A table that has labels of a dimension: on these axes or, with none, in its values."""
 
-    def add(texts: list[str], any_case: bool = False) -> None:
-        """A label that a spreadsheet has rewritten joins its original, unless the two occur side by side."""
-        if labels and (new := [text for text in texts if text not in labels]):
-            so_far, beside = Dimension(name, list(labels)), set(texts)
-            items = (match(so_far, text, any_case=any_case) for text in new)
+    table: Table
+    axes: Sequence[Axis]
+    day_first: bool | None
+
+
+def joined(name: str, sources: Sequence[Source], are_open: bool = False) -> Dimension:
+    """The labels of these tables, in order of first appearance. Where they `are_open`, none has to have them all."""
+    if all(source.axes and all(axis.names is None for axis in source.axes) for source in sources):
+        return _counted(name, 1, max(axis.size for source in sources for axis in source.axes), sources[0].table.origin)
+    lists = [(k, *found) for k, source in enumerate(sources) for found in _labels_in(name, source)]
+    if dated := dated_dimension(
+        name, [(texts, sources[k].day_first, sources[k].table.origin) for k, texts, _ in lists]
+    ):
+        return dated
+    labels: dict[str, int] = {}  # with the source that adds each
+    for source, texts, any_case in lists:
+        # A label that a spreadsheet has rewritten joins its original, unless the two occur side by side.
+        if labels:
+            new, so_far, beside = (
+                [text for text in texts if text not in labels],
+                Dimension(name, list(labels)),
+                set(texts),
+            )
+            items = possible_items(so_far, new, any_case)
             texts = [text for text, k in zip(new, items, strict=True) if k is None or so_far.labels[k] in beside]
-        labels.update(dict.fromkeys(texts))
+        labels.update(dict.fromkeys(texts, source))
 
-    for table, each in spanning:
-        if table.is_long and len(each) > 1:
-            add(_interleaved(name, each))
-        else:
-            for axis in each:
-                add(_on_axis(name, axis), axis.is_header)
-    for table in valued:
-        add([spelling(c) for c in table.values.coded()[1] if c is not None and c == c and not is_forbidden(c)])
+    def place(label: str) -> Place:
+        table, axes, _ = sources[labels[label]]
+        found = (axis.place(k) for axis in axes for k, cell in enumerate(axis.names or ()) if spelling(cell) == label)
+        return next(found, table.origin)
+
     dimension = dimension_of(name, labels)
     if not dimension.numeric:
-        _warn_of_lookalikes(name, list(labels), (spanning[0][0] if spanning else valued[0]).origin)
+        warn_of_twins(name, labels, are_open, place)
+        warn_of_lists(name, list(labels), place)
     return dimension
 
 
-def _warn_of_lookalikes(name: str, labels: list[str], origin: Place) -> None:
-    """With no list of labels to check against, a slip of the shift key would silently make a new item."""
-    first: dict[str, str] = {}
-    for label in labels:
-        folded = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
-        if len(label) > 2 and (other := first.setdefault(folded, label)) != label:
-            origin.warn(f"{quoted(other)} and {quoted(label)} are two items of {name}; if they are one, spell it alike")
-            return
+def _labels_in(name: str, source: Source) -> list[tuple[list[str], bool]]:
+    """Lists of labels, each with whether it is a header, which matches in any letter case."""
+    table, axes, _ = source
+    if not axes:
+        cells = table.values.coded()[1]
+        return [([spelling(c) for c in cells if c is not None and c == c and not is_forbidden(c)], False)]
+    if table.is_long and len(axes) > 1:
+        return [(_interleaved(name, axes), False)]
+    return [(_on_axis(name, axis), axis.is_header) for axis in axes]
+
+
+def between(name: str, first: object, last: object, place: Place) -> Dimension:
+    """Whole numbers, every date, or every hour from a time or a date-time. Both ends are included."""
+    timeline = timeline_of([first, last])
+    if timeline is None or timeline.unit is Unit.YEARLESS:
+        return _counted(name, _whole(first, place), _whole(last, place), place)
+    if not timeline.is_settled:
+        raise place.error("these dates can be read with the day or the month first", 'write them as in "2025-03-04"')
+    is_dates = timeline.unit is Unit.DATE and ":" not in f"{first}{last}"
+    unit = Unit.DATETIME if timeline.unit is Unit.DATE and not is_dates else timeline.unit
+    step, (start, end) = DAY if is_dates else HOUR, timeline.day_first.tolist()
+    count = len(_counted(name, 0, (end - start) // step, place))
+    if count > limits.RANGE_DATES:
+        raise place.error(
+            f"{name} would have {count:,} items, more than the limit of {limits.RANGE_DATES:,}", "use a smaller range"
+        )
+    seconds = start + step * np.arange(count)
+    timeline = Timeline(unit, seconds, seconds)
+    return Dimension(name, [spelt(value, unit) for value in timeline.values.tolist()], dates=timeline)
 
 
 def _on_axis(name: str, axis: Axis) -> list[str]:
@@ -85,7 +125,7 @@ def _on_axis(name: str, axis: Axis) -> list[str]:
     return _spellings(name, axis.names, axis.place)
 
 
-def _interleaved(name: str, axes: list[Axis]) -> list[str]:
+def _interleaved(name: str, axes: Sequence[Axis]) -> list[str]:
     """The labels of several key columns, as they appear row by row."""
     found = []
     for column, axis in enumerate(axes):
@@ -116,7 +156,10 @@ def _check_listed(name: str, texts: list[str], place: Locator) -> None:
 def _whole(value: object, place: Place) -> int:
     if isinstance(value, int) or (isinstance(value, float) and value.is_integer()):
         return int(value)
-    raise place.error(f"a range needs whole numbers, but this is {quoted(value)}", "use an integer, as in 1..12")
+    raise place.error(
+        f"a range needs whole numbers or dates, but this is {quoted(value)}",
+        'write it as in 1..12, or "2025-03-03".."2025-03-30"',
+    )
 
 
 def _counted(name: str, first: int, last: int, place: Place) -> Dimension:

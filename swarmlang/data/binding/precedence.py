@@ -8,6 +8,9 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from swarmlang.base.dates.spellings import looks_dated
+from swarmlang.base.dates.timeline import timeline_of
+from swarmlang.data.binding.dimensions import between
 from swarmlang.data.cells.numbers import is_number, parse
 from swarmlang.data.cells.table import Place, Request, Table, quoted
 from swarmlang.data.sources.benchmarks import FORMATS
@@ -122,7 +125,7 @@ class Sources:
         """Text from the command line is a value where it can be one."""
         if request.numeric and (is_number(text.strip()) or all(is_number(part.strip()) for part in text.split(","))):
             return False
-        if not (request.numeric or request.dims):
+        if not (request.numeric or request.dims) or (looks_dated(text.strip()) and not os.path.isfile(text)):
             return False
         has_suffix = bool(re.search(r"\.[A-Za-z]{3,4}$", text))
         return has_suffix or os.path.isfile(text) or bool(request.dims and text and not request.lists_labels)
@@ -151,6 +154,8 @@ class Sources:
 def _read_text(text: str, request: Request, origin: Place) -> Table:
     """A value as it is typed on the command line or, for a dimension, also `Ana,Bo` or `1..8`."""
     if request.lists_labels and not text.isdecimal():
+        if timeline_of(dates := [end.strip(' "') for end in text.split("..")]) and len(dates) == 2:
+            return read_object(between(request.name, dates[0], dates[1], origin).labels, request, origin)
         ends = re.fullmatch(r"(-?\d{1,18}) *\.\. *(-?\d{1,18})", text)
         return read_object(range(int(ends[1]), int(ends[2]) + 1) if ends else text.split(","), request, origin)
     if request.dims and request.numeric and "," in text:

@@ -18,6 +18,8 @@ def tidy(cell: object) -> object:
         return unicodedata.normalize("NFC", cell.strip(_PADDING)) or None
     if isinstance(cell, np.datetime64):
         cell = cell.astype("datetime64[us]")
+    if isinstance(cell, np.timedelta64):
+        cell = cell.astype("timedelta64[us]")
     if isinstance(cell, np.generic):
         cell = float(cell) if isinstance(cell, np.floating) else cell.item()
     if isinstance(cell, str | bytes):
@@ -71,6 +73,10 @@ class Cells:
             values, rest = np.zeros(array.size, np.int64), np.arange(array.size)
         values[rest] = 0
         return values, rest
+
+    def as_bytes(self) -> Array | None:
+        """A row of UTF-8 for each cell, where they are short and that is quicker than finding the distinct cells."""
+        return None
 
     def coded(self) -> tuple[Ints, list[object]]:
         """Each cell's position among the distinct cells, and those, tidied, in order of first appearance."""

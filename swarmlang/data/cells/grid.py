@@ -1,18 +1,27 @@
 """A sheet of cells, whichever kind of file it came from."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from swarmlang.base import limits
-from swarmlang.base.arrays import Bools, Ints
+from swarmlang.base.arrays import Array, Bools, Ints
 from swarmlang.data.cells.block import Cells, tidy
 from swarmlang.data.cells.formulas import require_calculated
 from swarmlang.data.cells.table import Axis, Locator, Place, Table
+
+
+class Merged(NamedTuple):
+    """The first and last line and column of cells that are merged across."""
+
+    top: int
+    bottom: int
+    left: int
+    right: int
 
 
 @dataclass(frozen=True)
@@ -25,6 +34,8 @@ class Grid:
     columns: Ints
     separator: str | None = None  # of a text file
     headed: bool = False  # the first row is sure to be a header, as in a DataFrame
+    merged: Sequence[Merged] = ()
+    units: Mapping[tuple[int | None, int | None], str] | None = None  # as a workbook shows them, by line and column
 
     @staticmethod
     def of_rows(rows: Sequence[Sequence[object]], origin: Place, lines: Sequence[int] | None = None) -> "Grid":
@@ -64,7 +75,33 @@ class Grid:
         usual = "," if self.separator == ";" else "."
         point_is_decimal = "," not in (usual, mark_beside)
         file_mark = usual if mark_beside == usual else None
-        return Table(tuple(axes), values, self.origin, place, point_is_decimal=point_is_decimal, file_mark=file_mark)
+        units = self.units
+        return replace(
+            Table(tuple(axes), values, self.origin, place, point_is_decimal=point_is_decimal, file_mark=file_mark),
+            may_hold_lists=mark_beside != "," and (self.separator == "," or self.origin.sheet is not None),
+            shown_unit=(lambda at: units.get((at.line, at.column))) if units else None,
+        )
+
+    def with_cells(self, changes: Mapping[tuple[int, int], object]) -> "Grid":
+        array = self._objects()
+        for position, cell in changes.items():
+            array[position] = cell
+        return replace(self, cells=Cells(array))
+
+    def with_merged_cells(self, first_row: int) -> "Grid":
+        """From this row on, a merged value is in each of its cells. A merged label at the side stays one label."""
+        if not self.merged or first_row >= self.height:
+            return self
+        array = self._objects()
+        for block in self.merged:
+            top, bottom = np.searchsorted(self.lines, (block.top, block.bottom + 1))
+            left, right = np.searchsorted(self.columns, (block.left, block.right + 1))
+            if first_row <= top < bottom and 0 < left < right and self.columns[left] == block.left:
+                array[top:bottom, left:right] = array[top, left]
+        return replace(self, cells=Cells(array))
+
+    def _objects(self) -> Array:
+        return np.fromiter(self.cells.tolist(), object).reshape(self.height, self.width)
 
     def keep_rows(self, rows: Any) -> "Grid":
         return replace(self, cells=self.cells[rows, :], lines=self.lines[rows])

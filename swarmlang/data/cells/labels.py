@@ -8,6 +8,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal
 from weakref import WeakKeyDictionary
 
+from swarmlang.base.dates.spellings import looks_dated
 from swarmlang.base.tables import Dimension, Label
 from swarmlang.data.cells.block import tidy
 from swarmlang.data.cells.table import Place, listing, quoted
@@ -80,7 +81,17 @@ def unknown_label(dimension: Dimension, value: object, place: Place, origin: str
         return place.error(f"the {dimension.name} label is missing", "fill it in, even if it repeats the one before")
     labels: Sequence[Label] = dimension.labels
     similar = None if dimension.numeric else nearest(spelling(value), labels)
-    if similar:
+    if (timeline := dimension.timeline) and timeline.is_settled and looks_dated(spelling(value)):
+        first, last = (labels[int(item)] for item in (timeline.day_first.argmin(), timeline.day_first.argmax()))
+        return place.error(
+            f"unknown {dimension.name} {quoted(spelling(value))}",
+            f"{dimension.name} runs from {first} to {last}{origin}",
+        )
+    if (found := re.search("[,;|]", str(value))) and all(
+        match(dimension, part) is not None for part in str(value).split(found[0])
+    ):
+        help = f'for a list of labels, add split "{found[0]}" after the file name'
+    elif similar:
         help = f"did you mean {quoted(similar)}?"
     elif isinstance(labels, range) and labels:
         help = f"{dimension.name} is {labels[0]}..{labels[-1]}{origin}"

@@ -11,16 +11,19 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 
 from swarmlang.base.arrays import Array, Bools, Ints
-from swarmlang.data.cells.table import Place, Request, Table, quoted
+from swarmlang.base.dates.timeline import Unit
+from swarmlang.data.cells.marks import Mark, mark_of, mark_values, warn_of_mixed_units, without_currency
+from swarmlang.data.cells.table import Locator, Place, Request, Table, quoted
 
 Number = int | float
+
+_MOST_CHECKED = 5000  # cells of a workbook, for their formats
 
 _ANSWERS = {
     **dict.fromkeys(("yes", "true", "wahr", "vrai", "verdadero"), 1),
     **dict.fromkeys(("no", "false", "falsch", "faux", "falso"), 0),
 }
 _WORDS = {**_ANSWERS, **dict.fromkeys(("forbidden", "inf", "+inf", "infinity", "∞"), math.inf)}
-_INITIALS = {"y": 1, "n": 0}  # as values only, for they are common headers too
 _CURRENCY = re.compile(r"^([-+(]?)\s*[$€£¥₹]\s*|\s*[$€£¥₹](?=\)?$)")
 _PLAIN_FORMS = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "−": "-", "–": "-", "．": "."})
 _SYNTAX = {
@@ -38,6 +41,8 @@ class Values(NamedTuple):
     values: Array
     empty: Ints
     forbidden: Ints
+    unit: Unit | None = None
+    offsets: Ints | None = None  # from UTC
 
 
 def parse(cell: object, mark: str = ".") -> Number | None:
@@ -83,7 +88,7 @@ def shown_mark(cells: Iterable[object]) -> str | None:
     """The decimal mark of the first cell that can be read with only one of the two."""
     for cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
-            marks = [mark for mark in ".," if parse(cell, mark) is not None]
+            marks = [mark for mark in ".," if parse(without_currency(cell)[0], mark) is not None]
             if len(marks) == 1:
                 return marks[0]
     return None
@@ -95,26 +100,35 @@ def read_numbers(table: Table, request: Request) -> Values:
     codes, distinct = table.values.flat()[rest].coded()
     mark = mark or shown_mark(distinct) or table.file_mark
 
+    def place(code: int) -> Place:
+        return table.place(int(rest[np.argmax(codes == code)]))
+
     def refuse(code: int, problem: str, help: str) -> NoReturn:
         entry = int(rest[np.argmax(codes == code)])
         raise table.place(entry).error(f"{table.name_of(request.name, entry)} {problem}", help)
 
     numbers: list[Number] = []
-    answers = []
+    answers, units = [], []
+    # Only values can be ticks: `x` and `y` are common labels too.
+    is_sheet = table.axes and not table.origin.span
+    ticks: dict[Mark | None, int] = mark_values(distinct, place) if is_sheet else {Mark.YES: 1, Mark.NO: 0}
     for code, cell in enumerate(distinct):
         word = cell.casefold() if isinstance(cell, str) else ""
-        number = 0 if cell is None else _INITIALS.get(word, parse(cell, mark or "."))
+        amount, currency = without_currency(cell)
+        units.append("%" if word.endswith("%") else currency)
+        tick = ticks.get(mark_of(cell))
+        number = 0 if cell is None else parse(amount, mark or ".") if tick is None else tick
         if number is None or number != number or number == -math.inf:
             refuse(code, *_not_a_number(cell, mark, request))
         if isinstance(number, int) and not -(2**63) <= number < 2**63:
             refuse(code, f"is {quoted(cell)}, which does not fit in 64 bits", "use a larger unit, or `forbidden`")
         doubtful = not mark and ("," in word or ("." in word and not table.point_is_decimal))
-        if doubtful and (other := parse(cell, ",")) != number:
+        if doubtful and (other := parse(amount, ",")) != number:
             help = f'add decimal "." after the file name if it means {number}, or decimal "," if it means {other}'
-            in_a_cell = table.place(int(rest[np.argmax(codes == code)])).line is not None
+            in_a_cell = place(code).line is not None
             problem = f"is {quoted(cell)}, which is ambiguous: a decimal mark or a thousands separator?"
             refuse(code, problem, help if in_a_cell else f"write {number} or {other}")
-        if word in _ANSWERS or word in _INITIALS:
+        if word and mark_of(cell):
             answers.append(code)
         numbers.append(number)
     # Among costs, `no` means "not allowed", and 0 would make that entry the cheapest.
@@ -131,7 +145,26 @@ def read_numbers(table: Table, request: Request) -> Values:
         _warn_of_rounding(numbers, table.origin)
     values = widened(values, others, table.origin)
     values[rest] = others[codes]
+    if table.shown_unit:
+        first = range(min(len(values), _MOST_CHECKED))
+        warn_of_mixed_units([table.shown_unit(table.place(k)) for k in first], values, table.place)
+    elif any(units):
+        plain = np.setdiff1d(np.arange(len(values)), rest, assume_unique=True)
+        plain = plain[np.abs(values[plain]) > 1][:1].tolist()
+        entry = lambda k: place(k) if k < len(units) else table.place(plain[0])  # noqa: E731
+        warn_of_mixed_units([*units, *[None] * len(plain)], [*numbers, *values[plain].tolist()], entry)
+    if mark == "," and table.may_hold_lists and not request.decimal:
+        _warn_of_lists(distinct, place)
     return Values(values, empty, forbidden)
+
+
+def _warn_of_lists(cells: list[object], place: Locator) -> None:
+    """`1,2` may be two days. `0,5`, `2,05` or `12,50` beside it would show that the commas are decimal marks."""
+    with_commas = {code: cell for code, cell in enumerate(cells) if isinstance(cell, str) and re.search("[,.]", cell)}
+    if with_commas and all(re.fullmatch(r"[1-9]\d*,([1-9]|[12]\d|3[01])", cell) for cell in with_commas.values()):
+        code, cell = next(iter(with_commas.items()))
+        fix = 'if it is a list, make it a key and add split ","; if not, add decimal ","'
+        place(code).warn(f"read {quoted(cell)} as the number {parse(cell, ',')}; {fix}")
 
 
 def _in_bulk(table: Table, request: Request) -> tuple[str | None, Array, Ints]:
@@ -185,6 +218,14 @@ def _not_a_number(cell: object, mark: str | None, request: Request) -> tuple[str
         return f'{problem} where the decimal mark is "{mark}"', "use one decimal mark throughout the table"
     if isinstance(cell, datetime.date | datetime.time):
         return problem, "the spreadsheet holds a date here: format the cell as a number and type it again"
+    if mark_of(cell) is Mark.MAYBE:
+        return problem, f"for a poll with three answers, declare `param {request}: text` and compare its entries"
+    if isinstance(cell, str) and re.fullmatch(r"\w[\w ]*([,;] ?\w[\w ]*)+", cell) and request.dims:
+        separator = ";" if ";" in cell else ","
+        return (
+            problem,
+            f'for a list, add a dimension, name this column in `keys`, and add split "{separator}"',
+        )
     if not request.dims:
         return problem, f"write a number; for words, declare `param {request}: text`"
     empty = "leave it empty for the default" if request.has_default else "leave it empty and give a `default`"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from swarmlang.base.arrays import Ints
+from swarmlang.base.dates.timeline import Unit
 from swarmlang.base.tables import Dimension
 from swarmlang.base.warning_log import warn
 from swarmlang.data.cells.block import Cells
@@ -58,6 +59,11 @@ class Request:
     column: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    unit: Unit | None = None  # as its type says
+    day_first: bool | None = None
+    split: str | None = None
+    ranked: tuple[str, ...] = ()
+    beside: Sequence[str] = ()  # the columns that parameters over one dimension read from the same file
     siblings: Sequence[str] = ()  # the column of each parameter over the same dimensions, as one file may hold all
     overridden: bool = False  # the run supplies the table, which `sheet`, `keys` and `column` may not suit
     lists_labels: bool = False  # the table is a dimension's list of labels, not a parameter
@@ -96,6 +102,8 @@ class Table:
     zero_filled: bool = False  # the source itself says that what it leaves out is 0
     point_is_decimal: bool = True  # false where 1.234 could as well be a whole number
     file_mark: str | None = None  # the decimal mark, where the rest of the file leaves no doubt of it
+    may_hold_lists: bool = False  # `1,2` is less likely a decimal here, in a workbook or between commas
+    shown_unit: Callable[[Place], str | None] | None = None  # the currency or percent sign of a workbook's cell
 
     @staticmethod
     def bare(values: Cells, origin: Place, place: Locator | None = None) -> "Table":

@@ -1,4 +1,4 @@
-"""Benchmark formats. Each is a stream of numbers, in which line breaks mean nothing."""
+"""Benchmark formats. Each but PrefLib's is a stream of numbers, in which line breaks mean nothing."""
 
 import math
 import re
@@ -11,6 +11,7 @@ from swarmlang.base.arrays import Array, Ints
 from swarmlang.data.cells.block import Cells
 from swarmlang.data.cells.numbers import number_array, parse
 from swarmlang.data.cells.table import Place, Table, quoted
+from swarmlang.data.sources import preflib
 from swarmlang.errors import Error
 
 
@@ -20,13 +21,14 @@ class _Stream:
     def __init__(self, text: str, file: str, format: str) -> None:
         self.text, self.origin, self.format = text, Place(file), format
         self.position = 0
+        self.numbers: Array = np.zeros(0, np.int64)
 
     def load(self, start: int = 0) -> None:
         """Read the numbers from this character on."""
         self.start, self.position = start, 0
         text = self.text[start:]
         if text.strip() and not text.encode().translate(None, b"0123456789 \t\n"):
-            self.numbers: Array = np.fromstring(text, np.int64, sep=" ")
+            self.numbers = np.fromstring(text, np.int64, sep=" ")
             if self.numbers.max() < 2**63 - 1:  # NumPy clips what is larger
                 return
         codes, words = Cells.of(text.split()).coded()
@@ -181,6 +183,7 @@ FORMATS: dict[str, tuple[Callable[[_Stream], dict[str, Table]], str]] = {
     "orlib-spp": (_by_column, _COLUMN_LISTS),
     "orlib-gap": (_gap, "the numbers of agents and jobs, then the costs, the uses and the capacities"),
     "orlib-assign": (_assign, "n, then one n x n matrix"),
+    "preflib": (lambda stream: preflib.read_preflib(stream.text, stream.origin.file), preflib.LAYOUT),
 }
 
 

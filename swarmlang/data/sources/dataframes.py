@@ -10,6 +10,7 @@ from swarmlang.data.cells.block import Cells
 from swarmlang.data.cells.grid import Grid
 from swarmlang.data.cells.table import Axis, Place, Request, Table, quoted
 from swarmlang.data.tables.column_kinds import SAMPLE_ROWS, holds_labels, holds_numbers, names_anything, numbered_alike
+from swarmlang.data.tables.header_rows import unfolded
 from swarmlang.data.tables.headers import columns_called, key_columns, naming
 from swarmlang.data.tables.long import read_long
 from swarmlang.data.tables.matrix import as_matrix
@@ -32,6 +33,11 @@ def read_series(series: Any, request: Request, origin: Place) -> Table:
 def read_frame(frame: Any, request: Request, origin: Place) -> Table:
     if frame.columns.nlevels == 2 and frame.columns.get_level_values(0).nunique() == 1:
         frame = frame.droplevel(0, axis=1)  # `pivot` puts the name of the values above their columns
+    if frame.columns.nlevels == 2 and len(request.dims) == 3 and frame.index.nlevels == 1:
+        axes = _axis(frame.index, origin), Axis(frame.shape[1], lambda _: origin)
+        upper, lower = (_column(frame.columns.get_level_values(level)).tolist() for level in (0, 1))
+        block = Table(axes, Cells(_cells(frame)), origin, lambda _: origin)
+        return unfolded(block, upper, lower, [frame.index.name, *frame.columns.names], request)
     count, width = len(request.dims), frame.shape[1]
     if is_default_index(frame.index) and _numbers_rows(frame.columns) and frame.columns.tolist() == list(range(width)):
         frame = frame.set_axis(range(width), axis=1)  # as after `read_csv(header=None)`

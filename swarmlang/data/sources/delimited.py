@@ -61,6 +61,8 @@ def _separator(text: str, decimal: str | None, wide: bool) -> str:
     best = max(scores, key=scores.__getitem__)
     if not scores[best]:
         return " " if _are_spaced_numbers(lines) else ","
+    if _has_lists_between_commas(lines):
+        return ","
     if best == ",":
         # Decimal commas can be more regular than the separator, where a title or the header has none of that.
         if rival := next((each for each in "\t;" if 2 * scores[each] > scores[","] > 0), None):
@@ -72,6 +74,17 @@ def _separator(text: str, decimal: str | None, wide: bool) -> str:
         if one_column and (decimal or not all("," in line for line in lines[: 1 + is_number(lines[0])])):
             return ";"
     return best
+
+
+def _has_lists_between_commas(lines: list[str]) -> bool:
+    """Cells like `a;b;c` leave the header without their separator, and every line has the header's commas."""
+    is_even = "," in lines[0] and len({line.count(",") for line in lines}) == 1
+    return (
+        is_even
+        and not re.search("[;|\t]", lines[0])
+        and any(re.search("[;|]", line) for line in lines)
+        and not all(re.search(r"\d,\d", line) for line in lines[1:])
+    )
 
 
 def _are_spaced_numbers(lines: list[str]) -> bool:

@@ -13,6 +13,7 @@ import numpy as np
 from swarmlang.base import limits
 from swarmlang.data.cells.grid import Grid
 from swarmlang.data.cells.table import Place, Request, Table, listing, quoted
+from swarmlang.data.sources import preflib
 from swarmlang.data.sources.benchmarks import FORMATS, read_format
 from swarmlang.data.sources.delimited import read_delimited
 from swarmlang.data.sources.nested import Pairs
@@ -21,6 +22,7 @@ from swarmlang.data.sources.text import decode, read_bytes
 from swarmlang.data.sources.workbook import Workbook
 from swarmlang.data.tables.shapes import read_grid
 from swarmlang.errors import DataError
+from swarmlang.syntax.typography import straightened
 
 Reader = Callable[[Request], Table]
 _T = TypeVar("_T")
@@ -48,6 +50,8 @@ class Files:
             value = self._array(path, request.name if request.name in names else names[0])
         elif suffix == ".npy":
             value = self._array(path)
+        elif suffix in preflib.SUFFIXES:
+            return preflib.read_preflib(self._text(path, request.encoding), str(path))["rank"]
         else:
             return read_grid(self._grid(path, request), request)
         return read_object(value, request, Place(str(path)))
@@ -74,6 +78,7 @@ class Files:
         if format is None and path.suffix.lower() in (".csv", ".tsv", ".npy"):
             help = f'name the parameter, as in --data NAME={path} or `param NAME[...] from "{path.name}"`'
             raise Place(str(path)).error("this file holds one table, and does not say which parameter it is for", help)
+        format = format or ("preflib" if path.suffix.lower() in preflib.SUFFIXES else None)
         if format is None:
             raise _needs_format(path)
         tables = self._once((format, path.absolute()), lambda: read_format(self._text(path), str(path), format))
@@ -146,6 +151,8 @@ def parse_json(text: str, file: str) -> object:
     try:
         return json.loads(text, object_pairs_hook=Pairs)
     except json.JSONDecodeError as error:
+        if (plain := straightened(text)) != text:
+            return parse_json(plain, file)
         help = "JSON has double quotes around names and text, no comments, and no comma before ] or }"
         raise DataError(f"invalid JSON: {error.msg}", file, line=error.lineno, column=error.colno, help=help) from None
     except RecursionError:

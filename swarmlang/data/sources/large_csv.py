@@ -110,13 +110,23 @@ class _ByteCells(Cells):
         starts, lengths = self._starts.ravel(), self._lengths.ravel()
         if len(starts) < 1000 or lengths.max() > _LONGEST_KEY:
             return np.arange(len(starts)), self._texts(starts, lengths)
-        words = np.ndarray(len(self._raw) - 7, "<u8", self._raw, strides=(1,))  # eight bytes from every position
-        offsets = range(0, max(int(lengths.max()), 1), 8)
-        first = _first_equal([words[starts + k] & _BYTE_MASKS.take(lengths - k, mode="clip") for k in offsets])
+        first = _first_equal(self._words())
         distinct = np.flatnonzero(first == np.arange(len(first)))
         codes = np.empty(len(first), np.int64)
         codes[distinct] = np.arange(len(distinct))
         return codes.take(first), self._texts(starts[distinct], lengths[distinct])
+
+    def as_bytes(self) -> Array | None:
+        if not 0 < self._lengths.max(initial=0) <= _LONGEST_KEY:
+            return None
+        return np.stack(self._words(), axis=1).view(np.uint8)
+
+    def _words(self) -> list[Array]:
+        """The first eight bytes of each cell, the next eight, and so on."""
+        starts, lengths = self._starts.ravel(), self._lengths.ravel()
+        words = np.ndarray(len(self._raw) - 7, "<u8", self._raw, strides=(1,))  # eight bytes from every position
+        offsets = range(0, max(int(lengths.max()), 1), 8)
+        return [words[starts + k] & _BYTE_MASKS.take(lengths - k, mode="clip") for k in offsets]
 
     def _texts(self, starts: Ints, lengths: Ints) -> list[object]:
         spans = zip(starts.tolist(), (starts + lengths).tolist(), strict=True)

@@ -10,6 +10,7 @@ import numpy as np
 from swarmlang.base import limits
 from swarmlang.base.arrays import Array
 from swarmlang.data.cells.block import Cells, tidy
+from swarmlang.data.cells.dates import is_dated
 from swarmlang.data.cells.grid import Grid
 from swarmlang.data.cells.numbers import is_number
 from swarmlang.data.cells.table import Place, Request, Table
@@ -82,6 +83,9 @@ def _rows(rows: list[Any], request: Request, origin: Place) -> Table | None:
 def _block(array: Array, request: Request, origin: Place) -> Table | None:
     """Rows that start with their own labels, or else values alone. None if the shape suits neither."""
     count = len(request.dims)
+    ends = array[[0, -1]].flat if array.ndim == count == 2 and array.size and request.numeric else [None]
+    if all(is_dated(tidy(cell)) for cell in ends):
+        return Table.bare(Cells(array), origin)
     if array.ndim == 2 and array.size and count and not request.lists_labels and _is_word(array[0, 0]):
         top = array[0].tolist()
         above_values = request.numeric and len(top) > count and not any(is_number(tidy(cell)) for cell in top)

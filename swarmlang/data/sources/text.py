@@ -47,7 +47,7 @@ def hint_for_missing(path: Path) -> str:
     return f"did you mean {quoted(similar)}?" if similar else f"looked in {path.parent.absolute()}"
 
 
-def decode(raw: bytes, file: str, encoding: str | None = None) -> str:
+def decode(raw: bytes, file: str, encoding: str | None = None, fix: str = _SAVE_AS_UTF8) -> str:
     """Composed (NFC) text with `\\n` line ends. A byte-order mark overrules `encoding`; a guess is announced."""
     marked = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_utf16(raw)
@@ -61,8 +61,8 @@ def decode(raw: bytes, file: str, encoding: str | None = None) -> str:
         start = getattr(error, "start", 0)
         place = Place(file).at(raw.count(b"\n", 0, start) + 1, start - raw.rfind(b"\n", 0, start))
         if encoding:
-            raise place.error(f"the text is not valid {encoding}", _SAVE_AS_UTF8) from None
-        text = _decode_code_page(raw, place)
+            raise place.error(f"the text is not valid {encoding}", fix) from None
+        text = _decode_code_page(raw, place, fix)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\0\x1a"))
@@ -76,7 +76,7 @@ def _unmarked_utf16(raw: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
-def _decode_code_page(raw: bytes, place: Place) -> str:
+def _decode_code_page(raw: bytes, place: Place, fix: str) -> str:
     words = list(dict.fromkeys(word for word in re.split(rb'[\r\n\t,;"]+', raw[: 2**22]) if not word.isascii()))
     sample = b" ".join(words[:500])
     if sum(c > "\x7f" for c in sample.decode(errors="ignore")) > 2 * sample.decode(errors="replace").count("\ufffd"):
@@ -85,9 +85,9 @@ def _decode_code_page(raw: bytes, place: Place) -> str:
     try:
         text = raw.decode(encoding)
     except UnicodeError:
-        raise place.error("cannot tell the file's encoding", _SAVE_AS_UTF8) from None
+        raise place.error("cannot tell the file's encoding", fix) from None
     example = f", which gives {quoted(words[0].decode(encoding, 'replace').strip())}" if words else ""
-    place.warn(f"the file is not UTF-8 and was read as {encoding}{example}; if that is wrong, {_SAVE_AS_UTF8}")
+    place.warn(f"the file is not UTF-8 and was read as {encoding}{example}; if that is wrong, {fix}")
     return text
 
 

@@ -1,5 +1,6 @@
 """The sheets of an .xlsx workbook, as grids."""
 
+import datetime
 import io
 import re
 import warnings
@@ -22,7 +23,8 @@ from swarmlang.data.cells.formulas import (
     formulas_in,
     require_calculated,
 )
-from swarmlang.data.cells.grid import Grid, check_size
+from swarmlang.data.cells.grid import Grid, Merged, check_size
+from swarmlang.data.cells.marks import unit_in_format
 from swarmlang.data.cells.table import Place, listing, quoted
 from swarmlang.data.tables.headers import columns_called
 from swarmlang.errors import Error, nearest
@@ -81,21 +83,26 @@ class Workbook:
 
     def _read(self, name: str, origin: Place) -> Grid:
         rows: dict[int, dict[int, object]] = {}
+        units: dict[tuple[int | None, int | None], str] = {}
         for cell in _stored_cells(self._book[name], origin, self._most_rows):
             if cell.value is not None:
-                rows.setdefault(cell.row, {})[cell.column] = _value(cell)
+                rows.setdefault(cell.row, {})[cell.column] = _value(cell, self._book.epoch)
+                if cell.data_type == "n" and (unit := unit_in_format(cell.number_format or "")):
+                    units[cell.row, cell.column] = unit
         for line, column in self._uncalculated(name, origin):
             rows.setdefault(line, {})[column] = Uncalculated.at(origin.at(line, column))
         rows = dict(sorted(rows.items()))
         lines = list(rows)
-        for column, first, last in _merged_down(self._xml(name)):
-            if (value := rows.get(first, {}).get(column)) is not None:
+        merged = list(_merged(self._xml(name)))
+        for first, last, column, right in merged:
+            if column == right and (value := rows.get(first, {}).get(column)) is not None:
                 for line in lines[bisect_right(lines, first) : bisect_right(lines, last)]:
                     rows[line].setdefault(column, value)
         columns = sorted({column for row in rows.values() for column in row})
         check_size(len(rows), len(columns), origin)
         grid = Grid.of_rows([[row.get(column) for column in columns] for row in rows.values()], origin, lines)
-        return replace(grid, columns=np.array(columns, np.int64)[grid.columns - 1])
+        across = [block for block in merged if block.left < block.right]
+        return replace(grid, columns=np.array(columns, np.int64)[grid.columns - 1], merged=across, units=units)
 
     def _uncalculated(self, name: str, origin: Place) -> Iterator[tuple[int, int]]:
         """The cells of formulas whose values are surely not real. Where that is only likely, there is a warning."""
@@ -155,17 +162,23 @@ def _stored_cells(sheet: Any, origin: Place, most_rows: int) -> Iterator[Any]:
         yield from (cell for cell in row if cell is not EMPTY_CELL)
 
 
-def _merged_down(sheet_xml: bytes) -> Iterator[tuple[int, int, int]]:
-    """The column and the first and last row of each cell that is merged with those below it."""
-    from openpyxl.utils import column_index_from_string
+def _merged(sheet_xml: bytes) -> Iterator[Merged]:
+    from openpyxl.utils import range_boundaries
 
     # In its read-only mode, openpyxl passes over merged cells.
-    for letters, first, last in re.findall(rb'mergeCell ref="([A-Z]+)(\d+):\1(\d+)"', sheet_xml):
-        yield column_index_from_string(letters.decode()), int(first), int(last)
+    for cells in re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', sheet_xml):
+        left, top, right, bottom = range_boundaries(cells.decode())
+        yield Merged(top, bottom, left, right)
 
 
-def _value(cell: Any) -> object:
+def _value(cell: Any, epoch: datetime.datetime) -> object:
     value = cell.value
+    if isinstance(value, datetime.datetime) and value - epoch < datetime.timedelta(10):
+        from openpyxl.utils.datetime import to_excel
+
+        # A time of 24:00 or more, in a format that shows no days, comes as one of the calendar's first dates.
+        if not re.search("[dy]", re.sub(r'\[.*?]|".*?"', "", cell.number_format), re.IGNORECASE):
+            return datetime.timedelta(seconds=round(to_excel(value, epoch) * 86400))
     if isinstance(value, str):
         return re.sub(r"_x(00[01][0-9A-Fa-f]|005[Ff]|FFF[EF])_", lambda code: chr(int(code[1], 16)), value)
     if type(value) is int and value >= 0 and re.fullmatch("00+", cell.number_format or ""):

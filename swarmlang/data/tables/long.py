@@ -7,6 +7,7 @@ from itertools import permutations
 import numpy as np
 
 from swarmlang.data.cells.block import Cells
+from swarmlang.data.cells.dates import holds_dates
 from swarmlang.data.cells.grid import Grid
 from swarmlang.data.cells.labels import spelling
 from swarmlang.data.cells.numbers import is_number, shown_mark
@@ -41,6 +42,21 @@ def read_long(grid: Grid, request: Request, headed: bool = True) -> Table:
     return grid.table(axes, body.cells[:, value], place(value), shown_mark(body.cells[:SAMPLE_ROWS, others].tolist()))
 
 
+def column_called(grid: Grid, name: str) -> int:
+    header = grid.row(0)
+    columns = columns_called(header, name)
+    if len(columns) > 1:
+        raise grid.place(0, columns[1]).error(f"two columns are called {quoted(name)}", "rename one of them")
+    if not columns:
+        names = [spelling(cell) for cell in header if cell is not None]
+        similar = next((each for each in names if each.casefold().startswith(name.casefold())), None) or nearest(
+            name, names
+        )
+        help = f"did you mean {quoted(similar)}?" if similar else f"the columns are {listing(names)}"
+        raise grid.place(0, 0).error(f"there is no column {quoted(name)}", help)
+    return columns[0]
+
+
 def _check_overflow(grid: Grid, value: int | None) -> None:
     """A comma in an unquoted number pushes its digits into the next column, and the row past the header."""
     end = max((column + 1 for column, cell in enumerate(grid.row(0)) if cell is not None), default=grid.width)
@@ -66,8 +82,9 @@ class _Columns:
 
     def choose(self) -> tuple[list[int], int | None]:
         request = self.request
-        keys = [self._called(key) for key in request.keys] or key_columns(self.header, request.dims)
-        value = None if request.column is None else self._called(request.column)
+        keys: list[int | None] = [column_called(self.grid, key) for key in request.keys]
+        keys = keys or key_columns(self.header, request.dims)
+        value = None if request.column is None else column_called(self.grid, request.column)
         if value is None:
             value = self._named_after_parameter(keys)
         elif value in keys and not request.keys:
@@ -96,19 +113,11 @@ class _Columns:
             raise self.grid.place(0, columns[1]).error(message, "rename one of them, or name one in `column`")
         return columns[0] if columns else None
 
-    def _called(self, name: str) -> int | None:
-        columns = columns_called(self.header, name)
-        if len(columns) > 1:
-            raise self.grid.place(0, columns[1]).error(f"two columns are called {quoted(name)}", "rename one of them")
-        if not columns:
-            similar = nearest(name, self.names)
-            help = f"did you mean {quoted(similar)}?" if similar else f"the columns are {self._listed}"
-            raise self._error(f"there is no column {quoted(name)}", help)
-        return columns[0]
-
     def _value(self, free: list[int], open_keys: int) -> int:
         numeric = [c for c in free if self.request.numeric and holds_numbers(self.sample[:, c])]
         numeric = [c for c in numeric if self.grid.filled[self.headed :, c].any()] or numeric
+        if self.request.unit or (self.request.numeric and not numeric and len(free) > open_keys + 1):
+            numeric = [c for c in free if holds_dates(self.sample[:, c])] or numeric
         if len(numeric) == 1:
             return numeric[0]
         if len(free) == open_keys + 1:
@@ -130,7 +139,10 @@ class _Columns:
         if len(free) > len(dims):
             labelled = [column for column in free if any(fits[column, dim] for dim in dims)]
             unheaded = [column for column in free[:1] if self.header[column] is None]
-            options = (labelled, words, sorted({*labelled, *words}), unheaded)
+            # Times that other parameters read are values, though they are no numbers: `end` beside `start`.
+            taken = {column for name in self.request.siblings for column in naming(self.header, name)}
+            undated = [c for c in words if c not in taken or not holds_dates(self.sample[:, c])]
+            options = (labelled, words, sorted({*labelled, *words}), unheaded, undated)
             free = next((option for option in options if len(option) == len(dims)), free)
         if len(free) > len(dims):
             guess = [self.header[column] or "" for column in (words if len(words) > len(dims) else free)]

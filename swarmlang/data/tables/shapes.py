@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
+from swarmlang.data.cells.dates import holds_dates, is_dated
 from swarmlang.data.cells.grid import Grid
+from swarmlang.data.cells.marks import mark_of
 from swarmlang.data.cells.numbers import is_number
 from swarmlang.data.cells.table import Request, Table, listing, quoted
 from swarmlang.data.tables.column_kinds import (
@@ -13,6 +15,8 @@ from swarmlang.data.tables.column_kinds import (
     holds_numbers,
     is_headed,
 )
+from swarmlang.data.tables.forms import read_lists, read_ranked
+from swarmlang.data.tables.header_rows import read_under_two_headers, with_one_header
 from swarmlang.data.tables.headers import LABEL_HEADERS, columns_called, key_columns, naming
 from swarmlang.data.tables.long import read_long
 from swarmlang.data.tables.matrix import read_row, read_values
@@ -25,14 +29,22 @@ def read_grid(grid: Grid, request: Request) -> Table:
         raise grid.origin.at(1, 1).error(f"there is no data for {request} here", "fill in the table, and save it")
     if not request.dims:
         return _scalar(grid, request)
+    clauses = [*request.keys, *request.ranked, *([] if request.column is None else [request.column])]
     if not grid.headed:
-        grid = without_notes(grid, request)
+        if len(request.dims) == 3 and not clauses and (table := read_under_two_headers(grid, request)):
+            return table
+        if len(request.dims) == 2 and not clauses:
+            grid = with_one_header(grid, request)
+        grid = without_notes(grid, request).with_merged_cells(1)
     if request.lists_labels:
         return _labels(grid, request)
     header = grid.row(0)
-    clauses = [*request.keys, *([] if request.column is None else [request.column])]
     if request.overridden and (absent := [name for name in clauses if not columns_called(header, name)]):
         return _ignoring(absent, grid, request)
+    if request.ranked:
+        return read_ranked(grid, request)
+    if request.split:
+        return read_lists(grid, request)
     if (column := _unlabelled_column(header, request)) is not None:
         return read_values(grid.keep_rows(slice(1, None)).keep_columns([column]))
     if clauses:
@@ -50,6 +62,8 @@ def read_grid(grid: Grid, request: Request) -> Table:
 def _ignoring(absent: list[str], grid: Grid, request: Request) -> Table:
     """A table that the run supplies need not have the columns that the model names for its own file."""
     keys = () if set(absent) & set(request.keys) else request.keys
+    if not keys or set(absent) & set(request.ranked):
+        keys, request = () if request.ranked else keys, replace(request, ranked=(), split=None)
     table = read_grid(grid, replace(request, keys=keys, column=None if request.column in absent else request.column))
     if table.is_long:
         grid.place(0).warn(f"there is no column {listing(absent)}, so {request} was read from the columns there are")
@@ -116,7 +130,13 @@ def _one_dimension(grid: Grid, request: Request) -> Table:
         across = holds_labels(grid.cells[0, 1:], dim, request)
         numbers = request.numeric and all(cell is None or is_number(cell) for cell in values[1:])
         if not named and across is not False and (across or numbers):
-            stub = header[0] is None or (request.numeric and values[0] is not None and not is_number(values[0]))
+            is_value = (
+                values[0] is None
+                or is_number(values[0])
+                or all(map(is_dated, values[:2]))
+                or (mark_of(values[0]) and across and not any(map(is_number, values)))
+            )
+            stub = header[0] is None or (request.numeric and not is_value)
             if grid.width > 2 or (across and not holds_labels(grid.cells[1, :1], dim, request)):
                 return read_row(grid, request, stub)
             if across is None and not stub and not is_number(header[1]):
@@ -136,9 +156,14 @@ def _one_column(grid: Grid, request: Request) -> Table:
             grid.place(0).warn(f"took {listing(header)} for the header, as {dim} has {len(known)} items")
             headed = True
         return read_values(grid.keep_rows(slice(headed, None)))
-    headed = headed or heads_numbers(header[0])
+    is_dates = holds_dates(grid.cells[:SAMPLE_ROWS, 0])
+    headed = headed or (heads_numbers(header[0]) and not (is_dates and is_dated(header[0])))
+    # Dates are the labels whose entry is 1 if they are items of the dimension, and otherwise values.
+    are_items = known is None or known.timeline or holds_labels(grid.cells[headed:SAMPLE_ROWS, 0], dim, request)
+    if is_dates and (request.unit or not (are_items or naming(header, dim))):
+        return read_values(grid.keep_rows(slice(headed, None)))
     # Labels that are all 1 say nothing, so without other items they are spoilt numbers, such as `12 kg`.
     has_others = request.has_default or known is not None
     if naming(header, dim) or (has_others and not holds_numbers(grid.cells[headed:SAMPLE_ROWS, 0])):
-        return read_long(grid, request, is_headed(grid, request))
+        return read_long(grid, request, headed if is_dates else is_headed(grid, request))
     return read_values(grid.keep_rows(slice(headed, None)))

@@ -30,7 +30,8 @@ def _header_row(grid: Grid, request: Request) -> int:
     candidates = range(min(grid.height - 1, _MAX_ROWS))
     row = next((row for row in candidates if not _is_title(top, row, request)), len(candidates))
     # A title can be as wide as the table, but then the header gives itself away.
-    wanted = {*(request.keys or request.dims), *([request.column] if request.column else [])}
+    keys = request.keys or (() if request.ranked else request.dims)
+    wanted = {*keys, *request.ranked, *([request.column] if request.column else [])}
     if len(wanted) == 1:
         wanted.add(request.name)
     for later in candidates[row : row + 5] if grid.width < 100 else ():

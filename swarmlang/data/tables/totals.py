@@ -9,9 +9,11 @@ import numpy as np
 from swarmlang.base.arrays import Floats
 from swarmlang.data.cells.block import Cells
 from swarmlang.data.cells.labels import match
+from swarmlang.data.cells.marks import Mark, mark_of, without_currency
 from swarmlang.data.cells.numbers import parse, shown_mark
 from swarmlang.data.cells.table import Axis, Locator, Request, Table, quoted
 
+_TICKS = (Mark.X, Mark.TICK, Mark.YES)
 _TOTAL = re.compile(
     r"((grand|sub|row|column|overall)[ -]?)?(totals?|sum|summe|gesamt(summe|ergebnis)?|insgesamt|somme|totale|totaal"
     r"|totalt|suma|summa|razem|celkem|total général|total general|итого|всего|合计|合計|总计|총계|합계|σ|∑) ?:?",
@@ -64,13 +66,13 @@ def _ends_in_summary(keys: Sequence[Cells], dims: Sequence[str], values: Cells, 
     if words and all(dim and match(dim, label) is not None for dim, label in zip(known, last, strict=True)):
         return False
     label = quoted(words[0]) if words else "the unlabelled end of the table"
-    if not keys or (words and not any(map(_suggests_summary, words))):
+    if not keys or (words and not any(map(suggests_summary, words))):
         # In a small or sparse table, a row can be the sum of the others by chance.
         telling = row > 2 and values.shape[1] > 2 and not {None, 0, "0"} & set(values[row, :50].tolist())
         if telling and _sums_up(values[:row], values[row:], request, means=False):
             at(row).warn(f"{label} is the sum of the others, but was read as data; delete it if it is a total")
         return False
-    follows_summary = row > 1 and any(_suggests_summary(key[row - 1 : row].tolist()[0]) for key in keys)
+    follows_summary = row > 1 and any(suggests_summary(key[row - 1 : row].tolist()[0]) for key in keys)
     ends = (row, row - 1) if follows_summary else (row,)
     named = any(map(is_total, words))
     lacks_data = None in last or not values[row:].filled().any()
@@ -83,7 +85,7 @@ def _ends_in_summary(keys: Sequence[Cells], dims: Sequence[str], values: Cells, 
     return False
 
 
-def _suggests_summary(label: object) -> bool:
+def suggests_summary(label: object) -> bool:
     return is_total(label) or bool(_MAYBE_SUMMARY.fullmatch(str(label)))
 
 
@@ -93,7 +95,7 @@ def _sums_up(above: Cells, last: Cells, request: Request, means: bool) -> bool:
     def agree(columns: slice, mark: str) -> bool:
         totals = _floats(last[:, columns], mark)[0]
         given = ~np.isnan(totals)
-        numbers, totals = _floats(above[:, columns], mark)[:, given], totals[given]
+        numbers, totals = _floats(above[:, columns], mark, ticks=request.numeric)[:, given], totals[given]
         sums, counts = np.nansum(numbers, axis=0), np.maximum((~np.isnan(numbers)).sum(axis=0), 1)
         if np.allclose(sums, totals, rtol=1e-9, atol=_rounding(numbers) * math.sqrt(2 * len(numbers)) + 1e-9):
             return True
@@ -113,10 +115,10 @@ def _rounding(numbers: Floats) -> float:
     return 0 if (numbers % 1 == 0).all() else 0.05 if (numbers.round(1) == numbers).all() else 0.005
 
 
-def _floats(cells: Cells, mark: str) -> Floats:
+def _floats(cells: Cells, mark: str, ticks: bool = False) -> Floats:
     plain, rest = cells.plain_numbers(mark)
     codes, distinct = cells.flat()[rest].coded()
-    numbers = (parse(cell, mark) for cell in distinct)
+    numbers = (1 if ticks and mark_of(cell) in _TICKS else parse(without_currency(cell)[0], mark) for cell in distinct)
     floats = plain.astype(np.float64)
     floats[rest] = np.array([n if n is not None and abs(n) < 1e30 else np.nan for n in numbers], np.float64)[codes]
     return floats.reshape(cells.shape)

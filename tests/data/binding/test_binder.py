@@ -89,7 +89,8 @@ def test_a_table_with_nothing_but_a_default_is_pointed_out(bind):
 
 
 def test_empty_dimensions(bind):
-    bound = bind('dim A = 1..0\ndim B, C\nparam p[A] = []\nparam q[B, C] from "t.csv" default 0', t_csv="b,c,q\n")
+    with pytest.warns(DataWarning, match="has no rows"):
+        bound = bind('dim A = 1..0\ndim B, C\nparam p[A] = []\nparam q[B, C] from "t.csv" default 0', t_csv="b,c,q\n")
     assert (bound.labels("A"), bound.labels("B"), bound["p"], bound["q"]) == ([], [], {}, {})
 
 

@@ -11,10 +11,11 @@ from swarmlang.problem.problem import Problem
 from swarmlang.runtime.searcher import Searcher, Solution
 
 from ..common.per_problem import once_per_problem
-from .annealing.move_selection import free_slots
+from .annealing.construction import constructed
 from .annealing.schedule import CLOSING, Climate, Ladder
 from .annealing.walk import Walk
 from .graph.network import Network
+from .moves.selection import free_slots
 from .starts import enumerated, is_small, relaxed
 
 SLICE = 600  # iterations
@@ -62,7 +63,7 @@ class Annealer(Searcher):
         self._mender: Walk | None = None
         self._shortest = 100 + len(self.network.graph.costs) // 500
         self._slice = SLICE // (1 + min(len(self.network.graph.costs) // 10**5, 4))  # cache misses slow a large model
-        self._growth = min(0.2 * max(self.network.row_count, 5) ** 0.25, 1.2)  # each of many rows is seldom broken
+        self._growth = min(0.2 * max(self.network.rule_count, 5) ** 0.25, 1.2)  # each of many rows is seldom broken
         self._done, self._progress = 0, 0.0
         self._began: float | None = None
         self._fewest_broken = math.inf
@@ -72,6 +73,10 @@ class Annealer(Searcher):
         self._script: Ints | None = None  # being enumerated
         self.bound = groundwork.bound
         self._collect(self._walk)
+        if self.best is None and groundwork.script is None:
+            self._walk.jump(constructed(self.network, groundwork.start, seed))
+            self._walk.jump(self._walk.state.kept)
+            self._collect(self._walk)
         if groundwork.script is not None and len(groundwork.script) <= 1:
             self._conclude()
 
@@ -137,6 +142,8 @@ class Annealer(Searcher):
                 yield self._fitted(Cycle(walk, ladder.firming, length, until_feasible=True), 0.6, longest)
             before = self.best
             if self.network.span or self.best:
+                if self.best and walk.now.clashes:
+                    walk.jump(self.best.values)
                 cooling = ladder.cooling()
                 walk.level_prices(cooling.at(0))
                 yield self._fitted(Cycle(walk, cooling.at, length), 0.92 if fruitful else 0.7, longest)

@@ -40,19 +40,18 @@ class Steering:
 
     def learn(self, attempt: Solution, best: Solution | None) -> None:
         """Adjust to the core's latest answer. A step grows while its direction holds, and halves at a turn."""
-        nodes = Walk(self._network, 0, attempt.values).state.totals.nodes
-        limits = np.clip(nodes["total"], nodes["lower"], nodes["upper"])
-        excess = np.where(nodes["violation"] > 0, nodes["total"] - limits, 0).astype(float)
+        state = Walk(self._network, 0, attempt.values).state
+        nodes, steps = state.totals.nodes, self._network.steps
+        excess = (nodes["total"] - np.clip(nodes["total"], nodes["lower"], nodes["upper"])).astype(float)
         self._pinned &= self._random.random(len(self._pinned)) > RELEASE
-        support = self._network.graph.support
+        self._pinned |= state.clashing.place >= 0
         for row in np.flatnonzero(excess)[: len(self._pinned)]:
-            slots = np.unique(support.entries["slot"][support.starts[row] : support.starts[row + 1]])
-            if len(slots) <= FEW_SLOTS:
+            if len(slots := self._slots_under(row)) <= FEW_SLOTS:
                 self._pinned[slots], excess[row] = True, 0.0
         fresh = (excess != 0) & (self._steps == 0)
         if fresh.any():  # the first guess is what mending cost, for each typical term of excess
-            loss = best.cost - attempt.cost if best and best.cost > attempt.cost else nodes["step"][0]
-            self._steps[fresh] = loss / np.abs(excess / nodes["step"]).sum() / nodes["step"][fresh]
+            loss = best.cost - attempt.cost if best and best.cost > attempt.cost else steps[0]
+            self._steps[fresh] = loss / np.abs(excess / steps).sum() / steps[fresh]
         tight = nodes["total"] == np.where(self._multipliers > 0, nodes["upper"], nodes["lower"])
         directions = np.where(excess != 0, np.sign(excess), -np.sign(self._multipliers) * ~tight)
         self._steps *= np.choose((directions * self._directions).astype(int) + 1, [0.5, 1.0, 1.4])
@@ -61,6 +60,12 @@ class Steering:
             np.where(multipliers * self._multipliers < 0, 0.0, multipliers),
             directions,
         )
+
+    def _slots_under(self, node: int) -> Ints:
+        inputs = self._network.graph.inputs
+        entries = inputs.entries[inputs.starts[node] : inputs.starts[node + 1]]
+        inner = map(self._slots_under, entries["value"][entries["slot"] < 0])
+        return np.unique(np.concatenate([entries["slot"][entries["slot"] >= 0], *inner]))
 
     def steered(self, best: Solution | None) -> tuple[Problem, list[Solution]]:
         """The bare problem with multipliers and pins, and `best` at the cost that it has there."""

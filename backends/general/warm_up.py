@@ -9,6 +9,7 @@ var machine: Job -> Machine
 minimize max(sum(time[m, j] for j in Job if machine[j] == m) for m in Machine) + count(
     machine[j] == machine[k] for j in Job for k in Job if j < k
 )
+require machine[j] != machine[j + 1] for j in Job if j + 1 in Job
 """
 
 

@@ -31,7 +31,7 @@ class KernelCache(caching.NullCache):
         self._function, self._options = kernel.py_func, sorted(kernel.targetoptions.items())
         self._module = Path(self._function.__code__.co_filename).absolute()
         # Read now, since by the first call the files may no longer be the ones that were imported.
-        self._sources = _fingerprint(self._module)
+        self._sources = fingerprint(self._module)
 
     def load_overload(self, arguments: Any, context: Any) -> Any:
         context.refresh()
@@ -63,7 +63,7 @@ def _described(kind: Any) -> Any:
     return kind.name
 
 
-def _fingerprint(module: Path) -> str:
+def fingerprint(module: Path) -> str:
     """Of a module's source, and that of all it reaches by relative imports."""
     reached, digest = [module], hashlib.sha256()
     for file in reached:

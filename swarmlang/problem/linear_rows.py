@@ -1,4 +1,4 @@
-"""Views of the rows that are linear, and of those among them that count literals."""
+"""Views of the rows that are linear, of those that count literals, and of those that keep two slots apart."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from swarmlang.base.arrays import Array, Bools, Ints
+from swarmlang.problem.problem import Decision
 from swarmlang.problem.rows import UNBOUNDED, Rows
 from swarmlang.problem.sums import Sums
 
@@ -52,3 +53,23 @@ def without(rows: Rows, dropped: Ints | Bools) -> list[Rows]:
     kept = np.ones(len(rows), bool)
     kept[dropped] = False
     return [rows] if kept.all() else [rows.select(np.flatnonzero(kept))] if kept.any() else []
+
+
+def separating_rows(decision: Decision, rows: Rows) -> tuple[Ints, Ints]:
+    """The rows that only say that two slots differ, and those slots, the lower first."""
+    nothing = np.zeros(0, np.int64), np.zeros((0, 2), np.int64)
+    if len(rows.sums.products) != 1 or rows.sums.maxima or rows.sums.tests:
+        return nothing
+    (products,) = rows.sums.products
+    slots, tables = np.sort(products.slots), products.factors[0].tables
+    if len(products.factors) > 1 or tables.shape[1:] != (decision.size,) * 2:
+        return nothing
+    alone = (np.bincount(products.owner, minlength=len(rows)) == 1) & (np.diff(rows.sums.linear.indptr) == 0)
+    which, lower, upper = products.factors[0].which, rows.lower[products.owner], rows.upper[products.owner]
+    equal, unequal = tables[:, :1, :1], tables[:, :1, -1:]
+    sees_only_equality = (tables == np.where(np.eye(decision.size, dtype=bool), equal, unequal)).all(axis=(1, 2))
+    if_equal, if_unequal = (products.weight * cells.ravel()[which] for cells in (equal, unequal))
+    separates = (lower <= if_unequal) & (if_unequal <= upper) & ((if_equal < lower) | (if_equal > upper))
+    is_own = (slots[:, 0] >= decision.start) & (slots[:, 1] < decision.slots.stop)
+    found = alone[products.owner] & sees_only_equality[which] & separates & is_own
+    return products.owner[found], slots[found].astype(np.int64)

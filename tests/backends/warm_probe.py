@@ -18,6 +18,7 @@ import swarmlang
 from swarmlang import backends
 from swarmlang.backends import warming
 from swarmlang.backends.jit.caching import KernelCache
+from swarmlang.backends.jit.native import NativeKernel
 from swarmlang.runtime import registry
 from swarmlang.runtime.clock import compilation
 from swarmlang.runtime.entry_points import GENERAL
@@ -37,12 +38,19 @@ def refuse(cache, arguments, context):
     raise Unwarmed("refused")
 
 
+def refuse_native(kernel, signature, arguments):
+    unwarmed.add(f"{kernel.py_func.__module__}.{kernel.py_func.__name__} {signature}")
+    raise Unwarmed("refused")
+
+
 def unreached_kernels():
     modules = [import_module(found.name) for found in pkgutil.walk_packages(backends.__path__, "swarmlang.backends.")]
     values = [value for module in modules for value in vars(module).values()]
     kernels = [value for value in values if isinstance(getattr(value, "_cache", None), KernelCache)]
-    assert len(kernels) > 40
-    return sorted({f"{kernel.__module__}.{kernel.__name__}" for kernel in kernels if not kernel.signatures})
+    native = [value for value in values if isinstance(value, NativeKernel)]
+    assert len(kernels) > 40 and native
+    unreached = [each for each in kernels if not each.signatures] + [each for each in native if not each._loaded]
+    return sorted({f"{kernel.py_func.__module__}.{kernel.py_func.__name__}" for kernel in unreached})
 
 
 def awkward_array(values, order):
@@ -92,6 +100,7 @@ if __name__ == "__main__":
     warm()
     found = {"compiling": compilation.seconds, "unreached": unreached_kernels()}
     KernelCache.load_overload = refuse
+    NativeKernel._load = refuse_native
     for path in sorted(Path("examples").glob("*/model.swm")):
         solve_every_way(swarmlang.load(path))
     for seed in range(40 * SCALE):

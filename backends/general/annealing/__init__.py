@@ -1,1 +1,1 @@
-"""A graph of sums and a temperature come in, and the best values met go out. Read `kernel` first."""
+"""Temperatures and prices come in, and the best values met go out. Read `kernel` first, and then `schedule`."""

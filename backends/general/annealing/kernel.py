@@ -1,125 +1,158 @@
-"""The kernel: annealing at one temperature, while the prices of rows follow how often they are broken."""
+"""The kernel: annealing at one temperature, while the prices of rules follow how often they are broken.
+
+A move's *energy* is its cost, plus the price of what it breaks, plus the guides. The most that the energy may rise is
+drawn first, so that a move can be given up at the first sign that it will rise more.
+"""
 
 import math
 from typing import NamedTuple
 
-from swarmlang.base.arrays import Array, Ints
+from swarmlang.base.arrays import Array, Floats, Ints
 
 from ...common.records import Record
 from ...common.rng import below, uniform
-from ...jit import by_reference, flat_kernel, helper, inlined, signed
-from ..graph.records import Graph
-from .chains import shortlist, stage_trial, worsened_row
-from .moves import REPAIR, VISIT, propose
-from .propagation import price, settle, touch
-from .state import State
-from .steps import apply, commit, permitted, quote, stage, undo
+from ...jit.native import NativeKernel
+from ..evaluation.propagation import aim_guides, excess, price, price_of_clashes, violation
+from ..evaluation.state import State
+from ..evaluation.steps import apply, catch_up, commit, permitted, quote, stage, tally, undo
+from ..graph.records import LOAD, Graph
+from ..moves.candidates import draw_candidates
+from ..moves.chains import any_culprit, new_culprit, shortlist
+from ..moves.kinds import REPAIR, VISIT
+from ..moves.proposals import propose, shift
+from ..moves.sequences import insert
 
 ITERATION = 2**14  # units of work
 BATCH = ITERATION // 4  # moves of one kind come in runs, which the processor can predict
 FEW, MANY = 4, 500  # broken rows; no iteration has time to look at more than many
 RELIEF, PRESSURE = 0.5, 0.1  # how fast all prices fall or rise, against how fast a broken row's does
-HOPELESS = 20.0  # temperatures: no rise this large is worth drawing a number for
+TRUSTING = 15 / 16  # the share of batches in which a poor quote ends a move
 
 
 class MoveSet(NamedTuple):
     moves: Array
     free: Ints  # the slots that have a choice
     script: Array  # an enumeration: the values of the free slots in each solution
+    leeways: Floats  # equally likely, in temperatures
 
 
-@helper
-def _total_penalty(state: State) -> None:
-    now = state.draft.now
-    now.penalty = 0.0 if state.broken.size[0] <= MANY else math.inf
+def _total_penalty(graph: Graph, state: State) -> None:
+    now, totals = state.draft.now, state.totals
+    now.penalty = now.unloaded = 0.0 if state.broken.size[0] <= MANY else math.inf
     for row in state.broken.items[: min(state.broken.size[0], MANY)]:
-        now.penalty += price(now, state.totals.nodes[row]) * state.totals.nodes[row].violation
+        pricing, node = totals.pricing[row], totals.nodes[row]
+        penalty = price(now, pricing) * violation(pricing, excess(node, node.total))
+        now.penalty, now.unloaded = now.penalty + penalty, now.unloaded + penalty * (not graph.flags[row] & LOAD)
     now.work += 6 * min(state.broken.size[0], MANY)
 
 
-@helper
 def _reprice(state: State) -> None:
-    now, nodes, highest = state.draft.now, state.totals.nodes, 0.0
+    now, pricing, highest = state.draft.now, state.totals.pricing, 0.0
+    broken = state.broken.size[0] + now.clashes
     # Many rows take turns to be mended; at the full rate their prices would be mostly noise.
-    growth = now.growth * min(1.0, FEW / state.broken.size[0])
+    growth = now.growth * min(1.0, FEW / broken)
     for row in state.broken.items[: min(state.broken.size[0], MANY)]:
-        raised = price(now, nodes[row]) * (1 + growth)
-        nodes[row].price, highest = raised / now.factor, max(highest, raised)
+        raised = max(pricing[row].price * now.factor, now.floor) * (1 + growth)
+        pricing[row].price, highest = raised / now.factor, max(highest, raised)
+    if now.clashes:
+        raised = max(now.clash_price * now.factor, now.floor) * (1 + now.growth)
+        now.clash_price, highest = raised / now.factor, max(highest, raised)
     if highest > now.ceiling:  # a row that stays broken must still gain on the others
         now.factor *= now.ceiling / highest
-    elif state.broken.size[0] <= now.tolerated:
+    elif broken <= now.tolerated:
         now.factor /= 1 + RELIEF * now.growth
-    elif state.broken.size[0] > now.crowd:
+    elif broken > now.crowd:
         now.factor *= 1 + PRESSURE * now.growth
     if not 1e-100 < now.factor < 1e100:
-        for node in nodes:
-            node.price *= now.factor
-        now.factor = 1.0
+        for each in pricing:
+            each.price *= now.factor
+        now.clash_price, now.factor = now.clash_price * now.factor, 1.0
 
 
-@inlined
-def _attempt(graph: Graph, state: State, move: Record, move_set: MoveSet) -> None:
-    """Make one move, or leave all as it was.
+def _attempt(
+    graph: Graph, state: State, move: Record, move_set: MoveSet, candidate: Record, trust: float
+) -> tuple[bool, int]:
+    """Try one move. Returns whether it is to be committed and its rise in cost, or else leaves all as it was.
 
-    Each pass of the loop applies one step: the move's first, a trial from the shortlist for a broken row, or the best
-    of those trials. They share the loop because each call to `apply` would be compiled anew.
+    Each pass of the loop applies one step: the move's first, a trial from the shortlist for a culprit, or the best of
+    those trials. They share the loop because each call to `apply` would be compiled anew.
     """
     draft, totals, now = state.draft, state.totals, state.draft.now
-    cost, over = totals.nodes[0].total, totals.nodes[0].over
-    rise, leeway = 0.0, -1.0  # the most that the energy may rise is drawn only once it matters
-    links, row, inserting = 0, 0, False  # a chain's steps to come, and the row that the next is to mend
+    leeway = candidate.leeway
+    rise, cost, clashes, penalty, clash_price = 0.0, 0, 0, 0.0, price_of_clashes(now)
+    links, culprit, inserting = 0, 0, False  # a chain's steps to come, and what the next is to mend
+    slot = value = mate_value = -1
     if move.chained:
         links, inserting = 2 << below(draft.random, 4), below(draft.random, 4) > 0
     if move.kind == VISIT:
-        for column, slot in enumerate(move_set.free):
-            stage(draft, slot, signed(move_set.script[now.visited, column]))
+        for column in range(len(move_set.free)):
+            stage(draft, move_set.free[column], move_set.script[now.visited, column])
         now.visited += 1
         leeway = math.inf
     elif move.kind == REPAIR:
-        row = signed(state.broken.items[below(draft.random, state.broken.size[0])])
+        culprit = any_culprit(state)
     else:
-        propose(graph, state, move, move_set.free)
+        slot, value, mate_value = propose(graph, state, move, move_set.free, candidate)
     trial, trials, best, least = 0, 0, 0, math.inf
     while True:
-        if row:
-            trial, trials, best, least, row = 0, shortlist(graph, state, row), 0, math.inf, 0
+        if culprit:
+            trial, trials, best, least, culprit = 0, shortlist(graph, state, culprit), 0, math.inf, 0
             if not trials:
                 break
         testing = trial < trials and trials > 1
         if trials:
             chosen = state.trials[trial if testing else best]
-            stage_trial(draft, chosen.slot, chosen.value, inserting)
-        changes, saved = now.applied, now.saved
-        if not permitted(graph, draft):
+            slot, value, mate_value = chosen.slot, chosen.value, -1
+            if inserting and draft.slots[slot].ordered:
+                insert(draft, slot, value)
+                slot = -1
+        if slot >= 0:
+            shift(graph, state, slot, value, mate_value)
+        changes, saved, room = now.applied, now.saved, math.inf
+        if permitted(graph, draft):
+            quoted, clashed = quote(graph, state)
+            step = quoted + clash_price * clashed
+            if not move.chained and step > leeway + now.penalty + trust * (move.tally_relief + move.relief):
+                break
+            if len(totals.words):
+                tallied = tally(graph, state)
+                move.tally_relief = max(move.tally_relief, -tallied)
+                quoted, step = quoted + tallied, step + tallied
+            if not move.chained:
+                room = leeway + now.penalty + trust * move.relief - step
+                if room < 0:
+                    break
+            unquoted, priced, guidance = apply(graph, state, room)
+            step += unquoted + priced + guidance
+        elif testing:
+            step = math.inf
+        else:
             break
-        quoted = quote(graph, state)
-        at_best = quoted - now.penalty if graph.screened and not move.chained else 0.0
-        if leeway < 0 and at_best < HOPELESS * now.temperature:
-            leeway = -now.temperature * math.log(1 - uniform(draft.random))
-        if at_best > leeway:
-            break
-        step = apply(graph, state, quoted)
         if testing:
-            undo(draft, totals, changes, saved)
+            undo(graph, state, changes, saved)
             best, least = (trial, step) if step < least else (best, least)
             trial += 1
             continue
-        rise += step
+        if priced < math.inf:
+            move.relief = max(move.relief, -unquoted - guidance)
+            if now.fresh:
+                move.surprise = max(move.surprise, candidate.estimate - quoted - unquoted - guidance)
+        rise, cost, clashes, penalty = rise + step, cost + quoted + unquoted, clashes + clashed, penalty + priced
         if rise <= leeway:
-            worsening = (totals.nodes[0].total - cost) + (totals.nodes[0].over - over)
-            now.penalty = max(now.penalty + rise - worsening, 0.0)
-            now.climbs += min(rise, worsening) > now.temperature / 2
-            move.reward += min(abs(rise) / now.temperature, 1.0) * min(now.applied, 16)  # long moves go far
-            commit(graph, state)
-            return
-        row = worsened_row(draft, totals) if links else 0
+            guided = rise - cost - penalty - clash_price * clashes
+            now.penalty = max(now.penalty + penalty, 0.0)
+            now.climbs += min(rise, cost + guided) > now.temperature / 2
+            move.reward += min(abs(cost + guided) / now.temperature, 1.0) * min(now.applied, 16)  # long moves go far
+            move.reward += 16 * (penalty + clash_price * clashes < -now.temperature)
+            return True, cost
+        culprit = new_culprit(graph, state, clashes > 0) if links else 0
         links -= 1
-        if not row:
+        if not culprit:
             break
-    undo(draft, totals, 0, 0)
+    undo(graph, state, 0, 0)
+    return False, 0
 
 
-@inlined
 def _drawn(state: State, move_set: MoveSet) -> Record:
     draw, index = uniform(state.draft.random), 0
     while index + 1 < len(move_set.moves) and move_set.moves[index].share <= draw:
@@ -127,35 +160,35 @@ def _drawn(state: State, move_set: MoveSet) -> Record:
     return move_set.moves[index]
 
 
-@inlined
-def _refresh(graph: Graph, state: State) -> None:
-    """Bring everything up to date after a jump, or a change to the smoothing."""
-    now, work = state.draft.now, state.draft.now.work
-    for node in range(len(state.totals.nodes) - 1, -1, -1):
-        touch(state.totals, node)
-    settle(state.totals, 0)
-    commit(graph, state)
-    now.work, now.stale = work, False
-
-
-@flat_kernel
-def anneal(whole_graph: Graph, whole_state: State, whole_move_set: MoveSet, iterations: int) -> int:
+@NativeKernel
+def anneal(graph: Graph, state: State, move_set: MoveSet, iterations: int) -> int:
     """An iteration spends a fixed amount of work on moves and then adjusts the prices."""
-    graph, state, move_set = by_reference(whole_graph), by_reference(whole_state), by_reference(whole_move_set)
     now = state.draft.now
     if now.stale:
-        _refresh(graph, state)
+        work = now.work
+        commit(graph, state, catch_up(graph, state))
+        now.work, now.guided = work, 0
     for iteration in range(iterations):
-        _total_penalty(state)
+        _total_penalty(graph, state)
+        now.guided -= ITERATION
+        if now.guided <= 0:
+            aim_guides(graph, state.totals)
+            now.guided = 64 * len(graph.guides)
         while now.work < ITERATION:  # a very long move is paid off over several iterations
-            move, start = _drawn(state, move_set), now.work
+            move, start, draw = _drawn(state, move_set), now.work, uniform(state.draft.random)
+            trust = draw**3 if draw < TRUSTING else 1e30
             now.work += 12
-            while now.work < start + BATCH and (move.kind != REPAIR or state.broken.size[0]):
+            while now.work < start + BATCH and (move.kind != REPAIR or state.broken.size[0] + now.clashes):
                 if move.kind == VISIT and now.visited == len(move_set.script):
                     return iteration + 1
-                now.work += 12
-                now.attempts += 1
-                _attempt(graph, state, move, move_set)
+                now.fresh = True
+                count = draw_candidates(graph, state, move, move_set.free, move_set.leeways, trust)
+                for candidate in state.candidates[:count]:
+                    now.work += 16
+                    accepted, rise = _attempt(graph, state, move, move_set, candidate, trust)
+                    if accepted:
+                        now.accepted, now.fresh = now.accepted + 1, False
+                        commit(graph, state, rise)
             move.runs += (now.work - start) / ITERATION
         now.work -= ITERATION
         _reprice(state)

@@ -30,14 +30,15 @@ class Climate(NamedTuple):
     ceiling: float
     tolerated: float = 0.0  # with no more broken rows than this, all prices fall
     crowd: float = math.inf  # with more than this, all rise
+    firm: float = 0.0  # the least price of a clash or a seat
 
 
 class Ladder:
     def __init__(self, network: Network) -> None:
-        self._tolerated = min(TOLERATED_ROWS, TOLERATED_SHARE * network.row_count)
+        self._tolerated = min(TOLERATED_ROWS, TOLERATED_SHARE * np.count_nonzero(~network.is_seat[network.rows]))
         self._top = max(network.span, 1.0)
         # Costs are whole numbers, but slopes across plateaus are not.
-        bottom = max(0.1 if network.graph.screened else 0.002, self._top * 1e-14)
+        bottom = max(0.002 if len(network.graph.guides) else 0.05, self._top * 1e-14)
         self._rungs = np.arange(math.ceil(math.log(self._top / bottom, RUNG)) + 1)
         self._attempts, self._climbs = np.zeros((2, len(self._rungs)))
 
@@ -75,7 +76,7 @@ class Cooling(NamedTuple):
         smoothing = _between(SMOOTHING, fraction) if fraction < 1 - QUENCH else 1e-3
         tolerated = self.tolerated * max(1 - fraction / STRICT, 0.0)
         crowd = tolerated + CROWD if fraction < CLOSING else 0
-        return Climate(temperature, smoothing, temperature, 1000 * self.top, tolerated, crowd)
+        return Climate(temperature, smoothing, temperature, 1000 * self.top, tolerated, crowd, 10 * self.top)
 
 
 def _between(ends: tuple[float, float], fraction: float) -> float:

@@ -5,12 +5,14 @@ import numpy as np
 from swarmlang.base.arrays import Array, Ints
 
 from ...common.records import records
+from ..evaluation.state import new_state, place
 from ..graph.network import Network
+from ..moves.kinds import MOVE, VISIT
+from ..moves.selection import free_slots, reweigh, suitable_moves
 from .kernel import MoveSet, anneal
-from .move_selection import free_slots, reweigh, suitable_moves
-from .moves import MOVE, VISIT
 from .schedule import Climate
-from .state import new_state, place
+
+_LEEWAYS = -np.log((np.arange(1024) + 0.5) / 1024).astype(np.float32)
 
 
 class Walk:
@@ -19,33 +21,33 @@ class Walk:
         self.state = new_state(network, seed)
         self.now = self.state.draft.now
         self.now.temperature = self.now.smoothing = 1.0
-        self.move_set = MoveSet(*suitable_moves(network), np.zeros((0, 0), np.int32))
+        self.move_set = MoveSet(*suitable_moves(network), np.zeros((0, 0), np.int32), _LEEWAYS)
+        self._anneal = anneal.bind(network.graph, self.state, self.move_set)
         self.jump(start)
 
     def jump(self, values: Ints) -> None:
         place(self._network, self.state, values)
-        anneal(self._network.graph, self.state, self.move_set, 0)
+        self._anneal(0)
 
     def level_prices(self, climate: Climate) -> None:
-        self.state.totals.nodes["price"] = climate.floor
+        self.state.totals.pricing["price"] = self.now.clash_price = climate.floor
         self.now.factor, self.now.temperature = 1.0, climate.temperature
 
     def guard_prices(self, price: float) -> None:
         """Rows that hold get this price. Broken ones start from nothing, so that the cheapest cure is found first."""
-        nodes = self.state.totals.nodes
-        nodes["price"], self.now.factor, self.now.temperature = price * (nodes["violation"] == 0), 1.0, 1e-9
+        self.state.totals.pricing["price"] = price * (self.state.broken.place < 0)
+        self.now.clash_price, self.now.factor, self.now.temperature = price * (not self.now.clashes), 1.0, 1e-9
 
     def anneal(self, climate: Climate, growth: float, iterations: int) -> None:
         now = self.now
-        now.stale = climate.smoothing != now.smoothing and self._network.depth > 1
-        if self.state.broken.size[0] <= climate.crowd:  # prices that are high enough may fall with the temperature
+        if self.state.broken.size[0] + now.clashes <= climate.crowd:  # high enough prices fall with the temperature
             now.factor *= min(1.0, climate.temperature / now.temperature)
-        now.temperature, now.smoothing, now.floor, now.ceiling, now.tolerated, now.crowd = climate
-        now.growth, now.attempts, now.climbs = growth, 0, 0
+        now.temperature, now.smoothing, now.floor, now.ceiling, now.tolerated, now.crowd, now.firm = climate
+        now.growth, now.attempts, now.accepted, now.climbs = growth, 0, 0, 0
         reweigh(self.move_set.moves)
-        anneal(self._network.graph, self.state, self.move_set, iterations)
+        self._anneal(iterations)
 
     def visit(self, script: Array, iterations: int) -> int:
         """Go on through these solutions, which agree with the present one in every slot that has no choice."""
-        move_set = MoveSet(records(MOVE, 1, kind=VISIT), free_slots(self._network), script)
-        return anneal(self._network.graph, self.state, move_set, iterations)
+        move_set = MoveSet(records(MOVE, 1, kind=VISIT, count=1), free_slots(self._network), script, _LEEWAYS)
+        return anneal.bind(self._network.graph, self.state, move_set)(iterations)

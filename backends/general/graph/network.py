@@ -1,60 +1,64 @@
-"""Flattens a problem's nested sums into one graph of nodes, with each term listed under the slots that it reads."""
-
-from dataclasses import replace
+"""Assembles the graph that the kernels walk on, with each term listed under the slots that it reads."""
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from swarmlang.base.arrays import Array, Floats, Ints
+from swarmlang.base.arrays import Array, Bools, Ints
 from swarmlang.problem.problem import Kind, Problem
-from swarmlang.problem.sums import Maxima, Products, Sums, Tests
+from swarmlang.problem.sums import Sums
 
-from ...common.records import records
+from ...common.conflicts import Conflicts, find_conflicts
+from ...common.hashing import first_alike, hash_by
+from ...common.records import Lists, records
+from .circuit import Circuit
+from .groups import find_groups
+from .layers import FEW_NEIGHBOURS, find_layers
 from .list_builder import ListBuilder
-from .records import LINEAR, MAXIMUM, NODE, OBJECTIVE, PART, ROW, SLOT, SUPPORT, TEST, Graph
+from .loads import find_loads
+from .records import ENTRY, GATE, GUIDED, INPUT, LOAD, OBJECTIVE, READ, SLOT, Clashes, Graph, Tallies
+from .tallies import pack_tallies
 from .terms import Terms
 
-FAN_IN = 16  # a wider maximum becomes a tree, so that a change to one option costs little
-FEW_NEIGHBOURS = 4  # with no more pair terms a slot, reading them is quicker than keeping a gain table
+MOST_RIVALS = 16_384  # slots that `Clashes` can hold; beyond that, their rules are rows like any other
 
 
 class Network:
-    """The graph, and what a search needs to set up a state on it. The objective is node 0 and the rows come next."""
+    """The graph, and what a search needs to set up a state on it."""
 
     def __init__(self, problem: Problem) -> None:
         self.decisions = problem.decisions
         self.slots = _slots(problem)
-        self._slot_of = np.repeat(np.arange(problem.slot_count), self.slots["size"])
-        self._value_of = np.arange(len(self._slot_of)) - problem.offsets[self._slot_of]
-        self.choices = self._value_of[problem.allowed]
-        distinct = self.slots["seat"][self._slot_of] >= 0
-        rules = [(rows.sums, rows.lower, rows.upper) for rows in problem.rules if len(rows)]
+        self._slot_of = np.repeat(np.arange(problem.slot_count, dtype=np.int32), self.slots["size"])
+        self._value_of = np.arange(len(self._slot_of), dtype=np.int32) - self.slots["literal"][self._slot_of]
+        # Slots with the same values left share one list of them, which then stays in the cache.
+        slot, value = self._slot_of[problem.allowed], self._value_of[problem.allowed]
+        self.choices, self.slots["choice"] = (
+            value,
+            self.slots["choice"][first_alike(hash_by(slot, len(self.slots), value))],
+        )
+        distinct = self.slots["holders"][self._slot_of] >= 0
+        clashes, rest = _clashes(problem)
+        rules = [(rows.sums, rows.lower, rows.upper) for rows in rest if len(rows)]
         if (misfits := np.flatnonzero(distinct & ~problem.allowed)).size:
             rules.append(self._misfit_rows(misfits, np.flatnonzero(problem.allowed)))
-        self.row_count = sum(len(sums) for sums, _, _ in rules)
+        circuit = Circuit(problem.objective.sums, rules, len(self._slot_of))
+        self._groups = find_groups(circuit, self.slots, self._slot_of, self._value_of)
+        tallies, tallied, replaced = pack_tallies(circuit, self.slots, self._slot_of)
+        circuit.silence(replaced)
+        circuit.nodes["total"][OBJECTIVE] += tallied
+        self.nodes, self.steps, self.rows = circuit.nodes, circuit.steps, circuit.rows
+        self.span = circuit.span  # more than a move is likely to change the cost by
+        self.rule_count = len(self.rows) + (len(clashes.rivals.entries) > 0)  # all clashes have one price
+        self.depth = _depth(circuit)
+        self._products = circuit.products
+        self.graph = self._graph(circuit, clashes, tallies, problem.allowed | distinct)
+        self.is_seat = (np.bincount(self.graph.cells, minlength=len(self.nodes)) > 0) & (self.slots["mate"] >= 0).any()
 
-        self.span = 0.0  # the summed sizes of the objective's terms: more than a move is likely to change it by
-        self._terms = Terms(self.slots)
-        self._costs = np.zeros(len(self._slot_of), np.int64)
-        self._linear = ListBuilder(LINEAR, len(self._slot_of))
-        self._support = ListBuilder(SUPPORT, self.row_count + 1)
-        self._flat: list[tuple[int, Sums]] = []
-        self._batches: list[Array] = []
-        roots = [(problem.objective.sums, *self._allocate(1, kind=OBJECTIVE))]
-        roots += [(sums, *self._allocate(len(sums), kind=ROW, lower=low, upper=high)) for sums, low, high in rules]
-        for sums, start, nodes in roots:
-            self._add(sums, start, nodes, start + np.arange(len(sums)))
-        self.nodes = np.concatenate(self._batches, dtype=NODE)
-        self.depth = max(_depth(sums) for sums, _, _ in roots)
-        self.graph = self._finish(problem.objective.sums, problem.allowed | distinct)
-
-    def flat_totals(self, values: Ints) -> Ints:
-        """Every node's total, leaving out its gates."""
-        literals = np.zeros(len(self._costs), np.int8)
-        literals[self.slots["literal"] + values] = 1
+    def product_totals(self, values: Ints) -> Ints:
+        """What each node's terms about several slots come to."""
         totals = np.zeros(len(self.nodes), np.int64)
-        for start, sums in self._flat:
-            totals[start : start + len(sums)] = sums.at(values, literals)
+        for block in self._products:
+            np.add.at(totals, block.owner, block.at(values))
         return totals
 
     def _misfit_rows(self, literals: Ints, fits: Ints) -> tuple[Sums, Ints, Ints]:
@@ -69,126 +73,112 @@ class Network:
         zeros = np.zeros(len(slots), np.int64)
         return Sums(zeros, csr_array((distance, (row, literals)), (len(slots), len(self._slot_of)))), zeros, zeros
 
-    def _allocate(self, count: int, **fields: object) -> tuple[int, Array]:
-        start = sum(map(len, self._batches))
-        self._batches.append(records(NODE, count, **fields))
-        return start, self._batches[-1]
-
-    def _add(self, sums: Sums, start: int, nodes: Array, roots: Ints) -> None:
-        """Add the terms of the nodes from `start` on, which lie under the objective or the rows `roots`."""
-        self._flat.append((start, replace(sums, maxima=(), tests=())))
-        owner, literal, weight = _nonzeros(sums.linear)
-        if start:
-            self._linear.add(literal, node=start + owner, weight=weight)
-        else:
-            np.add.at(self._costs, literal, weight)
-        if roots[0]:
-            sign = np.sign(weight) * (nodes["kind"][0] == ROW)
-            order = np.argsort(self._costs[literal])  # repairs look at the start of a row most
-            ranked = literal[order]
-            self._support.add(
-                roots[owner[order]], slot=self._slot_of[ranked], value=self._value_of[ranked], sign=sign[order]
-            )
-        owners, sizes = [owner], [np.abs(weight).astype(float)]
-        for products in sums.products:
-            self._terms.add(replace(products, owner=start + products.owner.astype(np.int64)))
-            for column in products.slots.T if roots[0] else ():
-                self._support.add(roots[products.owner], slot=column, value=-1)
-            owners.append(products.owner)
-            sizes.append(_typical(products))
-        blocks: list[Maxima | Tests] = [*map(_narrowed, sums.maxima), *sums.tests]
-        for block in blocks:
-            owners.append(block.owner)
-            sizes.append(np.abs(block.weight) * self._add_gates(block, start, roots[block.owner]))
-        nodes["step"] = _means(np.concatenate(owners), np.concatenate(sizes), len(nodes))
-        if not start:
-            self.span = sum(float(part.sum()) for part in sizes)
-
-    def _add_gates(self, block: Maxima | Tests, owner_start: int, roots: Ints) -> Floats:
-        count = len(block.owner)
-        start, gates = self._allocate(count, parent=owner_start + block.owner, weight=block.weight, step=1.0)
-        gates["in_objective"] = roots == 0
-        if isinstance(block, Maxima):
-            gates["kind"], inner, starts = MAXIMUM, block.options, block.starts
-        else:
-            gates["kind"], inner, starts = TEST, block.sums, np.arange(count + 1)
-            gates["lower"], gates["upper"] = block.lower, block.upper
-        gate_of = np.repeat(np.arange(count), np.diff(starts))
-        first, parts = self._allocate(len(inner), kind=PART, parent=start + gate_of)
-        gates["first"], gates["stop"] = first + starts[:-1], first + starts[1:]
-        self._add(inner, first, parts, roots[gate_of])
-        if isinstance(block, Maxima):
-            gates["step"] = _means(gate_of, parts["step"], count)
-        return gates["step"]
-
-    def _finish(self, sums: Sums, allowed: Array) -> Graph:
-        terms = self._terms
-        objective, products = terms.objective.finish(), terms.products.lists()
+    def _graph(self, circuit: Circuit, clashes: Clashes, tallies: Tallies, allowed: Bools) -> Graph:
+        count, costs = len(self.nodes), np.zeros(len(allowed), np.int64)
+        priced, linear = (circuit.linear.select((circuit.linear.owner == OBJECTIVE) == side) for side in (True, False))
+        np.add.at(costs, priced.source, priced.weight)
+        self.slots["priced"][self._slot_of[priced.source]] = True
+        for block in circuit.products:
+            if block.owner[0] == OBJECTIVE:
+                self.slots["priced"][block.slots] = True
+        by_literal, outputs, inputs = (
+            ListBuilder(ENTRY, len(allowed)),
+            ListBuilder(ENTRY, count),
+            ListBuilder(INPUT, count),
+        )
+        by_literal.add(linear.source, node=linear.owner, weight=linear.weight)
+        inner = circuit.inner
+        outputs.add(inner.source, node=inner.owner, weight=inner.weight)
+        inputs.add(inner.owner, slot=-1, value=inner.source, sign=np.where(inner.weight < 0, -1, 1))
+        order = np.argsort(costs[linear.source], kind="stable")  # repairs look at the start of a row most
+        ranked = linear.source[order]
+        inputs.add(
+            linear.owner[order],
+            slot=self._slot_of[ranked],
+            value=self._value_of[ranked],
+            sign=np.sign(linear.weight[order]),
+        )
+        layers, left = find_layers([block for block in circuit.products if block.owner[0] == OBJECTIVE], self.decisions)
+        terms = Terms(self.slots)
+        for block in left:
+            terms.add(block)
+        for block in circuit.products:
+            if block.owner[0] != OBJECTIVE and not terms.add_joints(block):
+                terms.add(block)
+                for column in block.slots.T:
+                    inputs.add(block.owner, slot=column, value=-1)
+        objective, rules, products, joints = (
+            terms.objective.finish(),
+            terms.rules.finish(),
+            terms.products.lists(),
+            terms.joints.lists(),
+        )
+        flags = np.zeros(count, np.uint8)
+        loads = find_loads(circuit, self.slots, self._slot_of, self._value_of)
+        flags[circuit.gates] |= GATE
+        flags[inner.source] |= READ
+        flags[loads.nodes] |= LOAD
+        flags[circuit.guides["node"]] |= GUIDED
         neighbours = len(objective.pairs.entries) / len(self.slots) + len(objective.links.entries) / len(allowed)
-        graph = Graph(
+        return Graph(
             allowed=allowed,
-            costs=self._costs,
-            linear=self._linear.lists(),
+            costs=costs,
+            linear=by_literal.lists(),
+            outputs=outputs.lists(),
+            inputs=inputs.lists(),
+            groups=self._groups[0],
+            members=self._groups[1],
+            flags=flags,
+            guides=circuit.guides,
+            layers=layers,
+            clashes=clashes,
+            tallies=tallies,
+            loads=loads,
             objective=objective,
-            rules=terms.rules.finish(),
+            rules=rules,
+            joints=joints,
+            cells=np.concatenate(terms.cells, dtype=np.uint32, casting="unsafe"),
             products=products,
             reads=np.concatenate(terms.reads, dtype=terms.reads[0].dtype),
             tables=np.concatenate(terms.tables),
-            support=self._support.lists(),
-            tabulated=bool(neighbours > FEW_NEIGHBOURS or not neighbours),
-            screened=bool(not (sums.maxima or sums.tests) and products.entries["node"].all()),
+            tabulated=bool(neighbours > FEW_NEIGHBOURS and not len(layers.flow)),
+            listed=any(len(lists.entries) for lists in objective),
+            nonlinear=any(len(lists.entries) for lists in (*rules, products, joints)),
         )
-        del self._terms, self._linear, self._support, self._batches
-        return graph
 
 
 def _slots(problem: Problem) -> Array:
     counts = np.add.reduceat(problem.allowed, problem.offsets[:-1], dtype=np.int64)
-    slots = records(SLOT, problem.slot_count, literal=problem.offsets[:-1], size=np.diff(problem.offsets), seat=-1)
+    slots = records(
+        SLOT, problem.slot_count, literal=problem.offsets[:-1], size=np.diff(problem.offsets), holders=-1, mate=-1
+    )
     slots["choice"], slots["choice_count"] = np.cumsum(counts) - counts, counts
-    seat = 0
+    holders = 0
     for decision in problem.decisions:
         own = slots[decision.slots]
         own["start"] = decision.start
         own["ordered"], own["member"] = decision.kind is Kind.ORDERING, decision.kind is Kind.SUBSET
         if decision.distinct:
-            own["seat"] = seat
-            seat += decision.size
+            own["holders"] = holders
+            holders += decision.size
     return slots
 
 
-def _nonzeros(matrix: csr_array) -> tuple[Ints, Ints, Ints]:
-    cells = matrix.tocoo()
-    kept = cells.data != 0
-    return cells.row[kept].astype(np.int64), cells.col[kept], cells.data[kept].astype(np.int64)
+def _clashes(problem: Problem) -> tuple[Clashes, tuple]:
+    graph, rest = find_conflicts(problem)
+    involved = np.flatnonzero(np.diff(graph.indptr))
+    own = [d for d in problem.decisions if ((involved >= d.start) & (involved < d.slots.stop)).any()]
+    start, stop = (own[0].start, own[-1].slots.stop) if own else (0, 0)
+    if stop - start > MOST_RIVALS:
+        (graph, rest), start, stop = Conflicts(csr_array(graph.shape, dtype=bool), problem.rules), 0, 0
+    bits, (slot, rival) = np.zeros((stop - start, -(-(stop - start) // 64)), np.int64), graph.tocoo().coords
+    np.bitwise_or.at(bits, (slot - start, (rival - start) // 64), np.int64(1) << (rival - start) % 64)
+    return Clashes(start, bits, Lists(graph.indptr.astype(np.int64), graph.indices.astype(np.uint32))), rest
 
 
-def _typical(products: Products) -> Floats:
-    sizes = np.abs(products.weight).astype(float)
-    for factor in products.factors:
-        cells = factor.tables.reshape(len(factor.tables), -1)
-        sizes *= (np.abs(cells).sum(axis=1, dtype=float) / np.count_nonzero(cells, axis=1).clip(1))[factor.which]
-    return sizes
-
-
-def _means(owners: Ints, sizes: Floats, count: int) -> Floats:
-    return (np.bincount(owners, sizes, count) / np.bincount(owners, minlength=count).clip(1)).clip(1.0)
-
-
-def _narrowed(block: Maxima) -> Maxima:
-    counts = np.diff(block.starts)
-    if counts.max() <= FAN_IN:
-        return block
-    groups = -(-counts // FAN_IN)
-    starts, total = np.concatenate([[0], np.cumsum(groups)]), groups.sum()
-    term = np.repeat(np.arange(len(counts)), groups)
-    cuts = block.starts[term] + (np.arange(total) - starts[term]) * counts[term] // groups[term]
-    inner = Maxima(np.arange(total), np.ones(total, np.int64), np.append(cuts, block.starts[-1]), block.options)
-    nothing = csr_array((total, block.options.linear.shape[1]), dtype=np.int64)
-    return _narrowed(replace(block, starts=starts, options=Sums(np.zeros(total, np.int64), nothing, maxima=(inner,))))
-
-
-def _depth(sums: Sums) -> int:
-    """The most nodes on a path down from one of these sums."""
-    inner = [_narrowed(block).options for block in sums.maxima] + [block.sums for block in sums.tests]
-    return max((2 + _depth(part) for part in inner), default=1)
+def _depth(circuit: Circuit) -> int:
+    """The most nodes on a path through the circuit."""
+    depth = np.ones(len(circuit.nodes), np.int64)
+    while (deeper := depth[circuit.inner.source] >= depth[circuit.inner.owner]).any():
+        np.maximum.at(depth, circuit.inner.owner[deeper], depth[circuit.inner.source[deeper]] + 1)
+    return int(depth.max())

@@ -9,9 +9,10 @@ from scipy.sparse import csr_array
 from swarmlang.base.arrays import Array, Ints
 from swarmlang.problem.sums import Factor, Products, runs
 
+from ...common.hashing import hash_by
 from ...common.records import records
 from .list_builder import ListBuilder
-from .records import PAIR, PRODUCT, READ, Pairwise
+from .records import INDEX, JOINT, NOWHERE, PAIR, PRODUCT, Pairwise
 
 MOST_CELLS = 2**23  # in the tables made by multiplying out a block's factors
 MOST_LINKS = 2**21
@@ -45,16 +46,46 @@ class Terms:
 
     def __init__(self, slots: Array) -> None:
         self._slots = slots
-        self.objective = PairwiseBuilders(len(slots), slots["size"].sum())
-        self.rules = PairwiseBuilders(len(slots), slots["size"].sum())
+        self.objective = PairwiseBuilders(len(slots), slots["size"].sum(dtype=np.int64))
+        self.rules = PairwiseBuilders(len(slots), slots["size"].sum(dtype=np.int64))
         self.products = ListBuilder(PRODUCT, len(slots))
-        self.reads = [records(READ, 0)]
+        self.joints = ListBuilder(JOINT, len(slots))
+        self.cells: list[Ints] = [np.zeros(0, np.int64)]
+        self.reads = [records(INDEX, 0)]
         self.tables: list[Array] = [np.zeros(slots["size"].max(), np.int64)]
+
+    def add_joints(self, block: Products) -> bool:
+        """Take a block in which each pair of slots counts towards the node that its two values name, as a seat does."""
+        if block.slots.shape[1] != 2 or (cell := _only_cells(block, *self._slots["size"][block.slots[0]])) is None:
+            return False
+        height, width = map(int, self._slots["size"][block.slots[0]])
+        _, example, pair = _pairs_of(block.slots, len(self._slots))
+        maps, map_of = np.unique(hash_by(pair, len(example), cell, block.owner), return_inverse=True)
+        if (
+            len(block) < FEW_CELLS * len(example)
+            or len(maps) * height * width > min(MOST_CELLS, 8 * len(block))
+            or (block.weight != block.weight[example][pair]).any()
+        ):
+            return False
+        cells = np.full((len(maps), height * width), NOWHERE)
+        cells[map_of[pair], cell] = block.owner
+        if ((cells != NOWHERE).sum(axis=1)[map_of] != np.bincount(pair)).any():  # a cell names several nodes
+            return False
+        at, (first, second) = sum(map(len, self.cells)) + map_of * height * width, block.slots[example].T
+        self.cells.append(cells.ravel())
+        weight = block.weight[example]
+        self.joints.add(first, other=second, at=at, stride=width, other_stride=1, weight=weight)
+        self.joints.add(second, other=first, at=at, stride=1, other_stride=width, weight=weight)
+        both, slots = np.append(first, second), self._slots
+        if len(np.unique(both)) == len(both) and (slots["mate"][both] < 0).all() and (slots["holders"][both] < 0).all():
+            slots["mate"][both], slots["seats"][both] = np.append(second, first), np.tile(at, 2)
+            slots["stride"][first], slots["stride"][second] = width, 1
+        return True
 
     def add(self, block: Products) -> None:
         if block.slots.shape[1] > 2:
             return self._add_products(block)
-        height, width = self._slots["size"][block.slots[0]]
+        height, width = map(int, self._slots["size"][block.slots[0]])
         if self._add_separable(block, height, width):
             return None
         tables = _multiplied(block.factors, len(block), height, width)
@@ -134,7 +165,7 @@ class Terms:
 
     def _add_products(self, block: Products) -> None:
         axes = [axis for factor in block.factors for axis in factor.axes]
-        reads = records(READ, len(block) * len(axes), table=-1).reshape(len(block), -1)
+        reads = records(INDEX, len(block) * len(axes), table=-1).reshape(len(block), -1)
         weight, column = block.weight, 0
         for factor in block.factors:
             if not factor.axes:
@@ -168,6 +199,24 @@ def _multiplied(factors: Sequence[Factor], count: int, height: int, width: int) 
     for factor in factors:
         cells *= factor.tables[factor.which[examples, None, None], *(grid[axis] for axis in factor.axes)]
     return Tables(which, cells)
+
+
+def _only_cells(block: Products, height: int, width: int) -> Ints | None:
+    """For each term, the one pair of values at which its factors are 1. None unless they are 0 at all others."""
+    cell, axes = np.zeros(len(block), np.int32), list[int]()
+    for factor in block.factors:
+        flat = factor.tables.reshape(len(factor.tables), -1)
+        if (np.count_nonzero(flat, axis=1) != 1).any() or (flat.max(axis=1) != 1).any():
+            return None
+        values = np.unravel_index(flat.argmax(axis=1), factor.tables.shape[1:])
+        part = sum(value * (1 if axis else width) for axis, value in zip(factor.axes, values, strict=True))
+        cell += np.take(part, factor.which).astype(np.int32)
+        axes += factor.axes
+    return cell if sorted(axes) == [0, 1] else None
+
+
+def _pairs_of(slots: Ints, count: int) -> tuple[Ints, Ints, Ints]:
+    return np.unique(slots[:, 0].astype(np.int64) * count + slots[:, 1], return_index=True, return_inverse=True)
 
 
 def _expanded(nonzeros: csr_array, which: Ints) -> tuple[Ints, Ints]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from swarmlang.base.arrays import Ints
-from swarmlang.problem.linear_rows import by_row, counts, without
+from swarmlang.problem.linear_rows import by_row, counts, separating_rows, without
 from swarmlang.problem.problem import Decision, Kind
 from swarmlang.problem.rows import Rows
 
@@ -28,11 +28,11 @@ def as_injection(decision: Decision, rules: list[Rows], offsets: Ints) -> tuple[
     if decision.kind is Kind.SUBSET or decision.count < 2 or not rules:
         return decision, rules
     tallies = [tallies_of(decision, rows, offsets) for rows in rules]
-    apart = [_apart(decision, rows) for rows in rules]
+    apart = [separating_rows(decision, rows) for rows in rules]
     is_square = decision.count == decision.size
     if not decision.distinct:
         _, value, lower, upper = map(np.concatenate, zip(*tallies, strict=True))
-        pairs = np.unique(np.concatenate([pairs for _, pairs in apart]))
+        pairs = np.unique(np.concatenate([pairs @ [decision.slots.stop, 1] for _, pairs in apart]))
         if not (
             len(np.unique(value[upper <= 1])) == decision.size
             or (is_square and len(np.unique(value[lower >= 1])) == decision.size)
@@ -54,23 +54,3 @@ def tallies_of(decision: Decision, rows: Rows, offsets: Ints) -> Tallies:
     low, high = by_row(np.minimum, values, starts), by_row(np.maximum, values, starts)
     whole = (low == high) & (low >= 0) & (np.diff(starts) == decision.count)
     return Tallies(counted.rows[whole], low[whole], counted.lower[whole], counted.upper[whole])
-
-
-def _apart(decision: Decision, rows: Rows) -> tuple[Ints, Ints]:
-    """The rows that only say that two slots differ, and a number for each such pair."""
-    nothing = np.zeros(0, np.int64)
-    if len(rows.sums.products) != 1 or rows.sums.maxima or rows.sums.tests:
-        return nothing, nothing
-    (products,) = rows.sums.products
-    slots, tables = np.sort(products.slots) - decision.start, products.factors[0].tables
-    if len(products.factors) > 1 or tables.shape[1:] != (decision.size,) * 2:
-        return nothing, nothing
-    alone = (np.bincount(products.owner, minlength=len(rows)) == 1) & (np.diff(rows.sums.linear.indptr) == 0)
-    which, lower, upper = products.factors[0].which, rows.lower[products.owner], rows.upper[products.owner]
-    equal, unequal = tables[:, :1, :1], tables[:, :1, -1:]
-    sees_only_equality = (tables == np.where(np.eye(decision.size, dtype=bool), equal, unequal)).all(axis=(1, 2))
-    if_equal, if_unequal = (products.weight * cells.ravel()[which] for cells in (equal, unequal))
-    separates = (lower <= if_unequal) & (if_unequal <= upper) & ((if_equal < lower) | (if_equal > upper))
-    is_own = (slots[:, 0] >= 0) & (slots[:, 1] < decision.count)
-    found = alone[products.owner] & sees_only_equality[which] & separates & is_own
-    return products.owner[found], slots[found, 0].astype(np.int64) * decision.count + slots[found, 1]

@@ -31,15 +31,18 @@ def test_incremental_totals_equal_a_recomputation(seed, monkeypatch):
     walk = Walk(network, seed, relaxed(problem, network.graph.costs)[0])
     for temperature in (network.span + 1, network.span / 100 + 1):
         walk.anneal(Climate(temperature, 1.0, temperature / 10, temperature), 0.1, 60)
-        values, nodes = walk.state.draft.values, walk.state.totals.nodes
-        totals = [problem.evaluate(sums, values) for sums in (problem.objective.sums, *(r.sums for r in problem.rules))]
-        assert nodes["total"][: sum(map(len, totals))].tolist() == np.concatenate(totals).tolist()
-        assert problem.is_feasible(values) == (walk.state.broken.size[0] == 0)
+        values, state = walk.state.draft.values, walk.state
+        assert walk.now.cost == problem.cost(values)
+        assert problem.is_feasible(values) == (state.broken.size[0] + walk.now.clashes == 0)
         assert all(len(set(values[d.slots])) == d.count for d in problem.decisions if d.distinct)
-        assert problem.cost(walk.state.kept) == walk.now.kept_cost
+        assert problem.cost(state.kept) == walk.now.kept_cost
         fresh = Walk(network, seed, values)
-        assert (fresh.state.gain == walk.state.gain).all()
-        assert np.allclose(fresh.state.totals.nodes["violation"], nodes["violation"])
+        assert fresh.now.clashes == walk.now.clashes
+        for part in ("gain", "clash", "holding"):
+            assert (getattr(fresh.state, part) == getattr(state, part)).all(), part
+        for part in ("broken", "clashing", "chosen"):
+            assert ((getattr(fresh.state, part).place >= 0) == (getattr(state, part).place >= 0)).all(), part
+        assert (fresh.state.totals.nodes["total"] == state.totals.nodes["total"])[2:].all()
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -15,7 +15,7 @@ TEXT_OPTIONS = "from|sheet|keys|column|decimal|encoding|dates|split|ranked|as"
 TYPES = "text|datetime|date|time|duration"
 KINDS = "injection|permutation|ordering|subset|matching"
 FUNCTIONS = "sum|count|min|max|any|all|alldifferent|abs|sqrt|round|floor|ceil|partition|cover|packing"
-FUNCTIONS += "|weekday|week|month|date|hour|position|next|previous"
+FUNCTIONS += "|weekday|week|month|date|hour|position|next|previous|longest_run|shortest_run|mean|variance|stdev"
 CONSTANTS = "forbidden|none|inf|true|false|True|False"
 
 _NAME = r"[^\W\d](?:\w|[^\x00-\x7f\s])*"

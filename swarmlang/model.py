@@ -72,6 +72,8 @@ class Model:
             self._program = parser.parse(source)
             typed, files = frontend.bind(self._program, file.parent if file else Path(), data, format)
             self._compiled = compile_model(typed)
+            for hidden in self._compiled.hidden_rules:
+                warn(hidden.warning, stacklevel=3)
             self._warnings = logged()
         self._inputs = tuple(path.absolute() for path in (file, *files) if path)
         self._load = time.perf_counter() - started

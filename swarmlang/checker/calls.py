@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
+from dataclasses import replace
 
 from swarmlang.base.tables import Dimension, Parameter
-from swarmlang.checker import dates
+from swarmlang.checker import dates, summaries
 from swarmlang.checker.relations import compared
 from swarmlang.checker.scope import Scope
 from swarmlang.errors import ModelError, nearest
@@ -24,12 +25,17 @@ from swarmlang.typed.expressions import (
     Unknown,
     Variable,
 )
-from swarmlang.typed.nothing import chosen, plain, presence
+from swarmlang.typed.nothing import chosen, presence
 
 AGGREGATES = ("sum", "count", "min", "max", "any", "all", "alldifferent")
 NUMERIC = ("abs", "sqrt", "round", "floor", "ceil")
 SET_RULES = {"partition": "==", "cover": ">=", "packing": "<="}
-FUNCTIONS = (*AGGREGATES, *NUMERIC, *SET_RULES, *dates.PARTS, *dates.STEPS)
+FUNCTIONS = (*AGGREGATES, *summaries.SUMMARIES, *NUMERIC, *SET_RULES, *dates.PARTS, *dates.STEPS)
+_OTHER_NAMES = {
+    **dict.fromkeys(("len", "size", "card"), "count"),
+    **dict.fromkeys(("avg", "average"), "mean"),
+    **dict.fromkeys(("std", "sd", "pstdev"), "stdev"),
+}
 
 
 def call(scope: Scope, node: tree.Call) -> Expr:
@@ -42,9 +48,20 @@ def call(scope: Scope, node: tree.Call) -> Expr:
     match arguments:
         case [tree.Generator() as generator] if name in AGGREGATES:
             return _aggregate(scope, node, generator)
-        case [tree.Generator() as generator, tree.Keyword(name=tree.Name(text="default")) as default] if is_extreme:
-            extreme = _aggregate(scope, node, generator)
-            some = Aggregate(node.span, (*extreme.clauses, Constant(node.span, value=1)), operator="any")
+        case [tree.Generator() as generator] if name in summaries.SUMMARIES:
+            return summaries.of_generator(scope, name, generator, node.span)
+        case [tree.ListOf(items=[_, *_] as items) | tree.TupleOf(items=items)] if name in summaries.STATISTICS:
+            return summaries.of_several(name, [*map(scope.number, items)], node.span)
+        case [tree.SetBuilder() as values] if name == "count":
+            return summaries.different_values(scope, values, node.span)
+        case [tree.SetOf(items=[_, *_] as items)] if name == "count":
+            return summaries.different_of_several([*map(scope.value, items)], node.span)
+        case [tree.Generator(), tree.Keyword(name=tree.Name(text="default")) as default] if (
+            is_extreme or name == "mean"
+        ):
+            extreme = call(scope, replace(node, arguments=arguments[:1]))
+            clauses = (extreme if is_extreme else extreme.args[0]).args[:-1]
+            some = Aggregate(node.span, (*clauses, Constant(node.span, value=1)), operator="any")
             fallback = scope.value(default.value)
             return chosen(
                 some, extreme, fallback if presence(fallback) else numbers([fallback], node.span)[0], node.span
@@ -64,7 +81,7 @@ def call(scope: Scope, node: tree.Call) -> Expr:
     if len(arguments) > 1 and isinstance(arguments[0], tree.Generator):
         hint = "each loop has a `for` of its own, with no comma: for a in A for b in B"
         raise ModelError(f"{name} takes one generator and nothing else", arguments[1].span, help=hint)
-    if name in AGGREGATES:
+    if name in (*AGGREGATES, *summaries.SUMMARIES):
         raise ModelError(f"{name} takes a generator", node.span, help=f"for example: {name}(f[x] for x in Item)")
     wanted, example = ("one number", "x") if name in NUMERIC else ("a subset and a table", "chosen, covers")
     raise ModelError(f"{name} takes {wanted}", node.span, help=f"for example: {name}({example})")
@@ -76,7 +93,7 @@ def _unknown_function(scope: Scope, node: tree.Call) -> ModelError:
         hint = f"index it with square brackets: {name}[{', '.join(argument.span.text for argument in node.arguments)}]"
     elif name == "range":
         hint = "write a range as 1..n, with both ends included"
-    elif meant := "count" if name in ("len", "size", "card") else nearest(name, FUNCTIONS):
+    elif meant := _OTHER_NAMES.get(name) or nearest(name, FUNCTIONS):
         hint = f"did you mean {meant}?"
     else:
         hint = f"the functions are {', '.join(FUNCTIONS)}"
@@ -89,7 +106,7 @@ def _aggregate(scope: Scope, node: tree.Call, generator: tree.Generator) -> Aggr
     if name == "count":
         return Aggregate(node.span, (*clauses, _counted(inner, generator.body)), operator="sum")
     if name == "alldifferent":
-        filters, parts = _told_apart(inner, generator.body)
+        filters, parts = summaries.told_apart(inner, generator.body)
         if len(parts) > 1:
             return each_at_most_once(parts, (*clauses, *filters), node.span)
         return Aggregate(node.span, (*clauses, *filters, *parts), operator=name)
@@ -97,14 +114,6 @@ def _aggregate(scope: Scope, node: tree.Call, generator: tree.Generator) -> Aggr
         return Aggregate(node.span, (*clauses, *numbers([inner.value(generator.body)], node.span)), operator=name)
     read = inner.condition if name in ("any", "all") else inner.number
     return Aggregate(node.span, (*clauses, read(generator.body)), operator=name)
-
-
-def _told_apart(scope: Scope, body: tree.Node) -> tuple[list[Expr], list[Expr]]:
-    """The filters that leave out `none`, and the value or the items of the tuple."""
-    parts = [scope.value(part) for part in (body.items if isinstance(body, tree.TupleOf) else [body])]
-    if len(parts) > 1 and any(part.type is None for part in parts):
-        raise ModelError("these must all be items", body.span, help="join numbers in one: 100 * a + b")
-    return [guard for part in parts for guard in presence(part)], [plain(part) for part in parts]
 
 
 def _of_several(scope: Scope, node: tree.Call, operands: Sequence[tree.Node]) -> Expr:

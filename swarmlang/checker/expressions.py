@@ -56,6 +56,8 @@ class ExpressionChecker(Scope):
                 return chosen(self.condition(node.condition), then, otherwise, node.span)
             case tree.Call():
                 return calls.call(self, node)
+            case tree.SetBuilder():
+                raise ModelError("a set has no value of its own", node.span, help="put it in count(...), or after `in`")
             case tree.Generator():
                 raise ModelError(
                     "a generator has no value of its own", node.span, help="put it in sum(...) or the like"

@@ -36,6 +36,7 @@ from swarmlang.typed.expressions import (
 )
 from swarmlang.typed.instants import found, is_instant
 from swarmlang.typed.nothing import equal, if_present, plain, presence
+from swarmlang.typed.runs import with_open_ends
 
 
 def comparison(scope: Scope, node: tree.Comparison) -> Expr:
@@ -88,7 +89,8 @@ def _compare(left: Expr, operator: str, right: Expr, span: Span) -> Expr:
         warn_if_never_held(right, left)
         left, right = ordering.as_items(left, right)
     left, right = ordering.by_value(left, right, span) or alike(left, right, span)
-    return Compare(span, (left, right) if is_equality else ordering.in_order(left, right, span), operator=operator)
+    sides = (left, right) if is_equality else ordering.in_order(left, right, span)
+    return with_open_ends(Compare(span, sides, operator=operator))
 
 
 def _says_forbidden(scope: Scope, node: tree.Node) -> bool:
@@ -123,7 +125,7 @@ def _membership(scope: Scope, element: tree.Node, container: tree.Node, span: Sp
         )
     if isinstance(container, tree.SetOf | tree.ListOf | tree.TupleOf):
         return join("or", [_relation(scope, element, "==", item, span) for item in container.items], span)
-    if isinstance(container, tree.Generator):
+    if isinstance(container, tree.Generator | tree.SetBuilder):
         inner, clauses = scope.clauses(container.clauses)
         same = _relation(scope, element, "==", container.body, span, inner)
         return Aggregate(span, (*clauses, same), operator="any")

@@ -17,6 +17,8 @@ from scipy.sparse import csr_array
 
 from swarmlang.base import limits
 from swarmlang.base.arrays import Ints
+from swarmlang.compiler.normal_form.precision import NOISE
+from swarmlang.compiler.normal_form.spelling_out import rows_spelt_out
 from swarmlang.problem.linear_rows import by_row
 from swarmlang.problem.problem import Objective, Problem
 from swarmlang.problem.rows import UNBOUNDED, Items, Rows
@@ -29,12 +31,15 @@ _MOST_DECIMAL_STEPS = 10**12  # which the 13 digits of a decimal still tell apar
 
 def with_ceiling(problem: Problem, goal: Goal, objective: Objective, values: Ints) -> Problem:
     """Only those of its solutions that are as good as this one. Rounding never rules out one that ties."""
-    sums = objective.sums
-    most = int(problem.evaluate(sums, values)[0]) + 2 * objective.error - int(sums.constant[0])
+    sums = objective.whole or objective.sums
+    noise = int(NOISE * objective.magnitude / abs(objective.unit)) if objective.unit.denominator > 1 else 0
+    most = int(problem.evaluate(sums, values)[0]) + 2 * (objective.error + noise) - int(sums.constant[0])
     sums = replace(sums, constant=np.zeros(1, np.int64))
     if sums.is_linear:
         return _with_linear_ceiling(problem, goal, sums.linear.toarray()[0], most)
-    alone = not (sums.linear.nnz or sums.products or sums.tests) and [len(m.owner) for m in sums.maxima] == [1]
+    alone = not (sums.linear.nnz or sums.products or sums.tests or sums.series) and [
+        len(m.owner) for m in sums.maxima
+    ] == [1]
     if alone and (weight := int(sums.maxima[0].weight[0])) > 0:  # the worst case is low enough if every case is
         sums, most = sums.maxima[0].options, most // weight
     return _with_rows(problem, goal, sums, most)
@@ -54,7 +59,7 @@ def _with_linear_ceiling(problem: Problem, goal: Goal, weights: Ints, most: int)
 def _with_rows(problem: Problem, goal: Goal, sums: Sums, most: int) -> Problem:
     lower, upper = np.full(len(sums), -UNBOUNDED), np.minimum(most - sums.constant, UNBOUNDED)
     rows = Rows(goal.name, goal.span.line, Items((), ()), replace(sums, constant=0 * sums.constant), lower, upper)
-    return replace(problem, rules=(*problem.rules, replace(rows, is_ceiling=True)))
+    return replace(problem, rules=(*problem.rules, *rows_spelt_out(replace(rows, is_ceiling=True))))
 
 
 class Merged(NamedTuple):
@@ -72,7 +77,7 @@ class Merged(NamedTuple):
 
 def merged(goals: Sequence[Goal], objectives: Sequence[Objective]) -> Merged | None:
     """None where that could not be exact."""
-    if any(objective.error for objective in objectives):
+    if any(objective.error or objective.is_squared for objective in objectives):
         return None
     terms: list[Expr] = []
     reach = Fraction(0)

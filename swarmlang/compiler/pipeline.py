@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from swarmlang.compiler.hidden_rules import HiddenRule, hidden_rules
 from swarmlang.compiler.levels import Merged, merged, with_ceiling
 from swarmlang.compiler.presolve.reductions import presolve
 from swarmlang.compiler.recognition import recognise
@@ -18,7 +19,7 @@ from swarmlang.compiler.slots.slot_map import SlotMap
 from swarmlang.compiler.statements import Statements, candidates
 from swarmlang.errors import ModelError
 from swarmlang.problem.problem import Objective, Problem
-from swarmlang.typed.expressions import Apply, Constant, Expr, Lookup
+from swarmlang.typed.expressions import Aggregate, Apply, Constant, Expr, Lookup
 from swarmlang.typed.model import Plan, TypedModel, parts_of
 
 
@@ -31,6 +32,7 @@ class Compiled:
     statements: Statements  # ready to lower other objectives over the slots of `base`
     base: Problem  # before recognition, which depends on the objective and may store the decisions in another way
     objectives: tuple[Objective, ...]  # of each level, over the slots of `base`
+    hidden_rules: tuple[HiddenRule, ...] = ()
 
     @property
     def needs_backend(self) -> bool:
@@ -104,14 +106,16 @@ def _is_decimal(expr: Expr) -> bool:
             return isinstance(expr.value, float)
         case Lookup():
             return expr.parameter.values.dtype.kind == "f"
-    return isinstance(expr, Apply) and expr.operator in ("/", "sqrt", "**")
+    return isinstance(expr, Apply | Aggregate) and expr.operator in ("/", "sqrt", "**", "variance")
 
 
 def _compile(model: TypedModel, statements: Statements) -> Compiled:
     lowered = statements.problem(statements.rules(model), model.goal)
     later = [statements.objective(goal) for goal in model.goals[1:]]
-    statements.forget_rows()
-    return _presolved(model, statements, lowered, later)
+    compiled = _presolved(model, statements, lowered, later)
+    statements.keep_only(compiled.base.rules)
+    hidden = hidden_rules(statements.emptiable, replace(lowered, allowed=compiled.base.allowed))
+    return replace(compiled, hidden_rules=tuple(hidden))
 
 
 def _presolved(

@@ -7,14 +7,18 @@ from typing import TypeVar
 import numpy as np
 
 from swarmlang.base.tables import Dimension, Parameter
+from swarmlang.compiler.hidden_rules import Emptiable, may_be_left_empty
 from swarmlang.compiler.loops.checked import blaming
 from swarmlang.compiler.loops.frames import ROOT, Frame, expand
 from swarmlang.compiler.lowering.constraints import constraints
 from swarmlang.compiler.lowering.expressions import Lowering
 from swarmlang.compiler.lowering.formula import Formula
 from swarmlang.compiler.normal_form.normalising import Normaliser
+from swarmlang.compiler.normal_form.ranges import Ranges
+from swarmlang.compiler.normal_form.spelling_out import rows_spelt_out, spelt_out
 from swarmlang.compiler.rewriting.rerolling import rerolled
 from swarmlang.compiler.rewriting.simplifying import rewrite
+from swarmlang.compiler.rewriting.statistics import under_root
 from swarmlang.compiler.rewriting.undefined import undefined_cases
 from swarmlang.compiler.rewriting.unfolding import unfold, unfold_clauses
 from swarmlang.compiler.slots.slot_map import SlotMap
@@ -49,7 +53,10 @@ class Statements:
     def __init__(self, slot_map: SlotMap, *, itemised: bool = False) -> None:
         """If `itemised`, rows keep every item of their rule, even where leaving one out would make far fewer."""
         self.slot_map, self._itemised = slot_map, itemised
-        self._lowering, self._normaliser = Lowering(slot_map), Normaliser(slot_map.decisions)
+        self._normaliser = Normaliser(slot_map.decisions)
+        self._ranges = Ranges(self._normaliser)
+        self._lowering = Lowering(slot_map, self._ranges.of)
+        self.emptiable: list[Emptiable] = []
         self._lowered: dict[Rule | Unknown, list[Rows]] = {}  # the search for keys has lowered some already
 
     def rules(self, model: TypedModel) -> tuple[Rows, ...]:
@@ -70,14 +77,17 @@ class Statements:
         allowed = np.ones(literal_offsets(self.slot_map.decisions)[-1], bool)
         return Problem(self.slot_map.decisions, allowed, rules, self.objective(goal))
 
-    def forget_rows(self) -> None:
-        """Presolve leaves far fewer, so these should not stay in memory."""
+    def keep_only(self, rules: tuple[Rows, ...]) -> None:
+        """Presolve leaves far fewer rows, and the others should not stay in memory."""
         self._lowered.clear()
+        self._ranges.rules = list(rules)
 
     def _rows_of(self, statement: Rule | Unknown) -> list[Rows]:
         if statement not in self._lowered:
             rules = [statement] if isinstance(statement, Rule) else self._own_rules(statement)
             self._lowered[statement] = [rows for rule in rules for rows in self._rule(rule)]
+            if not self._itemised:  # a conflict's rules must each stand alone
+                self._ranges.rules += self._lowered[statement]
         return self._lowered[statement]
 
     def _rule(self, rule: Rule) -> Iterator[Rows]:
@@ -109,12 +119,18 @@ class Statements:
         """Given the value of a known solution, `to_beat`, worse ones may get too low a cost, in a finer unit."""
         if goal is None:
             return self._normaliser.objective(Formula(np.zeros(1, np.int64)))
+        body = unfold(goal.body, self.slot_map)
+        is_squared = (inner := under_root(body)) is not None
+        body, sign = inner or body, -1 if goal.maximize else 1
         with blaming(goal.body.span):
-            formula = _rewritten(lambda body: self._lowering.value(body, ROOT), unfold(goal.body, self.slot_map), ())
-            if not goal.maximize:
-                return self._normaliser.objective(formula, to_beat)
-            objective = self._normaliser.objective(-formula, to_beat and -to_beat)
-        return replace(objective, unit=-objective.unit)
+            formula = _rewritten(lambda body: self._lowering.value(body, ROOT), body, ())
+            to_beat = to_beat and sign * (to_beat**2 if is_squared else to_beat)
+            objective = self._normaliser.objective(-formula if goal.maximize else formula, to_beat)
+            if objective.sums.has_series:
+                objective = replace(objective, sums=spelt_out(objective.sums), whole=objective.sums)
+        if not goal.maximize and (is_squared or (isinstance(body, Aggregate) and body.operator == "variance")):
+            objective = replace(objective, least=max(objective.least, 0))
+        return replace(objective, unit=sign * objective.unit, is_squared=is_squared)
 
     def _readable(
         self, name: str, span: Span, clauses: tuple[Expr, ...], body: Expr, items: list[Variable] | None
@@ -122,8 +138,10 @@ class Statements:
         """Rows that keep a statement from reading what has no value. They are named by `items`, or by every loop."""
         for case in undefined_cases(clauses, body):
             variables = [variable for variable in bound_by(case.clauses) if items is None or variable in items]
-            for rows in self._rows(name, span, case.clauses, negate(case.fails), variables):
-                yield replace(rows, from_reading=True)
+            rules = list(self._rows(name, span, case.clauses, negate(case.fails), variables))
+            if may_be_left_empty(case):
+                self.emptiable.append(Emptiable(case.site, span.line, rules))
+            yield from (replace(rows, from_reading=True, whole=None) for rows in rules)
 
     def _rows(
         self, name: str, span: Span, clauses: tuple[Expr, ...], condition: Expr, items: list[Variable]
@@ -134,7 +152,7 @@ class Statements:
             for constraint in _rewritten(lambda rule: list(constraints(self._lowering, rule, ROOT)), everywhere, keep):
                 if len(constraint.frame):
                     limited = self._normaliser.limited(constraint.comparison)
-                    yield Rows(name, span.line, _items(items, constraint.frame), *limited)
+                    yield from rows_spelt_out(Rows(name, span.line, _items(items, constraint.frame), *limited))
 
 
 def _rewritten(lower: Callable[[Expr], Lowered], expr: Expr, keep: Collection[Expr]) -> Lowered:

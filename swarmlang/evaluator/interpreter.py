@@ -9,6 +9,7 @@ from swarmlang.base.tables import Parameter
 from swarmlang.evaluator import arithmetic
 from swarmlang.evaluator.arithmetic import Totals, Values, defined
 from swarmlang.evaluator.loops import Batch, Loops, filter_early, is_total
+from swarmlang.evaluator.summaries import summary
 from swarmlang.typed.building import table_of_ones, truth, written_out
 from swarmlang.typed.expressions import (
     Add,
@@ -119,8 +120,8 @@ class Interpreter:
             else:
                 owners.append(rows.owner)
                 collected.append(data)
-        if expr.operator in ("min", "max", "alldifferent"):
-            data, failed = _by_order(expr.operator, np.concatenate(owners), np.concatenate(collected), len(batch))
+        if expr.operator not in ("sum", "any", "all"):
+            data, failed = summary(expr.operator, np.concatenate(owners), np.concatenate(collected), len(batch))
         else:
             data, failed = totals.result()
             if expr.operator != "sum":
@@ -170,13 +171,3 @@ def _logic(operator: str, operands: list[Values]) -> Values:
         undefined |= undecided & operand.undefined
         undecided &= (operand.data != 0) == (operator == "and")
     return Values((undecided == (operator == "and")).astype(np.int64), undefined)
-
-
-def _by_order(operator: str, owner: Ints, data: Array, owners: int) -> Values:
-    order = np.lexsort((data, owner))
-    owner, data = owner[order], data[order]
-    if operator == "alldifferent":
-        repeats = (owner[1:] == owner[:-1]) & (arithmetic.relate("==", data[1:], data[:-1]) == 1)
-        return defined((np.bincount(owner[1:][repeats], minlength=owners) == 0).astype(np.int64))
-    first, end = (np.searchsorted(owner, np.arange(owners), side=side) for side in ("left", "right"))
-    return Values(np.append(data, 0)[np.where(first == end, -1, first if operator == "min" else end - 1)], first == end)

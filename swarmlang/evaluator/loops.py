@@ -58,7 +58,7 @@ def is_total(expr: Expr) -> bool:
             case Apply(operator="/" | "//" | "%" | "**", args=(_, Constant(value=value))) if value >= 1:
                 if node.operator == "**" and value % 1:
                     return False
-            case Apply(operator="/" | "//" | "%" | "**" | "sqrt") | Aggregate(operator="min" | "max"):
+            case Apply(operator="/" | "//" | "%" | "**" | "sqrt") | Aggregate(operator="min" | "max" | "variance"):
                 return False
             case Lookup() if node.parameter.forbidden is not None:
                 return False

@@ -47,6 +47,7 @@ def result_page(result: Outcome) -> Page:
     if why := why_no_solution(result):
         heading, rules = why
         page += [heading, *(f"  {rule}" for rule in rules)]
+        page += [result.advice] if result.advice and result.status == "infeasible" else []
     return [*page, ", ".join(run_facts(result)) + (", interrupted" if result.interrupted else "")]
 
 

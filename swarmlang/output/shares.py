@@ -12,6 +12,8 @@ def shares_of(result: Outcome) -> dict[str, list[Number]]:
     """By decision, each entry's share of the objective. Empty if the shares would not add up to it."""
     problem, layout, plan = result._compiled.problem, result._compiled.slot_map, result._plan
     sums = problem.objective.sums
+    if problem.objective.is_squared:
+        return {}
     if plan is None or result.objective is None or sums.maxima or sums.tests or sums.constant[0]:
         return {}
     stored = {unknown.name: layout.entries(unknown, plan[unknown.name]) for unknown in result._model.unknowns}

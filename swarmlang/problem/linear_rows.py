@@ -22,7 +22,7 @@ class Counts(NamedTuple):
 
 def is_linear(sums: Sums) -> Bools:
     linear = np.ones(len(sums), bool)
-    for owner in [block.owner for blocks in (sums.products, sums.maxima, sums.tests) for block in blocks]:
+    for owner in [block.owner for blocks in (sums.products, sums.maxima, sums.tests, sums.series) for block in blocks]:
         linear[owner] = False
     return linear
 

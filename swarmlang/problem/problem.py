@@ -1,7 +1,7 @@
 """A compiled model: minimise one integer sum over finite slots, subject to rows."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from fractions import Fraction
 from functools import cached_property
@@ -63,8 +63,14 @@ class Objective:
     unit: Fraction = Fraction(1)  # negative for `maximize`
     error: int = 0  # the most by which rounding decimals to integers can have changed a cost
     smallest: float = 0.0  # where there is an error: the cost of the smallest term, before it was rounded
-    least: float = -math.inf  # where there is an error: a cost that the terms' own ranges do not reach below
+    least: float = -math.inf  # a cost that no solution is below, where there is an error or a square
     magnitude: float = 0.0  # a size, in the user's units, that no partial sum of the objective passes
+    is_squared: bool = False  # the user's objective is the square root of `cost * unit`
+    whole: Sums | None = None  # the same cost, with the series that `sums` spells out
+
+    def inner(self, value: float) -> float:
+        """What `cost * unit` is for this value of the user's objective."""
+        return value * abs(value) if self.is_squared else value
 
     @property
     def is_constant(self) -> bool:
@@ -84,6 +90,16 @@ class Problem:
     @property
     def structure(self) -> str:
         return self.core.structure if self.core else "general"
+
+    @cached_property
+    def whole(self) -> "Problem":
+        """The same problem with each run and each count of different values as one term, a `Series`.
+
+        It is for a backend that has its own way with them. Others, plug-ins included, get them spelt out.
+        """
+        rules = {id(rows.whole or rows): rows.whole or rows for rows in self.rules}
+        objective = replace(self.objective, sums=self.objective.whole or self.objective.sums, whole=None)
+        return Problem(self.decisions, self.allowed, tuple(rules.values()), objective)
 
     @cached_property
     def offsets(self) -> Ints:

@@ -55,6 +55,7 @@ class Rows:
     upper: Ints
     from_reading: bool = False  # the rows only keep the statement from reading a forbidden or undefined value
     is_ceiling: bool = False  # they keep an earlier objective as low as it has been made
+    whole: Rows | None = None  # the rows with series that these help to spell out
 
     def __len__(self) -> int:
         return len(self.sums)

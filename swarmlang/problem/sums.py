@@ -12,6 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from swarmlang.base.arrays import Ints
+from swarmlang.problem.series import Measure
 
 
 @dataclass(frozen=True)
@@ -89,27 +90,58 @@ class Tests:
 
 
 @dataclass(frozen=True)
+class Series:
+    """Term k adds `weight[k]` times a measure of the series `parts[starts[k] : starts[k + 1]]` to sum `owner[k]`."""
+
+    owner: Ints
+    weight: Ints
+    starts: Ints
+    parts: Sums
+    measure: Measure
+
+    def select(self, terms: Ints) -> Series:
+        counts = np.diff(self.starts)[terms]
+        parts = self.parts.select(runs(self.starts[terms], counts))
+        return Series(self.owner[terms], self.weight[terms], np.append(0, np.cumsum(counts)), parts, self.measure)
+
+    def at(self, values: Ints, literals: Ints) -> Ints:
+        return self.weight * self.measure.of(self.parts.at(values, literals), self.starts)
+
+
+@dataclass(frozen=True)
 class Sums:
-    """Several sums, each of a constant, weighted literals, products, maxima and tests. No block of terms is empty."""
+    """Several sums, each of a constant, weighted literals, products, maxima and tests. No block of terms is empty.
+
+    Only those of `Problem.whole` also have series.
+    """
 
     constant: Ints
     linear: csr_array  # sum x literal; of a subset's slot, only the literal for value 1 has weight
     products: tuple[Products, ...] = ()
     maxima: tuple[Maxima, ...] = ()
     tests: tuple[Tests, ...] = ()
+    series: tuple[Series, ...] = ()
 
     def __len__(self) -> int:
         return len(self.constant)
 
     @property
     def is_linear(self) -> bool:
-        return not (self.products or self.maxima or self.tests)
+        return not (self.products or self.maxima or self.tests or self.series)
+
+    @property
+    def inner(self) -> list[Sums]:
+        """The sums inside its terms."""
+        return [*(b.options for b in self.maxima), *(b.sums for b in self.tests), *(b.parts for b in self.series)]
+
+    @property
+    def has_series(self) -> bool:
+        return bool(self.series) or any(sums.has_series for sums in self.inner)
 
     @property
     def size(self) -> int:
         """The number of sums and terms, at every depth."""
-        inner = [block.options for block in self.maxima] + [block.sums for block in self.tests]
-        return len(self) + self.linear.nnz + sum(map(len, self.products)) + sum(sums.size for sums in inner)
+        return len(self) + self.linear.nnz + sum(map(len, self.products)) + sum(sums.size for sums in self.inner)
 
     def select(self, sums: Ints) -> Sums:
         """Only these sums, which are distinct, in this order."""
@@ -120,14 +152,15 @@ class Sums:
             parts = (block.select(np.flatnonzero(renumber[block.owner] >= 0)) for block in blocks)
             return tuple(replace(part, owner=renumber[part.owner]) for part in parts if len(part.owner))
 
-        return Sums(self.constant[sums], self.linear[sums], kept(self.products), kept(self.maxima), kept(self.tests))
+        blocks = map(kept, (self.products, self.maxima, self.tests, self.series))
+        return Sums(self.constant[sums], self.linear[sums], *blocks)
 
     def at(self, values: Ints, literals: Ints) -> Ints:
         """Every sum's value, where slots hold `values` and `literals` is 1 at the literals that makes true."""
         totals = self.constant + self.linear @ literals
         for products in self.products:
             np.add.at(totals, products.owner, products.at(values))
-        nested: tuple[Maxima | Tests, ...] = (*self.maxima, *self.tests)
+        nested: tuple[Maxima | Tests | Series, ...] = (*self.maxima, *self.tests, *self.series)
         for block in nested:
             np.add.at(totals, block.owner, block.at(values, literals))
         return totals

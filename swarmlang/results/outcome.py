@@ -43,7 +43,7 @@ class Outcome:
     history: list[tuple[float, Number]] = field(repr=False)  # (seconds, objective) at each improvement
     _compiled: Compiled = field(repr=False, compare=False)
     _plan: Plan | None = field(repr=False, compare=False)
-    advice: str | None = None  # with status `unknown`: what used the time, and what to try
+    advice: str | None = None  # with status `unknown`: what used the time; also with `infeasible`: what to try
     warnings: list[str] = field(default_factory=list)  # from loading and from solving
     objectives: list[Number] = field(default_factory=list)  # by level, where there is a plan
     levels_proved: int = 0  # how many of those, from the first on

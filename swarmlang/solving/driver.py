@@ -88,6 +88,8 @@ class Driver:
                 run.offer(start, problem.cost(start))
             if problem.objective.is_constant:
                 run.raise_bound(int(problem.objective.sums.constant[0]))
+            if math.isfinite(least := problem.objective.least) and not problem.objective.error:
+                run.raise_bound(int(least))
             overtime = Overtime(run, self._load)
             for turn in overtime.turns():
                 self._supervise(partial(backend.solve, problem, settings, turn), turn, overtime.is_due)

@@ -44,7 +44,7 @@ def solve(
         result, start = _continued(result, latest) if result else latest, latest._plan
         if result.status != "feasible" or result.objective is None or result.interrupted:
             return result
-        cost = abs(result.objective / float(goal.unit))
+        cost = abs(goal.inner(result.objective) / float(goal.unit))
         left = options.iterations and options.iterations - latest.iterations
         if cost >= _coarsest(goal) or (left is not None and left <= 0) or clock.elapsed >= options.seconds:
             break

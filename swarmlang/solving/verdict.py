@@ -46,13 +46,15 @@ def verdict(
             raise InternalError(f"{options.backend} ruled out a solution that exists", help=_REPORT_IT)
         is_optimal = model.goal is None
         if objective is not None and limit is not None:
-            is_optimal = _is_near(goal, objective, limit) and bool(goal.error or bound == best.cost)
+            is_near = _is_near(goal, objective, limit) or (goal.is_squared and not goal.error)
+            is_optimal = is_near and bool(goal.error or bound == best.cost)
             # Without rounding, a bound that meets the cost is the objective; the evaluator may print it otherwise.
             if (is_optimal and not goal.error) or (objective - limit) * goal.unit < 0:
                 limit = objective
         status = "optimal" if is_optimal else "feasible"
     elif findings.closest is not None and not findings.infeasible:
         violations = scoring.score(model, compiled.slot_map.decode(findings.closest)).violations
+    remedy = _remedy(compiled, conflict) if status == "infeasible" else None
     seconds = {
         "load": load,
         "jit": run.clock.jit,
@@ -78,7 +80,7 @@ def verdict(
         conflict=listed(conflict.members) if conflict else [],
         conflict_minimal=bool(conflict and conflict.minimal),
         violations=listed(violations),
-        advice=advice(run, load, options.backend) if status == "unknown" and not interrupted else None,
+        advice=advice(run, load, options.backend) if status == "unknown" and not interrupted else remedy,
         warnings=logged(),
         interrupted=interrupted,
         statistics=dict(findings.statistics),
@@ -88,8 +90,16 @@ def verdict(
     )
 
 
+def _remedy(compiled: Compiled, conflict: Conflict | None) -> str | None:
+    """For a `min`, `max` or `mean` that may not be empty, where that is or may be among the rules that clash."""
+    lines = {member.line for member in conflict.members if member.from_reading} if conflict else None
+    blamed = [hidden.warning for hidden in compiled.hidden_rules if lines is None or hidden.statement in lines]
+    return " ".join(f"{words[0].upper()}{words[1:]}." for words in blamed) or None
+
+
 def user_value(goal: Objective, cost: int) -> Number:
-    return as_number(cost * goal.unit)
+    value = cost * goal.unit
+    return as_number(Fraction(math.sqrt(max(float(value), 0))) if goal.is_squared else value)
 
 
 def as_number(value: Fraction) -> Number:
@@ -98,7 +108,7 @@ def as_number(value: Fraction) -> Number:
 
 def cost_at_most(goal: Objective, target: float) -> int:
     """The highest cost whose objective is as good as `target`."""
-    return math.floor(Fraction(str(target)) / goal.unit) + goal.error
+    return math.floor(Fraction(str(goal.inner(target))) / goal.unit) + goal.error
 
 
 def gap(objective: Number | None, bound: Number | None) -> float | None:
@@ -135,7 +145,7 @@ def _checked(compiled: Compiled, best: Solution, backend: str) -> tuple[Plan, Nu
         )
     if score.objective is not None:
         noise = 0 if isinstance(score.objective, int) else 1e-11 * goal.magnitude
-        if abs(Fraction(score.objective) - best.cost * goal.unit) > goal.error * abs(goal.unit) + noise:
+        if abs(Fraction(goal.inner(score.objective)) - best.cost * goal.unit) > goal.error * abs(goal.unit) + noise:
             message = (
                 f"{backend} misreported its answer as {user_value(goal, best.cost)}: it is worth {score.objective}"
             )

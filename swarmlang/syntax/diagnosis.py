@@ -116,7 +116,7 @@ def _advice(found: Span, before: list[Span], bracket: Span | None, expected: set
     if word == "for" and not bracket:
         return "put the `for` inside a call: sum(cost[w, job[w]] for w in Worker)"
     if word == "for" and bracket and bracket.text == "{":
-        return "a set lists its labels; write `x in [... for ...]`, or count the items `if any(...)`"
+        return "a set either lists its labels, or has one value and its loops: {room[l] for l in Lecture}"
     if word == "in" and bracket and previous.isidentifier() and "FROM" not in expected and "_IN" not in expected:
         return "each loop needs its own `for`; a `param` lists only its dimensions, and a formula is a `let`"
     if "STRING" in expected and "NAME" not in expected:

@@ -214,6 +214,9 @@ class _Builder:
     def generator(self, span: Span, body: tree.Node, clauses: Any) -> tree.Generator:
         return tree.Generator(span, body, clauses)
 
+    def set_builder(self, span: Span, body: tree.Node, clauses: Any) -> tree.SetBuilder:
+        return tree.SetBuilder(span, body, clauses)
+
     def loop(self, span: Span, *parts: Any) -> tree.For:
         return tree.For(span, parts[:-1], parts[-1])
 

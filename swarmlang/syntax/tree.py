@@ -118,6 +118,14 @@ class Generator(Node):
 
 
 @dataclass(frozen=True)
+class SetBuilder(Node):
+    """`{E for ...}`."""
+
+    body: Node
+    clauses: tuple[For | If, ...]
+
+
+@dataclass(frozen=True)
 class Keyword(Node):
     name: Name
     value: Node

@@ -10,9 +10,22 @@ from swarmlang.base import limits
 from swarmlang.base.arrays import Ints, ravel
 from swarmlang.base.tables import Dimension, Parameter
 from swarmlang.errors import ModelError, Span
-from swarmlang.typed.expressions import Aggregate, Apply, Compare, Constant, Expr, For, Logic, Use, Variable
+from swarmlang.typed.expressions import (
+    Add,
+    Aggregate,
+    Apply,
+    Compare,
+    Constant,
+    Expr,
+    For,
+    Logic,
+    Lookup,
+    Use,
+    Variable,
+)
 
 _OPPOSITE = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+MIRRORED = {"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
 def compare(left: Expr, operator: str, right: Expr | int) -> Expr:
@@ -54,6 +67,25 @@ def negate(expr: Expr) -> Expr:
                 expr, operator="all" if expr.operator == "any" else "any", args=(*expr.clauses, negate(expr.body))
             )
     return Logic(expr.span, (expr,), operator="not")
+
+
+def is_never_negative(expr: Expr) -> bool:
+    match expr:
+        case Constant():
+            return expr.value >= 0
+        case Lookup():
+            return bool(expr.parameter.values.min(initial=0) >= 0)
+        case Apply(operator="abs" | "sqrt") | Apply(operator="**", args=(_, Constant(value=2))):
+            return True
+        case Apply(operator="*", args=(left, right)) if left == right:
+            return True
+        case Apply(operator="*" | "/"):
+            return all(map(is_never_negative, expr.args))
+        case Add():
+            return min(expr.signs) > 0 and all(map(is_never_negative, expr.args))
+        case Aggregate():
+            return expr.operator not in ("sum", "min", "max") or is_never_negative(expr.body)
+    return expr.is_truth
 
 
 def written_out(use: Use) -> Expr:

@@ -16,6 +16,8 @@ from swarmlang.base.arrays import Array, Ints
 from swarmlang.base.tables import Dimension, OrNone, Parameter
 from swarmlang.errors import Span
 
+RUNS = ("longest_run", "shortest_run")
+
 
 class Loose(Dimension):
     """The possible values of some text, or an ordering's positions. They stand for any item with the same label."""
@@ -225,6 +227,11 @@ class Apply(Expr):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Mean(Apply):
+    """A sum divided by its number of summands. Only its messages differ from those of any other quotient."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Compare(Expr):
     """`== != < <= > >=` of two numbers, or of two items of one dimension."""
 
@@ -279,7 +286,10 @@ class For(Expr):
 
 @dataclass(frozen=True, kw_only=True)
 class Aggregate(Expr):
-    """`sum min max any all alldifferent` of a body, the last of `args`. The others are `For`s and filters."""
+    """Of a body, the last of `args`. The others are `For`s and filters.
+
+    It is `sum min max any all alldifferent variance`, one of `RUNS`, or `distinct`: the number of different values.
+    """
 
     operator: str
 

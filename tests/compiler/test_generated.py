@@ -27,10 +27,13 @@ def test_python_the_evaluator_and_the_normal_form_agree(seed):
         if feasible:
             feasible_plans += 1
             values = compiled.slot_map.encode(plan)
-            assert not compiled.infeasible and problem.is_feasible(values), solution
+            assert not compiled.infeasible and problem.is_feasible(values) and problem.whole.is_feasible(values), (
+                solution
+            )
             assert scored.objectives == pytest.approx([*map(float, worth)], rel=1e-11, abs=1e-11), solution
             for objective in worth[:1]:
-                missed = abs(problem.cost(values) - objective / problem.objective.unit)
+                assert problem.whole.cost(values) == problem.cost(values), solution
+                missed = abs(problem.cost(values) - problem.objective.inner(objective) / problem.objective.unit)
                 assert missed <= problem.objective.error + 1e-14 * abs(problem.cost(values)) + 1e-6, solution
 
     # With every feasible plan accepted, equal counts show that nothing else is.
@@ -38,7 +41,9 @@ def test_python_the_evaluator_and_the_normal_form_agree(seed):
     def as_plan(values):
         return repr(compiled.slot_map.decode(values))
 
-    for form, identity in [(compiled.raw, bytes)] + [(problem, as_plan)] * (not compiled.infeasible):
+    for form, identity in [(compiled.raw, bytes)] + [(problem, as_plan), (problem.whole, as_plan)] * (
+        not compiled.infeasible
+    ):
         sizes = np.diff(form.offsets).tolist()
         if math.prod(sizes) <= 600:
             every = (np.array(values, np.int32) for values in itertools.product(*map(range, sizes)))

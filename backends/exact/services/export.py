@@ -38,7 +38,9 @@ def export(problem: Problem, format: Literal["mps", "lp"]) -> str:
         file = _file(problem, may_maximize=format == "lp")
     except Unsuitable as reason:
         raise UsageError(f"this model cannot be exported: {reason}", help="try it on smaller data") from None
-    return "\n".join(_mps(file) if format == "mps" else _lp(file)) + "\n"
+    mark = "*" if format == "mps" else "\\"
+    note = [f"{mark} The objective here is the square of the model's."] * problem.objective.is_squared
+    return "\n".join([*note, *(_mps(file) if format == "mps" else _lp(file))]) + "\n"
 
 
 def _file(problem: Problem, may_maximize: bool) -> _File:

@@ -118,6 +118,15 @@ def extreme_by(owner: Ints, values: Array, owners: int, pick: np.ufunc) -> Array
     return extremes
 
 
+def to_digits(values: Array) -> Array:
+    """Decimals that count as equal become the same number."""
+    if not is_float(values) or not len(values):
+        return values
+    numbers, which = np.unique(values, return_inverse=True)
+    is_new = np.append(True, decimals.difference(numbers[1:], numbers[:-1]) != 0)
+    return numbers[is_new][np.cumsum(is_new) - 1][which]
+
+
 def distinct(columns: list[Array], rows: int) -> tuple[Ints, Ints]:
     """One example of each distinct row of some columns, and the example that each row is like."""
     group: Ints = np.zeros(rows, np.int64)

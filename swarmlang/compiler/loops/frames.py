@@ -28,12 +28,15 @@ from swarmlang.compiler.loops.checked import (
     reserve,
     sum_by,
     times,
+    to_digits,
     wide,
 )
+from swarmlang.problem.series import Measure
 from swarmlang.problem.sums import runs
 from swarmlang.typed import decimals
 from swarmlang.typed.building import operands_of
 from swarmlang.typed.expressions import (
+    RUNS,
     Add,
     Aggregate,
     Apply,
@@ -47,6 +50,7 @@ from swarmlang.typed.expressions import (
     Logic,
     Lookup,
     Variable,
+    bound_by,
 )
 
 _ROOMY, _PART = 4_000_000, 250_000  # rows
@@ -114,6 +118,13 @@ def expand_in_parts(frame: Frame, clauses: Sequence[Expr], most: int = _ROOMY) -
     filters = [condition for condition in conditions if _is_known(condition, frame)]
     for part, owner in _expand(frame, np.arange(len(frame), dtype=np.int32), loops, filters, most):
         yield Expansion(part, owner, guards)
+
+
+def in_loop_order(expansion: Expansion, clauses: tuple[Expr, ...]) -> Expansion:
+    """A sparse table may have bound the variables in another order than they were written in."""
+    frame, owner, guards = expansion
+    order = np.lexsort([*(frame.columns[variable] for variable in bound_by(clauses)[::-1]), owner])
+    return Expansion(frame.take(order), owner[order], guards)
 
 
 def _expand(
@@ -303,7 +314,8 @@ def _round(function: np.ufunc, values: Array) -> Ints:
 
 
 def _aggregate(expr: Aggregate, frame: Frame) -> Array:
-    inner, owner, _ = expand(frame, expr.clauses)
+    expansion = expand(frame, expr.clauses)
+    inner, owner, _ = in_loop_order(expansion, expr.clauses) if expr.operator in RUNS else expansion
     values = wide(inner.column(expr.body))
     match expr.operator:
         case "sum":
@@ -315,4 +327,12 @@ def _aggregate(expr: Aggregate, frame: Frame) -> Array:
         case "alldifferent":
             examples, _ = distinct([owner, values], len(owner))
             return np.bincount(owner[examples], minlength=len(frame)) == np.bincount(owner, minlength=len(frame))
+        case "distinct":
+            return np.bincount(owner[distinct([owner, to_digits(values)], len(owner))[0]], minlength=len(frame))
+        case "longest_run" | "shortest_run":
+            return Measure(expr.operator).of(values, np.searchsorted(owner, np.arange(len(frame) + 1)))
+        case "variance":
+            counts = np.bincount(owner, minlength=len(frame)).clip(1)
+            gaps = plus(values, -extreme_by(owner, values, len(frame), np.minimum)[owner]).astype(float)
+            return sum_by(owner, (gaps - (sum_by(owner, gaps, len(frame)) / counts)[owner]) ** 2, len(frame)) / counts
     return extreme_by(owner, values, len(frame), np.minimum if expr.operator == "min" else np.maximum)

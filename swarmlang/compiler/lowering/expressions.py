@@ -3,28 +3,32 @@
 flow[i, j] * distance[site[i], site[j]]   ->  a term for each (i, j), weighted by its flow, and one table
 """
 
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from swarmlang.base.arrays import Array, Ints
-from swarmlang.compiler.loops.checked import blaming, distinct, extreme_by, matches, plus, wide
+from swarmlang.compiler.loops.checked import blaming, distinct, extreme_by, matches, plus, to_digits, wide
 from swarmlang.compiler.loops.frames import Expansion, Frame, expand, expand_in_parts
+from swarmlang.compiler.lowering import cases
 from swarmlang.compiler.lowering.formula import BeyondQuadraticError, Comparison, Formula, Terms, add, maximum
 from swarmlang.compiler.lowering.fusion import compacted
-from swarmlang.compiler.lowering.tabulation import Local
+from swarmlang.compiler.lowering.series import measured
+from swarmlang.compiler.lowering.tabulation import Local, has_ratio, is_ratio
 from swarmlang.compiler.slots.slot_map import SlotMap
 from swarmlang.errors import ModelError
 from swarmlang.problem.sums import Factor
-from swarmlang.typed import decimals
 from swarmlang.typed.building import join, negate, operands_of
-from swarmlang.typed.expressions import Add, Aggregate, Apply, Compare, Constant, Expr, If, Logic, bound_by
+from swarmlang.typed.expressions import RUNS, Add, Aggregate, Apply, Compare, Constant, Expr, If, Logic, bound_by
+from swarmlang.typed.polynomials import terms_of
 
 
 class Lowering:
-    def __init__(self, slot_map: SlotMap) -> None:
-        self.slot_map = slot_map
+    def __init__(self, slot_map: SlotMap, grid_of: Callable[[Formula], cases.Grid | None]) -> None:
+        self.slot_map, self._grid_of = slot_map, grid_of
 
     def value(self, expr: Expr, frame: Frame) -> Formula:
         if not expr.decides or not len(frame):
@@ -51,13 +55,13 @@ class Lowering:
                 return add([term if sign > 0 else -term for sign, term in zip(expr.signs, terms, strict=True)])
             case Apply(operator="*"):
                 return self._product(operands_of("*", expr), expr, frame)
-            case Apply(operator="/", args=(dividend, divisor)) if dividend != Constant(span, value=1):
+            case Apply(operator="/", args=(dividend, divisor)) if dividend != Constant(span, value=1) or is_ratio(expr):
                 return self._product([dividend, replace(expr, args=(Constant(span, value=1), divisor))], expr, frame)
             case Apply(operator="**", args=(Add() as base, Constant(value=2))) if _mixes_data_with_a_pair(base):
                 return self._product([base, base], expr, frame)
             case If(args=(condition, then, otherwise)):
-                cases = ([condition, then], [negate(condition), otherwise])
-                return add([self._product(factors, expr, frame) for factors in cases])
+                branches = ([condition, then], [negate(condition), otherwise])
+                return add([self._product(factors, expr, frame) for factors in branches])
             case Logic(operator="and" | "or") if known := [arg for arg in expr.args if not arg.decides]:
                 holds = frame.column(join(expr.operator, known, span)) != 0
                 rest = join(expr.operator, [arg for arg in expr.args if arg.decides], span)
@@ -102,6 +106,26 @@ class Lowering:
         return Comparison.of(operands[0], expr.operator, operands[1]).truth()
 
     def _product(self, factors: list[Expr], whole: Expr, frame: Frame) -> Formula:
+        """Ratios are multiplied out, so that all division comes last."""
+        if not any(map(has_ratio, factors)):
+            return self._plain_product(factors, whole, frame)
+        terms = []
+        for sign, parts in terms_of(_without_ifs(Apply(whole.span, tuple(factors), operator="*"))):
+            parts = sorted(parts, key=lambda part: part.is_truth)  # a truth can switch any product on and off
+            divisors = Counter(part.args[1] for part in parts if _is_reciprocal(part))
+            term = self._plain_product([part for part in parts if not _is_reciprocal(part)], whole, frame)
+            for divisor, power in divisors.items():
+                formula = self.value(divisor, frame)
+                term = cases.quotient(term, formula, self._cases_of(formula, whole), power)
+            terms.append(term if sign > 0 else -term)
+        return add(terms)
+
+    def _cases_of(self, formula: Formula, whole: Expr) -> cases.Grid:
+        if not (grid := self._grid_of(formula)) or not grid.is_small:
+            raise _out_of_scope(whole)
+        return grid
+
+    def _plain_product(self, factors: list[Expr], whole: Expr, frame: Frame) -> Formula:
         known = [factor for factor in factors if not factor.decides]
         weight = frame.column(Apply(whole.span, (*known, Constant(whole.span, value=1)), operator="*"))
         unknown = [factor for factor in factors if factor.decides]
@@ -113,6 +137,9 @@ class Lowering:
             try:
                 product = product * formula
             except BeyondQuadraticError:
+                if unknown == [factor, factor]:
+                    product = cases.square(formula, self._cases_of(formula, whole))
+                    break
                 # A truth can still switch a sum on and off. A plain product of three decisions is out of scope.
                 tests_a_sum = any(f.is_truth and any(isinstance(n, Aggregate) for n in f.walk()) for f in unknown)
                 if not (is_truth or factor.is_truth) or not (tests_a_sum or product.is_nested or formula.is_nested):
@@ -128,13 +155,15 @@ class Lowering:
         if expr.operator == "sum":
             parts = [self._summed(expr, part, len(frame)) for part in expand_in_parts(frame, expr.clauses)]
             return _forgetting_items(add(parts), expr)
+        if expr.operator in (*RUNS, "distinct"):
+            return measured(expr, frame, self.value, self.slot_map)
         inner, owner, guards = expand(frame, expr.clauses)
         passes = join("and", guards, expr.span)
         match expr.operator:
             case "any" | "all":
                 wanted = expr.body if expr.operator == "any" else negate(expr.body)
-                cases = self.value(join("and", [passes, wanted], expr.span), inner).placed(owner, len(frame))
-                return cases.test(">" if expr.operator == "any" else "<=")
+                found = self.value(join("and", [passes, wanted], expr.span), inner).placed(owner, len(frame))
+                return found.test(">" if expr.operator == "any" else "<=")
             case "alldifferent":
                 counts, owners = self.repeats(expr.body, guards, inner, owner)
                 return counts.shifted(-1).test(">").placed(owners, len(frame)).test("<=")
@@ -170,10 +199,7 @@ class Lowering:
 def _count_each_value(terms: Terms, owner: Ints) -> tuple[Formula, Ints]:
     (factor,), size = terms.factors, terms.factors[0].tables.shape[1]
     outcomes, owners = wide(factor.tables)[factor.which].ravel(), np.repeat(owner, size)
-    if outcomes.dtype.kind == "f":
-        rounded = [float(f"{outcome:.{decimals.DIGITS}g}") for outcome in outcomes]
-        outcomes = np.where(decimals.is_whole(outcomes), outcomes, rounded)
-    examples, count = distinct([owners, outcomes], len(owners))
+    examples, count = distinct([owners, to_digits(outcomes)], len(owners))
     has_value = Factor((0,), np.tile(np.arange(size), len(owner)), np.eye(size, dtype=bool))
     literals = Terms(count, np.ones_like(count), (np.repeat(terms.slots[0], size),), (has_value,), terms.about)
     return Formula(np.zeros_like(examples), (literals,)), owners[examples]
@@ -183,6 +209,23 @@ def _mixes_data_with_a_pair(base: Add) -> bool:
     """The square of `a[i, j] - b[p[i], p[j]]`, multiplied out, is two tables instead of one for each value of `a`."""
     local = Local.of(base)
     return bool(local and len(local.decided) > 1 and any(term.free and not term.decides for term in base.args))
+
+
+def _without_ifs(expr: Expr) -> Expr:
+    """A choice between ratios, as from `default=`, becomes a sum of products."""
+    if not has_ratio(expr) or not isinstance(expr, Add | Apply | If):
+        return expr
+    if isinstance(expr := expr.map(_without_ifs), If):
+        condition, then, otherwise = expr.args
+        branches = (
+            Apply(expr.span, pair, operator="*") for pair in ((condition, then), (negate(condition), otherwise))
+        )
+        return Add(expr.span, tuple(branches), signs=(1, 1))
+    return expr
+
+
+def _is_reciprocal(expr: Expr) -> bool:
+    return is_ratio(expr) and expr.args[0] == Constant(expr.span, value=1)
 
 
 def _can_nest(expr: Expr) -> bool:
@@ -210,7 +253,10 @@ def _out_of_scope(expr: Expr) -> ModelError:
     operator = expr.operator if isinstance(expr, Apply) else None
     if operator in ("/", "//", "%", "sqrt", "round", "floor", "ceil", "**"):
         message = f"`{operator}` is neither linear nor quadratic here, where it applies to decisions about many items"
-        hint = "compare products instead of a ratio" if operator == "/" else "apply it to data, or inside the sum"
+        hint = {
+            "/": "divide by a count or another small sum, or compare products instead of a ratio",
+            "sqrt": "`stdev` and `sqrt` may be a whole objective or be compared with data; elsewhere use `variance`",
+        }.get(operator, "apply it to data, or inside the sum")
     else:
         message = "this term is beyond quadratic: a summand may depend on the decisions about at most two items"
         hint = "score pairs of items; sums may then be compared, joined with and/or, or put under abs, min and max"

@@ -9,6 +9,7 @@ import numpy as np
 
 from swarmlang.base.arrays import Array, Floats, Ints
 from swarmlang.compiler.loops.checked import extreme_by, is_float, largest, matches, plus, reserve, sum_by, times, wide
+from swarmlang.problem.series import Measure
 from swarmlang.problem.sums import Factor, runs
 
 _LARGE = 1024.0  # adding a decimal of this size to a small one can cost the small one digits that count
@@ -119,7 +120,30 @@ class Test:
         return np.minimum(self.weight, 0), np.maximum(self.weight, 0)
 
 
-Block = Terms | Maximum | Test
+@dataclass(frozen=True)
+class Measured:
+    """Term k is `weight[k]` times a measure of the series `parts[starts[k] : starts[k + 1]]`."""
+
+    owner: Ints
+    weight: Array
+    starts: Ints
+    parts: Formula
+    measure: Measure
+
+    def take(self, terms: Array, owner: Ints) -> Measured:
+        counts = np.diff(self.starts)[terms]
+        parts = self.parts.take(runs(self.starts[:-1][terms], counts))
+        return Measured(owner, self.weight[terms], np.append(0, np.cumsum(counts)), parts, self.measure)
+
+    def scaled(self, by: Array) -> Measured:
+        return replace(self, weight=times(self.weight, by))
+
+    def limits(self) -> tuple[Array, Array]:
+        most = times(self.weight, np.diff(self.starts))
+        return np.minimum(most, 0), np.maximum(most, 0)
+
+
+Block = Terms | Maximum | Test | Measured
 
 
 @dataclass(frozen=True)
@@ -217,6 +241,8 @@ class Formula:
             sizes = np.abs(block.weight, dtype=float)
             if isinstance(block, Maximum):
                 sizes = np.maximum.reduceat(block.options.magnitude(), block.starts[:-1])
+            if isinstance(block, Measured):
+                sizes *= np.diff(block.starts)
             for factor in block.factors if isinstance(block, Terms) else ():
                 cells = factor.tables.reshape(len(factor.tables), -1)
                 largest_cells = np.maximum(cells.max(axis=1), -cells.min(axis=1).astype(float))
@@ -261,16 +287,18 @@ def add(formulas: Sequence[Formula]) -> Formula:
 def maximum(options: Sequence[Formula]) -> Formula:
     rows, count = np.arange(len(options[0])), len(options)
     # `abs` and `gated` copy a formula, so nesting them doubles it each time.
-    reserve(sum(_bulk(option) for option in options))
+    reserve(sum(bulk(option) for option in options))
     interleaved = add([option.placed(rows * count + k, len(rows) * count) for k, option in enumerate(options)])
     return interleaved.largest_by(np.repeat(rows, count), len(rows))
 
 
-def _bulk(formula: Formula) -> int:
+def bulk(formula: Formula, for_a_block: int = 10_000) -> int:
     """Its terms, where a block counts for as many as take the same time to handle."""
     inner = [block.options for block in formula.blocks if isinstance(block, Maximum)]
     inner += [block.comparison.difference for block in formula.blocks if isinstance(block, Test)]
-    return sum(len(block.owner) + 10_000 for block in formula.blocks) + sum(map(_bulk, inner))
+    inner += [block.parts for block in formula.blocks if isinstance(block, Measured)]
+    own = sum(len(block.owner) + for_a_block for block in formula.blocks)
+    return own + sum(bulk(part, for_a_block) for part in inner)
 
 
 def _outwards(limits: Array, direction: int) -> Array:

@@ -13,7 +13,7 @@ from swarmlang.compiler.loops.frames import Frame
 from swarmlang.compiler.lowering.formula import Formula, Terms
 from swarmlang.compiler.slots.slot_map import SlotMap
 from swarmlang.problem.sums import Factor
-from swarmlang.typed.expressions import Aggregate, Constant, Decided, Expr, For, Variable, bound_by
+from swarmlang.typed.expressions import Aggregate, Apply, Constant, Decided, Expr, For, Variable, bound_by
 
 # Beyond this, tables that differ from row to row cost more than the nested sums that can replace them.
 _ROOMY = 8_000_000
@@ -59,6 +59,15 @@ class Local:
             frozenset(leaf.args for leaf in self.decided),
         )
         return Formula(np.zeros(len(rows), np.int64), (terms,))
+
+
+def is_ratio(expr: Expr) -> bool:
+    """Whether it divides by what no table can hold, such as the size of a team."""
+    return isinstance(expr, Apply) and expr.operator == "/" and expr.args[1].decides and not Local.of(expr.args[1])
+
+
+def has_ratio(expr: Expr) -> bool:
+    return expr.decides and any(map(is_ratio, expr.walk()))
 
 
 def _leaves(expr: Expr, inner: set[Variable]) -> list[Expr]:

@@ -10,14 +10,14 @@ from scipy.sparse import coo_array, csr_array
 
 from swarmlang.base.arrays import Array, Floats, Ints
 from swarmlang.compiler.loops.checked import largest, reserve, sum_by, times, wide
-from swarmlang.compiler.lowering.formula import Comparison, Formula, Maximum, Terms, Test
+from swarmlang.compiler.lowering.formula import Comparison, Formula, Maximum, Measured, Terms, Test
 from swarmlang.compiler.lowering.fusion import fused_terms
 from swarmlang.compiler.normal_form import precision
 from swarmlang.compiler.normal_form.saturation import Saturation
 from swarmlang.compiler.normal_form.scaling import Scaled, Uncollected, approximately, exactly
 from swarmlang.problem.problem import Decision, Kind, Objective, literal_offsets
 from swarmlang.problem.rows import UNBOUNDED
-from swarmlang.problem.sums import Maxima, Products, Sums, Tests, runs
+from swarmlang.problem.sums import Maxima, Products, Series, Sums, Tests, runs
 
 _Entries = tuple[Array, Array, Array]  # owner, literal, weight
 
@@ -80,6 +80,11 @@ class Normaliser:
         terms.check(equal, rounding)
         return scaled.sums, np.minimum(np.ceil(np.maximum(equal, rounding) / units), 2.0**60).astype(np.int64)
 
+    def in_units(self, formula: Formula) -> Scaled | None:
+        """As whole multiples of one unit, if it has one."""
+        scaled = self._exactly(formula)
+        return scaled and scaled._replace(sums=self._collected(scaled.sums))
+
     def _exactly(self, formula: Formula) -> Scaled | None:
         return exactly(self._uncollected(formula), largest(formula.magnitude()))
 
@@ -88,13 +93,17 @@ class Normaliser:
         return float(scaled.unit) if (scaled := self._exactly(formula)) else 0.0
 
     def _uncollected(self, formula: Formula) -> Uncollected:
-        entries, products, maxima, tests = [], [], [], []
+        entries, products, maxima, tests, series = [], [], [], [], []
         summands = np.zeros(len(formula), np.int64)
         for block in formula.blocks:
             if isinstance(block, Maximum):
                 maxima.append(Maxima(wide(block.owner), block.weight, block.starts, self._uncollected(block.options)))
             elif isinstance(block, Test):
                 tests.append(Tests(wide(block.owner), block.weight, *self.limited(block.comparison)))
+            elif isinstance(block, Measured):
+                parts = self.in_units(block.parts)
+                assert parts and parts.unit == 1
+                series.append(Series(wide(block.owner), block.weight, block.starts, parts.sums, block.measure))
             else:
                 for terms in fused_terms(block):
                     if len(terms.slots) > 1:
@@ -105,7 +114,8 @@ class Normaliser:
                         entries.append(self._entries(terms))
                         summands += np.bincount(terms.owner, minlength=len(formula))
         linear = _listed(entries, (len(formula), self._literals + 1))
-        return Uncollected(formula.constant, linear, tuple(products), tuple(maxima), tuple(tests), summands=summands)
+        blocks = tuple(products), tuple(maxima), tuple(tests), tuple(series)
+        return Uncollected(formula.constant, linear, *blocks, summands=summands)
 
     def _collected(self, sums: Sums) -> Sums:
         """With like terms added up. What a subset's slots give when they are left out is a constant."""
@@ -117,7 +127,7 @@ class Normaliser:
             owner, literal, weight = owner[kept], (literal + is_out)[kept], np.where(is_out, -weight, weight)[kept]
         maxima = tuple(replace(block, options=self._collected(block.options)) for block in sums.maxima)
         linear = _matrix(owner, literal, weight, (len(sums), self._literals))
-        return Sums(constant, linear, sums.products, maxima, sums.tests)
+        return Sums(constant, linear, sums.products, maxima, sums.tests, sums.series)
 
     def _entries(self, terms: Terms) -> _Entries:
         if not terms.slots:

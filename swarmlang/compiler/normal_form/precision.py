@@ -90,6 +90,8 @@ def _sizes(sums: Sums, row: Ints) -> Iterator[tuple[Ints, Floats]]:
         yield from _sizes(maxima.options, np.repeat(row[maxima.owner], np.diff(maxima.starts)))
     for tests in sums.tests:
         yield row[tests.owner], np.abs(tests.weight, dtype=float)
+    for series in sums.series:
+        yield row[series.owner], np.abs(series.weight, dtype=float)
 
 
 def _range_of_sizes(tables: Array) -> tuple[Floats, Floats]:

@@ -155,6 +155,8 @@ def _at_scale(sums: Sums, scale: float) -> tuple[Sums, Floats]:
         error += np.bincount(nested.owner, np.maximum.reduceat(errors, nested.starts[:-1]), len(sums))
     for tests in sums.tests:
         error += 0.5 * np.bincount(tests.owner, minlength=len(sums))
+    for series in sums.series:
+        error += 0.5 * np.bincount(series.owner, np.diff(series.starts), len(sums))
     flat = _changed(replace(sums, products=(), maxima=()), lambda array: _rounded(array * scale))
     return replace(flat, products=tuple(products), maxima=tuple(maxima)), error
 
@@ -183,7 +185,7 @@ def _rounded(array: Array) -> Ints:
 
 
 def _parts(sums: Sums) -> Iterator[Sums]:
-    """The sums that share one scale. Those inside a test have their own."""
+    """The sums that share one scale. Those inside a test or a series have their own."""
     yield sums
     for maxima in sums.maxima:
         yield from _parts(maxima.options)
@@ -194,6 +196,7 @@ def _weights(sums: Sums) -> Iterator[Array]:
         yield from (part.constant, part.linear.data)
         yield from (products.weight for products in part.products)
         yield from (tests.weight for tests in part.tests)
+        yield from (series.weight for series in part.series)
 
 
 def _arrays(sums: Sums) -> Iterator[Array]:
@@ -211,4 +214,5 @@ def _changed(
         products=tuple(products(replace(block, weight=weights(block.weight))) for block in sums.products),
         maxima=tuple(replace(block, options=_changed(block.options, weights, products)) for block in sums.maxima),
         tests=tuple(replace(block, weight=weights(block.weight)) for block in sums.tests),
+        series=tuple(replace(block, weight=weights(block.weight)) for block in sums.series),
     )

@@ -58,6 +58,8 @@ def _with_equalities(rules: tuple[Rows, ...]) -> list[Rows]:
 
 def _equality(first: Rows, second: Rows) -> Rows | None:
     lower, upper = np.maximum(first.lower, second.lower), np.minimum(first.upper, second.upper)
+    if first.whole or second.whole:
+        return None
     if not (first.sums.is_linear and second.sums.is_linear and np.array_equal(lower, upper)):
         return None
     return None if (first.sums.linear != second.sums.linear).nnz else replace(first, lower=lower, upper=upper)

@@ -51,7 +51,7 @@ def as_padded(slot_map: SlotMap, problem: Problem) -> tuple[SlotMap, Problem] | 
     if sum(len(f.tables) * len(meaning) ** 2 for products in objective.products for f in products.factors) > _ROOMY:
         return None
     cost = replace(objective, linear=csr_array(linear.reshape(1, -1)), products=tuple(map(widened, objective.products)))
-    padded = Problem(slot_map.decisions, allowed.ravel(), (), replace(problem.objective, sums=cost))
+    padded = Problem(slot_map.decisions, allowed.ravel(), (), replace(problem.objective, sums=cost, whole=None))
     return (slot_map, replace(padded, core=core)) if (core := recognise(padded)) else None
 
 

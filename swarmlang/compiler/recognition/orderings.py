@@ -29,7 +29,7 @@ _CYCLES = np.array([[1, 0, 1], [0, 1, 0]])
 
 def as_ordering(slot_map: SlotMap, problem: Problem) -> tuple[SlotMap, Problem] | None:
     """A problem with the same optimum, whose slots hold each item's position."""
-    if len(problem.decisions) > 1 or not all(rows.sums.is_linear for rows in problem.rules):
+    if len(problem.decisions) > 1 or not all(rows.sums.is_linear and not rows.whole for rows in problem.rules):
         return None
     (decision,), dims = problem.decisions, problem.decisions[0].items.dims
     is_permutation = decision.count == decision.size and not isinstance(decision.target, OrNone)
@@ -60,7 +60,9 @@ def _from_positions(slot_map: SlotMap, problem: Problem, core: QuadraticAssignme
         replace(rows, sums=Sums(rows.sums.constant, rows.sums.linear[:, flipped].sorted_indices()))
         for rows in problem.rules
     )
-    inverse = Problem(slot_map.decisions, problem.allowed[flipped], rules, replace(problem.objective, sums=cost))
+    inverse = Problem(
+        slot_map.decisions, problem.allowed[flipped], rules, replace(problem.objective, sums=cost, whole=None)
+    )
     return (slot_map, inverse) if isinstance(recognise(inverse), LinearOrdering) else None
 
 
@@ -97,7 +99,9 @@ def _from_pairs(slot_map: SlotMap, problem: Problem) -> tuple[SlotMap, Problem] 
     by_slot = problem.objective.sums.linear[:, 1::2]
     cost = _over_positions(problem.objective.sums.constant + by_slot @ base, by_slot @ signs, size)
     anywhere = np.ones(size * size, bool)
-    return slot_map, Problem(slot_map.decisions, anywhere, tuple(rules), replace(problem.objective, sums=cost))
+    return slot_map, Problem(
+        slot_map.decisions, anywhere, tuple(rules), replace(problem.objective, sums=cost, whole=None)
+    )
 
 
 def _one_way_each(problem: Problem, pair: Ints, is_loop: Bools, size: int) -> bool:

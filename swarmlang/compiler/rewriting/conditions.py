@@ -9,11 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from swarmlang.compiler.loops.frames import relate
-from swarmlang.compiler.lowering.tabulation import Local
-from swarmlang.typed.building import compare, join, negate, operands_of
-from swarmlang.typed.expressions import Aggregate, Apply, Compare, Constant, Expr, For, Lookup, bound_by
-
-_MIRRORED = {"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
+from swarmlang.compiler.lowering.tabulation import Local, has_ratio
+from swarmlang.compiler.rewriting.statistics import cleared
+from swarmlang.typed.building import MIRRORED, compare, is_never_negative, join, negate, operands_of
+from swarmlang.typed.expressions import Aggregate, Apply, Compare, Constant, Expr, For, bound_by
 
 
 def as_logic(expr: Expr) -> Expr:
@@ -25,7 +24,7 @@ def as_logic(expr: Expr) -> Expr:
             return replace(expr, operator=operator, args=(*expr.clauses, _as_condition(expr.body)))
         case Compare(args=(left, right)) if left.type is None and left.decides != right.decides:
             if right.decides:  # data goes on the right
-                expr = Compare(expr.span, (right, left), operator=_MIRRORED[expr.operator])
+                expr = Compare(expr.span, (right, left), operator=MIRRORED[expr.operator])
             return _comparison(expr.args[0], expr.operator, expr.args[1]) or expr
     return expr
 
@@ -36,9 +35,11 @@ def _comparison(side: Expr, operator: str, limit: Expr) -> Expr | None:
         if at_zero == at_one:
             return Constant(side.span, value=int(at_one))
         return _as_condition(side) if at_one else negate(_as_condition(side))
+    if (plainer := cleared(side, operator, limit)) is not None:
+        return as_logic(plainer)
     if not isinstance(side, Aggregate) or Local.of(side):
         return None
-    if side.operator in ("max", "min") and operator[0] in "<>" and Local.of(side.body):
+    if side.operator in ("max", "min") and operator[0] in "<>" and (Local.of(side.body) or has_ratio(side.body)):
         one_is_enough = (side.operator == "max") == (operator[0] == ">")
         body = as_logic(compare(side.body, operator, limit))
         return replace(side, operator="any" if one_is_enough else "all", args=(*side.clauses, body))
@@ -51,7 +52,7 @@ def _at_an_end(total: Aggregate, operator: str, limit: Constant) -> Expr | None:
     """A sum that must be the least or the most that it can be says the same of each summand."""
     factors, is_count = operands_of("*", total.body), total.body.is_truth
     relation = operator, limit.value
-    if (relation in (("==", 0), ("<=", 0)) or (relation == ("<", 1) and is_count)) and _is_never_negative(total.body):
+    if (relation in (("==", 0), ("<=", 0)) or (relation == ("<", 1) and is_count)) and is_never_negative(total.body):
         each = join("or", [as_logic(compare(factor, "==", 0)) for factor in factors], total.span)
     elif is_count and operator in ("==", ">=") and limit.value == _summands(total):
         each = _as_condition(total.body)
@@ -65,19 +66,6 @@ def _as_condition(truth: Expr) -> Expr:
     if isinstance(truth, Apply):
         return join("or" if truth.operator == "max" else "and", list(map(_as_condition, truth.args)), truth.span)
     return truth
-
-
-def _is_never_negative(expr: Expr) -> bool:
-    match expr:
-        case Constant():
-            return expr.value >= 0
-        case Lookup():
-            return bool(expr.parameter.values.min(initial=0) >= 0)
-        case Apply(operator="*"):
-            return all(map(_is_never_negative, expr.args))
-        case Apply(operator="abs") | Apply(operator="**", args=(_, Constant(value=2))):
-            return True
-    return expr.is_truth
 
 
 def _summands(total: Aggregate) -> int | None:

@@ -10,10 +10,11 @@ from dataclasses import replace
 
 from swarmlang.compiler.rewriting.conditions import as_logic
 from swarmlang.compiler.rewriting.indirection import with_data_indices
-from swarmlang.compiler.rewriting.polynomials import terms_of
+from swarmlang.compiler.rewriting.statistics import without_variances
 from swarmlang.compiler.rewriting.unfolding import unfold
 from swarmlang.typed.building import compare, each_at_most_once, join, negate, operands_of
 from swarmlang.typed.expressions import (
+    RUNS,
     Add,
     Aggregate,
     Apply,
@@ -28,17 +29,18 @@ from swarmlang.typed.expressions import (
     Variable,
     bound_by,
 )
+from swarmlang.typed.polynomials import terms_of
 
 _ROOMY = 8_000_000  # terms
 
 
 def rewrite(expr: Expr, keep: Collection[Expr] = ()) -> Expr:
     """The loops over the variables `keep` are not substituted away."""
-    return with_data_indices(_simplify(as_logic(expr), keep))
+    return with_data_indices(_simplify(as_logic(without_variances(expr)), keep))
 
 
 def _simplify(expr: Expr, keep: Collection[Expr]) -> Expr:
-    if isinstance(expr, Aggregate):
+    if isinstance(expr, Aggregate) and expr.operator not in RUNS:  # a run depends on the order of its loops
         filters_decide = any(clause.decides for clause in expr.clauses)
         if expr.operator == "alldifferent" and expr.body.type is not None and filters_decide:
             expr = each_at_most_once([expr.body], expr.clauses, expr.span)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 from swarmlang.compiler.loops.frames import ROOT, expand
 from swarmlang.errors import ModelError
-from swarmlang.typed.building import compare, join, negate
+from swarmlang.typed.building import compare, is_never_negative, join, negate
 from swarmlang.typed.conversions import some_labels
 from swarmlang.typed.expressions import (
     Aggregate,
@@ -24,6 +24,7 @@ from swarmlang.typed.expressions import (
     If,
     Logic,
     Lookup,
+    Mean,
     Variable,
     bound_by,
 )
@@ -83,11 +84,16 @@ def _failure(expr: Expr) -> tuple[Expr, str | None, str] | None:
         case Find(args=(label,)) if expr.type is not None:
             fix = f"{expr.type.name} has {some_labels(expr.type)}; add an `if` that keeps the index among them"
             return negate(replace(expr, type=None)), f"{label.span.text} is not an item of {expr.type.name}", fix
+        case Mean(args=(_, Aggregate() as count)):
+            return compare(count, "==", 0), "mean of no values", "give it one: mean(... for ..., default=0)"
+        case Aggregate(operator="variance"):
+            nothing = Aggregate(span, (*expr.clauses, Constant(span, value=0)), operator="all")
+            return nothing, "the spread of no values", "add an `if` that leaves out the empty case"
         case Apply(operator="/" | "//" | "%", args=(_, divisor)) if not (
             isinstance(divisor, Constant) and divisor.value
         ):
             return compare(divisor, "==", 0), "division by zero", "add a filter `if DIVISOR != 0`, or correct the data"
-        case Apply(operator="sqrt", args=(number,)):
+        case Apply(operator="sqrt", args=(number,)) if not is_never_negative(number):
             return compare(number, "<", 0), "the square root of a negative number", "use abs(...), or add an `if`"
         case Apply(operator="**", args=(_, Constant(value=int(power)))) if power >= 0:
             return None

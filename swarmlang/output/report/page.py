@@ -102,6 +102,8 @@ def _failures(result: Outcome) -> Iterator[Html]:
     if why := why_no_solution(result):
         heading, rules = why
         yield tag("div", tag("p", heading), tag("ul", *(tag("li", rule) for rule in rules)))
+        if result.advice and result.status == "infeasible":
+            yield tag("p", result.advice)
 
 
 def _tables(result: Outcome) -> Iterator[Table]:

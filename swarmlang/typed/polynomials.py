@@ -15,7 +15,7 @@ _MOST_TERMS = 32  # a part that has more stays whole
 
 def terms_of(expr: Expr) -> list[Term]:
     """Signed products that add up to the expression."""
-    terms = []
+    terms, one = [], Constant(expr.span, value=1)
     match expr:
         case Add() if expr.decides:
             parts = zip(expr.signs, map(terms_of, expr.args), strict=True)
@@ -24,8 +24,8 @@ def terms_of(expr: Expr) -> list[Term]:
             terms = functools.reduce(_times, map(terms_of, expr.args))
         case Apply(operator="**", args=(base, Constant(value=2))) if base.decides:
             terms = _times(*[terms_of(base)] * 2)
-        case Apply(operator="/", args=(dividend, divisor)) if dividend.decides:
-            terms = _times(terms_of(dividend), [(1, [replace(expr, args=(Constant(expr.span, value=1), divisor))])])
+        case Apply(operator="/", args=(dividend, divisor)) if dividend.decides or (divisor.decides and dividend != one):
+            terms = _times(terms_of(dividend), [(1, [replace(expr, args=(one, divisor))])])
     return terms if 0 < len(terms) <= _MOST_TERMS else [(1, [expr])]
 
 

@@ -7,7 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from swarmlang.base.arrays import Ints
+from swarmlang.base.dates.timeline import Unit
 from swarmlang.base.tables import Dimension
+from swarmlang.checker.dates import warn_if_out_of_order
 from swarmlang.checker.relations import compared
 from swarmlang.checker.scope import Scope
 from swarmlang.errors import ModelError, Span
@@ -60,7 +63,7 @@ def _in_order(scope: Scope, run: Aggregate) -> Aggregate:
     args = run.args
     for place, loop in enumerate(run.clauses):
         variable = loop.variables[0] if isinstance(loop, For) else None
-        if variable and variable.type and (order := _sorting(scope, variable.type)) is not None:
+        if variable and variable.type and (order := _sorting(scope, variable.type, loop.span)) is not None:
             step = Variable(variable.span, type=Dimension(variable.name, range(len(order))), name=variable.name)
             item = by_item(step, order, variable.type)
             later = (arg.substitute({variable: item}) for arg in args[place + 1 :])
@@ -68,11 +71,15 @@ def _in_order(scope: Scope, run: Aggregate) -> Aggregate:
     return replace(run, args=args)
 
 
-def _sorting(scope: Scope, dim: Dimension) -> np.ndarray | None:
-    declared = scope.checker.declarations.get(dim.name)
-    if not isinstance(declared, tree.Dim) or declared.items or not dim.numeric:
+def _sorting(scope: Scope, dim: Dimension, span: Span) -> Ints | None:
+    """The items by value, unless their own order is to be followed. Times of day may go on past midnight."""
+    declared, timeline = scope.checker.declarations.get(dim.name), dim.timeline
+    is_dated = timeline and timeline.is_sure and timeline.is_settled and timeline.unit is not Unit.HOURS
+    if not isinstance(declared, tree.Dim) or declared.items or not (dim.numeric or is_dated):
+        warn_if_out_of_order(dim, span)
         return None
-    return None if (np.diff(dim.numbers) > 0).all() else np.argsort(dim.numbers)
+    keys = timeline.day_first if timeline else dim.numbers
+    return None if (np.diff(keys) >= 0).all() else np.argsort(keys, kind="stable")
 
 
 def told_apart(scope: Scope, body: tree.Node) -> tuple[list[Expr], list[Expr]]:

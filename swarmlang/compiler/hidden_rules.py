@@ -5,13 +5,15 @@
 It is no surprise where the model has tested for it, or where its own rules plainly keep it from being empty.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from swarmlang.base.arrays import Bools, Ints
 from swarmlang.compiler.presolve.injections import tallies_of
+from swarmlang.compiler.presolve.reductions import presolve
 from swarmlang.compiler.rewriting.undefined import UndefinedCase
 from swarmlang.problem.linear_rows import by_row, is_linear
 from swarmlang.problem.problem import Kind, Problem
@@ -39,11 +41,12 @@ def may_be_left_empty(case: UndefinedCase) -> bool:
     return (is_extreme or isinstance(case.site, Mean)) and not any(clause.decides for clause in case.clauses)
 
 
-def hidden_rules(emptiable: Iterable[Emptiable], problem: Problem) -> Iterator[HiddenRule]:
-    """The problem has the rules as they were written, and the values that presolve allows."""
+def hidden_rules(emptiable: list[Emptiable], lowered: Problem) -> Iterator[HiddenRule]:
+    problem = replace(lowered, rules=tuple(rows for rows in lowered.rules if not rows.from_reading))
+    problem = (presolve(problem) if emptiable else None) or problem
     for site, statement, rules in emptiable:
         own = {(rows.name, rows.line) for rows in rules}
-        stated = [rows for rows in problem.rules if not rows.from_reading and (rows.name, rows.line) not in own]
+        stated = [rows for rows in problem.rules if (rows.name, rows.line) not in own]
         if first := next(((rows, row) for rows in rules for row in _not_implied(rows, stated, problem)), None):
             labels = first[0].items.of_rule("", 0, first[1])[2]
             name = site.operator if isinstance(site, Aggregate) else "mean"

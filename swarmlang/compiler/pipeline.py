@@ -114,8 +114,7 @@ def _compile(model: TypedModel, statements: Statements) -> Compiled:
     later = [statements.objective(goal) for goal in model.goals[1:]]
     compiled = _presolved(model, statements, lowered, later)
     statements.keep_only(compiled.base.rules)
-    hidden = hidden_rules(statements.emptiable, replace(lowered, allowed=compiled.base.allowed))
-    return replace(compiled, hidden_rules=tuple(hidden))
+    return replace(compiled, hidden_rules=tuple(hidden_rules(statements.emptiable, lowered)))
 
 
 def _presolved(

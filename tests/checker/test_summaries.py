@@ -1,6 +1,7 @@
 """Runs, different values, means and spreads: their values, their rows, and the warning about an empty one."""
 
 import itertools
+import re
 import statistics
 import warnings
 
@@ -67,6 +68,7 @@ def test_with_no_inner_run_any_lower_limit_holds():
 def test_runs_follow_numbers_from_a_file_by_value_and_listed_ones_as_listed():
     text = "dim Day param p[Day] = {3: 1, 1: 1, 4: 0, 2: 1} var x: subset Day minimize longest_run(p[d] for d in Day)"
     assert swarmlang.parse(text).solve().objective == 3
+    assert swarmlang.parse(re.sub(r"(\d):", r'"2025-03-0\1":', text)).solve().objective == 3
     assert swarmlang.parse(text.replace("dim Day", "dim Day = {3, 1, 4, 2}")).solve().objective == 2
 
 
@@ -138,8 +140,10 @@ def test_what_cannot_be_said_is_explained(text, message):
 
 
 def test_a_model_keeps_its_own_names_beside_the_functions():
-    text = f"""{DAYS}param stdev = 2  let mean = mean([1, 2, 6])  let variance = variance([mean, 1]) + count({{1, 1, 2}})
-    let longest_run[d in Day] = d  require shortest_run: 1 in on  minimize mean + variance + stdev + longest_run[4]"""
+    text = f"""{DAYS}param stdev = 2
+    let mean = mean([1, 2, 6])  let variance = variance([mean, 1]) + count({{1, 1, 2}})
+    let longest_run[d in Day] = d
+    require shortest_run: 1 in on  minimize mean + variance + stdev + longest_run[4]"""
     assert swarmlang.parse(text).solve().objective == 3 + 3 + 2 + 4
 
 

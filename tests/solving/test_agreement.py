@@ -30,5 +30,7 @@ def test_the_backends_agree_with_brute_force(seed):
         result = model.solve(backend, threads=1, **budget)
         assert (result.solution is not None) == bool(objectives), backend
         assert result.objectives == pytest.approx(best, rel=1e-8, abs=1e-8), backend
-        if backend != "search":
+        # Where decimals were rounded, a bound never comes within a share of 0.
+        levels = zip(best, model._compiled.objectives, strict=False)
+        if backend != "search" and not any(goal.error and abs(value) < 1e-9 for value, goal in levels):
             assert result.status == ("optimal" if objectives else "infeasible"), backend

@@ -121,7 +121,7 @@ class Test:
 
 
 @dataclass(frozen=True)
-class Measured:
+class SeriesTerms:
     """Term k is `weight[k]` times a measure of the series `parts[starts[k] : starts[k + 1]]`."""
 
     owner: Ints
@@ -130,12 +130,12 @@ class Measured:
     parts: Formula
     measure: Measure
 
-    def take(self, terms: Array, owner: Ints) -> Measured:
+    def take(self, terms: Array, owner: Ints) -> SeriesTerms:
         counts = np.diff(self.starts)[terms]
         parts = self.parts.take(runs(self.starts[:-1][terms], counts))
-        return Measured(owner, self.weight[terms], np.append(0, np.cumsum(counts)), parts, self.measure)
+        return SeriesTerms(owner, self.weight[terms], np.append(0, np.cumsum(counts)), parts, self.measure)
 
-    def scaled(self, by: Array) -> Measured:
+    def scaled(self, by: Array) -> SeriesTerms:
         return replace(self, weight=times(self.weight, by))
 
     def limits(self) -> tuple[Array, Array]:
@@ -143,7 +143,7 @@ class Measured:
         return np.minimum(most, 0), np.maximum(most, 0)
 
 
-Block = Terms | Maximum | Test | Measured
+Block = Terms | Maximum | Test | SeriesTerms
 
 
 @dataclass(frozen=True)
@@ -241,7 +241,7 @@ class Formula:
             sizes = np.abs(block.weight, dtype=float)
             if isinstance(block, Maximum):
                 sizes = np.maximum.reduceat(block.options.magnitude(), block.starts[:-1])
-            if isinstance(block, Measured):
+            if isinstance(block, SeriesTerms):
                 sizes *= np.diff(block.starts)
             for factor in block.factors if isinstance(block, Terms) else ():
                 cells = factor.tables.reshape(len(factor.tables), -1)
@@ -296,7 +296,7 @@ def bulk(formula: Formula, for_a_block: int = 10_000) -> int:
     """Its terms, where a block counts for as many as take the same time to handle."""
     inner = [block.options for block in formula.blocks if isinstance(block, Maximum)]
     inner += [block.comparison.difference for block in formula.blocks if isinstance(block, Test)]
-    inner += [block.parts for block in formula.blocks if isinstance(block, Measured)]
+    inner += [block.parts for block in formula.blocks if isinstance(block, SeriesTerms)]
     own = sum(len(block.owner) + for_a_block for block in formula.blocks)
     return own + sum(bulk(part, for_a_block) for part in inner)
 

@@ -10,7 +10,7 @@ import numpy as np
 from swarmlang.base.arrays import Array, Ints
 from swarmlang.compiler.loops.checked import distinct, matches, to_digits, wide
 from swarmlang.compiler.loops.frames import Frame, expand, in_loop_order
-from swarmlang.compiler.lowering.formula import Comparison, Formula, Measured, Terms, add
+from swarmlang.compiler.lowering.formula import Comparison, Formula, SeriesTerms, Terms, add
 from swarmlang.compiler.lowering.tabulation import Local
 from swarmlang.compiler.slots.slot_map import SlotMap
 from swarmlang.problem.series import Measure
@@ -28,7 +28,7 @@ def measured(expr: Aggregate, frame: Frame, lower: Lower, slot_map: SlotMap) -> 
         inner, owner, _ = in_loop_order(expansion, expr.clauses)
         parts = lower(expr.body, inner)
     rows, starts = np.arange(len(frame)), np.searchsorted(owner, np.arange(len(frame) + 1))
-    return Formula(0 * rows, (Measured(rows, np.ones_like(rows), starts, parts, measure),))
+    return Formula(0 * rows, (SeriesTerms(rows, np.ones_like(rows), starts, parts, measure),))
 
 
 def _uses(

@@ -10,7 +10,7 @@ from scipy.sparse import coo_array, csr_array
 
 from swarmlang.base.arrays import Array, Floats, Ints
 from swarmlang.compiler.loops.checked import largest, reserve, sum_by, times, wide
-from swarmlang.compiler.lowering.formula import Comparison, Formula, Maximum, Measured, Terms, Test
+from swarmlang.compiler.lowering.formula import Comparison, Formula, Maximum, SeriesTerms, Terms, Test
 from swarmlang.compiler.lowering.fusion import fused_terms
 from swarmlang.compiler.normal_form import precision
 from swarmlang.compiler.normal_form.saturation import Saturation
@@ -100,7 +100,7 @@ class Normaliser:
                 maxima.append(Maxima(wide(block.owner), block.weight, block.starts, self._uncollected(block.options)))
             elif isinstance(block, Test):
                 tests.append(Tests(wide(block.owner), block.weight, *self.limited(block.comparison)))
-            elif isinstance(block, Measured):
+            elif isinstance(block, SeriesTerms):
                 parts = self.in_units(block.parts)
                 assert parts and parts.unit == 1
                 series.append(Series(wide(block.owner), block.weight, block.starts, parts.sums, block.measure))

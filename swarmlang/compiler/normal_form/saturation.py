@@ -13,7 +13,7 @@ import numpy as np
 
 from swarmlang.base.arrays import Array, Floats, Ints
 from swarmlang.compiler.loops.checked import distinct, reserve, wide
-from swarmlang.compiler.lowering.formula import Block, Formula, Maximum, Measured, Terms, Test
+from swarmlang.compiler.lowering.formula import Block, Formula, Maximum, SeriesTerms, Terms, Test
 from swarmlang.compiler.lowering.fusion import fused_terms
 from swarmlang.compiler.normal_form.precision import CLEAR, noise_of
 from swarmlang.problem.sums import Factor
@@ -56,7 +56,7 @@ class Saturation:
 
     def _capped(self, block: Block, least: Floats, step: float, cap: Floats) -> tuple[Block, Floats]:
         """The block with smaller excesses where they pass the cap, and each term's least value in it."""
-        if isinstance(block, Test | Measured):
+        if isinstance(block, Test | SeriesTerms):
             block = replace(block, weight=np.clip(block.weight, -cap, cap))
             return block, block.limits()[0]
         if isinstance(block, Maximum):

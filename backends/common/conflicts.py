@@ -21,10 +21,10 @@ class Conflicts(NamedTuple):
     rest: tuple[Rows, ...]  # the rules that it does not express
 
 
-def find_conflicts(problem: Problem) -> Conflicts:
+def find_conflicts(problem: Problem, only: Decision | None = None) -> Conflicts:
     rules, count = list(problem.rules), problem.slot_count
     groups = [csr_array((0, count), dtype=np.int32)]
-    for decision in problem.decisions:
+    for decision in [only] if only else problem.decisions:
         if decision.kind is Kind.FUNCTION and decision.count > 1 and rules:
             pairs, rules = _pairs(problem, decision, rules)
             cliques, rules = _cliques(problem, decision, rules)

@@ -1,5 +1,6 @@
 """`auto`: the search, with bounds and proofs beside it."""
 
+import math
 from concurrent.futures import ThreadPoolExecutor
 
 from swarmlang.problem import cores
@@ -10,12 +11,14 @@ from swarmlang.runtime.run import Run
 
 from . import flow
 from .exact.services import relaxation
-from .exact.services.prove import prove, try_to_prove
+from .exact.services.probation import Probation
+from .exact.services.prove import SIZE_PER_SECOND, prove, try_to_prove
 from .families import specialist
 from .search import strongest
 
 BOUND_SHARE = 0.1
 PROOF_SHARE = 0.5
+PATIENCE = 0.1  # the share of the time for which an exact solver may make no progress
 GLANCE_SECONDS = 0.3
 # For these an exact solver often finds better solutions than any search, so it keeps its threads to the end.
 EXACT_LEADS = (cores.SetPartitioning, cores.AxialAssignment)
@@ -51,15 +54,15 @@ def _by_iterations(problem: Problem, run: Run) -> None:
 
 
 def _side_by_side(problem: Problem, run: Run) -> None:
-    """Half of the threads search throughout. The others bound and prove, and then join them."""
+    """Half of the threads search throughout. The others bound and prove while that pays, and then join them."""
     make = strongest(problem)
     searching, proving = run.part(threads=run.threads - run.threads // 2), run.part(threads=run.threads // 2)
 
     def assist() -> None:
         _bound(problem, proving)
-        _prove(problem, proving)
+        has_improved = _prove(problem, proving)
         searching.threads = run.threads - 1
-        if not proving.stopped and (run.best is None or specialist(problem, "search") is None):
+        if not proving.stopped and (run.best is None or (has_improved and specialist(problem, "search") is None)):
             _improve(problem, proving)
         searching.threads = run.threads
 
@@ -89,20 +92,26 @@ def _bound(problem: Problem, run: Run) -> None:
         (specialist(problem, "bound") or relaxation).bound(problem, run.part(seconds=BOUND_SHARE * run.remaining))
 
 
-def _prove(problem: Problem, run: Run) -> None:
+def _prove(problem: Problem, run: Run) -> bool:
+    """Returns whether that found a better solution than the search had."""
     part = run if isinstance(problem.core, EXACT_LEADS) else run.part(seconds=PROOF_SHARE * run.remaining)
     if part.stopped:
-        return
+        return False
     if isinstance(problem.core, cores.QuadraticAssignment):
         from .qap import proof
 
         if proof.can_prove(problem):
             proof.prove(problem, part)
-            return
-    try_to_prove(problem, part, part.remaining)
+            return False
+    probation = Probation(part, math.inf if part is run else PATIENCE * run.remaining)
+    with probation.watched() as watched:
+        try_to_prove(problem, watched, watched.remaining)
+    return probation.has_improved
 
 
 def _improve(problem: Problem, run: Run) -> None:
     from .exact.services.neighbourhoods import improve
 
-    improve(problem, run)
+    if problem.size <= SIZE_PER_SECOND * PATIENCE * run.remaining or run.best is None:
+        with Probation(run, PATIENCE * run.remaining).watched() as watched:
+            improve(problem, watched)

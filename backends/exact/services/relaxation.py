@@ -10,6 +10,7 @@ from ..formulation.domains import Domains
 from ..formulation.linearise import linearise
 
 SIZE_PER_SECOND = 1_000_000  # of a linear form that is worth building and relaxing
+ROWS_PER_SECOND = 12_000  # an LP that is not solved to the end gives no bound
 JOINT_CELLS_PER_SECOND = 1_500  # the strong form of products makes a slow LP
 
 
@@ -20,6 +21,7 @@ def bound(problem: Problem, run: Run) -> None:
     with suppress(Unsuitable):
         if not run.stopped:
             encoding = linearise(problem, int(SIZE_PER_SECOND * seconds), int(JOINT_CELLS_PER_SECOND * seconds))
-            from ..solvers.lp import relax
+            if encoding.program.height <= ROWS_PER_SECOND * run.remaining:
+                from ..solvers.lp import relax
 
-            relax(problem, encoding, run)
+                relax(problem, encoding, run)

@@ -2,7 +2,8 @@
 
     python -m benchmarks.long_csv
 
-The tables are made up. Each time is the best of several, in one process with both libraries imported.
+The tables are made up. Each time is the best of several, in one process with both libraries imported. pandas is
+not asked to parse the dates, which would take it longer.
 """
 
 import argparse
@@ -37,6 +38,18 @@ def tables(rows: int) -> Iterator[tuple[str, pd.DataFrame, str]]:
     yield "text labels, like 123.456", named.assign(cost=(rng.integers(100, 10**5, side * side) * 10 + 1) / 1000), ""
     worker, job = np.divmod(rng.choice(400 * side * side, side * side, replace=False), 20 * side)
     yield "sparse, shuffled", numbered.assign(worker=[f"w{k}" for k in worker], job=job), "default 0"
+    yield from dated_tables(named, rng)
+
+
+def dated_tables(named: pd.DataFrame, rng: np.random.Generator) -> Iterator[tuple[str, pd.DataFrame, str]]:
+    days = pd.Timestamp(2024, 1, 1) + pd.to_timedelta(pd.factorize(named["job"])[0], unit="D")
+    yield "dates as labels", named.assign(job=days.strftime("%Y-%m-%d")), ""
+    yield "dates as labels, like 13/03/2025", named.assign(job=days.strftime("%d/%m/%Y")), ""
+    moments = days + pd.to_timedelta(rng.integers(0, 86400, len(named)), unit="s")
+    yield "dates as values", named.assign(cost=days.strftime("%Y-%m-%d")), ""
+    yield "dates as values, like 13 Mar 2025", named.assign(cost=days.strftime("%d %b %Y")), ""
+    yield "date-times as values, to the second", named.assign(cost=moments.strftime("%Y-%m-%d %H:%M:%S")), ""
+    yield "times as values, like 09:30 AM", named.assign(cost=moments.strftime("%I:%M %p")), ""
 
 
 def load(path: Path, clause: str) -> None:
@@ -50,7 +63,7 @@ def main() -> int:
     parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()
     worst = 0.0
-    print(f"{'table':32} {'pandas':>8} {'swarmlang':>10} {'ratio':>6}")
+    print(f"{'table':36} {'pandas':>8} {'swarmlang':>10} {'ratio':>6}")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "long.csv")
         for name, table, clause in tables(options.rows):
@@ -60,7 +73,7 @@ def main() -> int:
                 for read in (partial(pd.read_csv, path), partial(load, path, clause))
             )
             worst = max(worst, ours / theirs)
-            print(f"{name:32} {theirs:7.2f}s {ours:9.2f}s {ours / theirs:6.1f}")
+            print(f"{name:36} {theirs:7.2f}s {ours:9.2f}s {ours / theirs:6.1f}")
     return int(worst > ALLOWED_RATIO)
 
 

@@ -139,6 +139,12 @@ class Parameter:
     def in_utc(self) -> "Parameter":
         return self if self.offsets is None else replace(self, values=self.values - self.offsets, offsets=None)
 
+    def less(self, amount: int) -> "Parameter":
+        """The table less a number. It is made once, so that equal expressions stay equal."""
+        if amount not in (made := self.__dict__.setdefault("_less", {})):
+            made[amount] = replace(self, values=self.values - amount)
+        return made[amount]
+
     def locate(self, indices: Sequence[Ints]) -> Ints:
         """Where in `values` the entries at these items are. The index arrays broadcast together."""
         cell = ravel(indices, self.shape) if indices else np.zeros(1, np.int64)

@@ -17,7 +17,7 @@ from swarmlang.syntax import tree
 from swarmlang.typed.building import compare, join
 from swarmlang.typed.conversions import WEEKDAYS, as_number, by_item, describe, is_item
 from swarmlang.typed.expressions import Add, Apply, Constant, Expr, Find, Lookup
-from swarmlang.typed.instants import is_hours, is_instant, measured, plus, require_order, unit_of, valued
+from swarmlang.typed.instants import Measured, is_hours, is_instant, measured, plus, require_order, unit_of, valued
 from swarmlang.typed.nothing import maybe, plain, presence
 
 PARTS = ("weekday", "week", "month", "date", "hour")
@@ -91,12 +91,8 @@ def _part(name: str, argument: Expr, span: Span) -> Expr:
             return measured(apply("*", valued(argument), 0), Unit.HOURS)
         return measured(apply("/", apply("%", valued(argument), DAY), HOUR), Unit.HOURS)
     unit = Unit.DATE if is_timed else unit_of(argument)
-    if (dim := argument.type) is not None and dim.timeline and name in ("weekday", "month"):
-        require_order(dim, argument.span)
-        each = dim.timeline.day_first // DAY
-        return (
-            by_item(argument, months(each)) if name == "month" else by_item(argument, (each + THURSDAY) % 7, WEEKDAYS)
-        )
+    if argument.type is not None:
+        return _part_of_label(name, argument, argument.type, unit)
     days = apply("//", valued(argument), DAY if is_timed else 1)
     if name == "date":
         return measured(days, unit)
@@ -106,8 +102,20 @@ def _part(name: str, argument: Expr, span: Span) -> Expr:
         return Lookup(span, (day,), parameter=table)
     weekday = apply("%", Add(span, (days, Constant(span, value=THURSDAY)), signs=(1, 1)), 7)
     if name == "week":
-        return measured(Add(span, (days, weekday), signs=(1, -1)), unit)
+        return Measured(span, (days, weekday), signs=(1, -1), unit=unit)
     return replace(Find(span, (weekday,), dimension=_WEEK), type=WEEKDAYS)
+
+
+def _part_of_label(name: str, label: Expr, dim: Dimension, unit: Unit | None) -> Expr:
+    """As a table over the dimension."""
+    assert dim.timeline is not None
+    require_order(dim, label.span)
+    days = dim.timeline.day_first // DAY
+    weekdays = (days + THURSDAY) % 7
+    if name in ("weekday", "month"):
+        return by_item(label, months(days)) if name == "month" else by_item(label, weekdays, WEEKDAYS)
+    table = Parameter(dim.name, (dim,), days if name == "date" else days - weekdays, unit=unit)
+    return Lookup(label.span, (label,), parameter=table)
 
 
 @cache

@@ -16,6 +16,7 @@ from swarmlang.base.warning_log import warn
 from swarmlang.errors import ModelError, Span
 from swarmlang.typed.building import written_out
 from swarmlang.typed.expressions import Add, Aggregate, Apply, Constant, Expr, Find, If, Lookup, Maybe, Use, Variable
+from swarmlang.typed.model import parts_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,8 +137,18 @@ def on_one_clock(left: Expr, right: Expr, span: Span) -> tuple[Expr, Expr]:
     """Two instants, to be compared or subtracted. If both have time zones, a change of the clocks counts."""
     left, right = in_one_unit([left, right], span)
     if unit_of(left) is Unit.DATETIME and (first := _in_utc(left)) and (second := _in_utc(right)):
-        return first, second
-    return left, right
+        left, right = first, second
+    if not (left.decides or right.decides):
+        return left, right
+    # The compiler multiplies sums out. Counted from 1970, their terms would be so large as to drown the decimals.
+    tables = [part.parameter for part in parts_of(left, right) if isinstance(part, Lookup) and part.parameter.unit]
+    days = (
+        int(t.values.max(initial=0)) // (DAY if t.unit is Unit.DATETIME else 1)
+        for t in tables
+        if t.unit is not Unit.HOURS
+    )
+    origin = next(filter(None, days), 0) * (DAY if unit_of(left) is Unit.DATETIME else 1)
+    return _counted_from(left, origin), _counted_from(right, origin)
 
 
 def in_seconds(expr: Expr) -> Expr:
@@ -208,6 +219,24 @@ def _alternatives(expr: Expr) -> tuple[Expr, ...]:
         case Aggregate(operator="min" | "max"):
             return (expr.body,)
     return ()
+
+
+def _counted_from(expr: Expr, origin: int) -> Expr:
+    """`expr - origin`, with the subtraction done in its tables and constants where that can be."""
+    match expr:
+        case Constant():
+            return replace(expr, value=expr.value - origin)
+        case Lookup():
+            return replace(expr, parameter=expr.parameter.less(origin))
+        case Use():
+            return _counted_from(written_out(expr), origin)
+        case Measured():
+            return replace(expr, args=(_counted_from(expr.args[0], origin), *expr.args[1:]))
+        case Apply(operator="*", args=(days, factor)):
+            return replace(expr, args=(_counted_from(days, origin // DAY), factor))
+    if options := [_counted_from(option, origin) for option in _alternatives(expr)]:
+        return replace(expr, args=(*expr.args[: -len(options)], *options))
+    return Add(expr.span, (expr, Constant(expr.span, value=origin)), signs=(1, -1))
 
 
 def _in_utc(expr: Expr) -> Expr | None:

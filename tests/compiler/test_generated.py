@@ -9,14 +9,15 @@ import pytest
 import swarmlang
 from swarmlang.evaluator.scoring import score
 from swarmlang.results import labelling
+from tests.support.dated import DatedModel
 from tests.support.generated import RandomModel
 from tests.support.planner import PlannerModel
 from tests.support.scale import SCALE
 
 
-@pytest.mark.parametrize("seed", range(150 * SCALE))
+@pytest.mark.parametrize("seed", range(180 * SCALE))
 def test_python_the_evaluator_and_the_normal_form_agree(seed):
-    generated = (PlannerModel if seed % 2 else RandomModel)(seed)
+    generated = (RandomModel, PlannerModel, DatedModel)[seed % 3](seed)
     print(generated.text)
     compiled = swarmlang.parse(generated.text)._compiled
     problem, feasible_plans = compiled.problem, 0

@@ -5,6 +5,7 @@ import pytest
 import swarmlang
 from swarmlang.evaluator.scoring import score
 from swarmlang.results import labelling
+from tests.support.dated import DatedModel
 from tests.support.generated import RandomModel
 from tests.support.planner import PlannerModel
 from tests.support.scale import SCALE
@@ -17,9 +18,9 @@ def brute_force(random_model, model):
     return [scored.objectives for scored in scores if not scored.violations]
 
 
-@pytest.mark.parametrize("seed", range(40 * SCALE))
+@pytest.mark.parametrize("seed", range(48 * SCALE))
 def test_the_backends_agree_with_brute_force(seed):
-    generated = (PlannerModel if seed % 2 else RandomModel)(1_000_000 + seed)
+    generated = (RandomModel, PlannerModel, DatedModel)[seed % 3](1_000_000 + seed)
     print(generated.text)
     model = swarmlang.parse(generated.text)
     objectives = brute_force(generated, model)

@@ -108,7 +108,9 @@ def _by_template(templates: Array) -> Iterator[tuple[str, Ints | slice]]:
         for word in words:
             hashes = (hashes ^ word) * np.uint64(0x9E3779B97F4A7C15)
             hashes ^= hashes >> np.uint64(32)
-        order = np.argsort(hashes.astype(np.uint16), kind="stable")  # a radix sort; a collision only splits a group
+        order = np.argsort((hashes >> np.uint64(48)).astype(np.uint16), kind="stable")  # a radix sort
+        if np.count_nonzero(np.diff(hashes[order])) > np.count_nonzero(np.diff(hashes[order] >> np.uint64(48))):
+            order = np.argsort(hashes, kind="stable")
         ordered = [word[order] for word in words]
         groups = np.split(order, np.flatnonzero(np.logical_or.reduce([w[1:] != w[:-1] for w in ordered])) + 1)
     for which in groups:

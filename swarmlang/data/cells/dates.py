@@ -4,11 +4,11 @@ import datetime
 import math
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from swarmlang.base.arrays import Ints
-from swarmlang.base.dates.spellings import Parts, as_bytes, looks_dated, parts_of
+from swarmlang.base.dates.spellings import as_bytes, looks_dated, parts_of
 from swarmlang.base.dates.timeline import ASK_ORDER, DAY, NotDatedError, Timeline, Unit, settle, spelt
 from swarmlang.data.cells.block import Cells
 from swarmlang.data.cells.labels import spelling
@@ -38,52 +38,113 @@ def holds_dates(cells: Cells) -> bool:
 
 def read_dates(table: Table, request: Request) -> Values:
     """Dates in days, date-times in seconds, and times in hours."""
-    cells = table.values.flat()
-    parts = _parts(cells, request)
-    is_read = parts.has_date | parts.has_clock
-    read, rest = np.flatnonzero(is_read), np.flatnonzero(~is_read)
-    parts = parts.take(read) if len(rest) else parts
+    return _Reader(table, request).values()
 
-    def refuse(entry: int, problem: str, help: str) -> Error:
-        cell = cells[entry : entry + 1].tolist()[0]
+
+class _Reader:
+    """Reads each distinct cell once or, where few are alike, all the cells in bulk."""
+
+    def __init__(self, table: Table, request: Request) -> None:
+        self.table, self.request, cells = table, request, table.values.flat()
+        sample = cells[:: cells.shape[0] // 5000 + 1].coded()
+        rows = cells.as_bytes() if len(sample[1]) > 0.9 * len(sample[0]) > 1000 else None
+        if rows is None:
+            self.codes, distinct = cells.coded()
+            texts = ["" if cell is None else spelling(cell) for cell in distinct]
+            if request.unit in (Unit.DATE, Unit.DATETIME):
+                texts = [re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text) for text in texts]
+            self.cells, rows = Cells.of(distinct), as_bytes(texts)
+        else:
+            self.codes, self.cells = np.arange(len(rows)), cells
+        parts = parts_of(rows)
+        is_dated = parts.has_date | parts.has_clock
+        self.dated, self.others = np.flatnonzero(is_dated), np.flatnonzero(~is_dated)
+        self.parts = parts.take(self.dated) if len(self.others) else parts
+
+    def values(self) -> Values:
+        timeline = self._timeline()
+        unit = self.request.unit or self._unit(timeline)
+        self._warn_of_doubts()
+        values, offsets = np.zeros(self.cells.shape, np.float64 if unit is Unit.HOURS else np.int64), None
+        seconds = timeline.day_first
+        values[self.dated] = timeline.values if unit is Unit.HOURS else seconds // DAY if unit is Unit.DATE else seconds
+        is_empty, is_forbidden = np.zeros((2, len(values)), bool)
+        codes, others = self.cells[self.others].coded()
+        numbers = np.array([self._number(cell, unit, k) for k, cell in enumerate(others)], np.float64)[codes]
+        is_empty[self.others], is_forbidden[self.others] = np.isnan(numbers), np.isinf(numbers)
+        values[self.others] = np.nan_to_num(numbers, posinf=0)
+        if timeline.offsets is not None and unit is Unit.DATETIME:
+            offsets = np.zeros(len(values), np.int64)
+            offsets[self.dated] = timeline.offsets
+            offsets = offsets[self.codes]
+        empty, forbidden = (np.flatnonzero(flags[self.codes]) for flags in (is_empty, is_forbidden))
+        return Values(whole_if_possible(values)[self.codes], empty, forbidden, unit, offsets)
+
+    def _timeline(self) -> Timeline:
+        request = self.request
+        try:
+            timeline = settle(self.parts, request.day_first)
+        except NotDatedError as error:
+            raise self._error(self.dated[error.args[0]], error.args[1], "write dates alike, as in 2025-03-04") from None
+        if timeline.unit is Unit.YEARLESS:
+            raise self._error(self.dated[0], "has no year", "write it as in 2025-03-04")
+        if not timeline.is_settled:
+            k = int(np.argmax(timeline.day_first != timeline.month_first))
+            one, other = (spelt(reading[k] // DAY, Unit.DATE) for reading in timeline.readings)
+            help = ASK_ORDER if self._place(k).line else f"write {one} or {other}, or {ASK_ORDER}"
+            raise self._error(self.dated[k], f"may be {one} or {other}", help)
+        if len(self.dated) and request.unit and (request.unit is Unit.HOURS) != (timeline.unit is Unit.HOURS):
+            help = f"correct it, or the type of `param {request}`"
+            raise self._error(self.dated[0], f"is not {request.unit.value}", help)
+        return timeline
+
+    def _unit(self, timeline: Timeline) -> Unit:
+        """A workbook's dates are all at midnight. In text, programs write 00:00:00 after a date, and people 00:00."""
+        if timeline.unit is not Unit.DATE or not self.parts.has_clock.any():
+            return timeline.unit
+        first = int(np.argmax(self.parts.has_clock))
+        if not isinstance(cell := self._cell(self.dated[first]), str):
+            return Unit.DATE
+        if ":00:00" not in cell:
+            return Unit.DATETIME
+        fix = f"declare `param {self.request}: date`, or `: datetime` to count in hours"
+        self._place(first).warn(f"every time is midnight, so these were read as dates, which count in days; {fix}")
+        return Unit.DATE
+
+    def _number(self, cell: object, unit: Unit, code: int) -> float:
+        """A cell that is no date or time: NaN if it is empty, infinity if it is forbidden, or else whole hours."""
+        number = math.nan if cell is None else parse(cell)
+        if cell is None or number == math.inf:
+            return float(number or 0)
+        if (
+            unit is Unit.HOURS
+            and number is not None
+            and (number in range(25) or (self.request.unit and abs(number) < 1e9))
+        ):
+            return number
+        position = self.others[np.argmax(self.cells[self.others].coded()[0] == code)]
+        raise self._error(position, f"is not {unit.value}", _advice(unit, number, self.table))
+
+    def _warn_of_doubts(self) -> None:
+        parts = self.parts
+        if parts.short_year.any() and (unsure := parts.short_year & (np.abs(parts.year % 100 - 50) < 15)).any():
+            first = int(np.argmax(unsure))
+            self._place(first).warn(f"read this year as {parts.year[first]}; if that is wrong, write all four digits")
+        if parts.either_order.any() and not parts.either_order.all():
+            warn_if_swapped(self.cells[self.dated[:10_000]].tolist(), self._place)
+
+    def _cell(self, position: Any) -> object:
+        return self.cells[position : position + 1].tolist()[0]
+
+    def _place(self, k: int) -> Place:
+        """Of the k-th cell that is dated."""
+        return self.table.place(int(np.argmax(self.codes == self.dated[k])))
+
+    def _error(self, position: Any, problem: str, help: str) -> Error:
+        cell, entry = self._cell(position), int(np.argmax(self.codes == position))
         shown = quoted(cell if isinstance(cell, int | float) else spelling(cell))
-        return table.place(entry).error(f"{table.name_of(request.name, entry)} is {shown}, which {problem}", help)
-
-    try:
-        timeline = settle(parts, request.day_first)
-    except NotDatedError as error:
-        raise refuse(int(read[error.args[0]]), error.args[1], "write dates alike, as in 2025-03-04") from None
-    if timeline.unit is Unit.YEARLESS:
-        raise refuse(int(read[0]), "has no year", "write it as in 2025-03-04")
-    if not timeline.is_settled:
-        k = int(np.argmax(timeline.day_first != timeline.month_first))
-        one, other = (spelt(reading[k] // DAY, Unit.DATE) for reading in timeline.readings)
-        help = ASK_ORDER if table.place(int(read[k])).line else f"write {one} or {other}, or {ASK_ORDER}"
-        raise refuse(int(read[k]), f"may be {one} or {other}", help)
-    if len(read) and request.unit and (request.unit is Unit.HOURS) != (timeline.unit is Unit.HOURS):
-        raise refuse(int(read[0]), f"is not {request.unit.value}", f"correct it, or the type of `param {request}`")
-    unit = request.unit or _unit(timeline, parts, cells[read], request, lambda k: table.place(int(read[k])))
-    _warn_of_doubts(cells[read], parts, lambda k: table.place(int(read[k])))
-
-    values = np.zeros(cells.shape, np.float64 if unit is Unit.HOURS else np.int64)
-    values[read] = timeline.values if unit is Unit.HOURS else timeline.day_first // (DAY if unit is Unit.DATE else 1)
-    codes, others = cells[rest].coded()
-    numbers = [0 if cell is None else parse(cell) for cell in others]
-    for code, (cell, number) in enumerate(zip(others, numbers, strict=True)):
-        is_hours = number is not None and (number in range(25) or (request.unit and math.isfinite(number)))
-        if not (cell is None or number == math.inf or (unit is Unit.HOURS and is_hours)):
-            raise refuse(int(rest[np.argmax(codes == code)]), f"is not {unit.value}", _advice(unit, number, table))
-    values[rest] = np.array([0 if number == math.inf else number for number in numbers], values.dtype)[codes]
-    offsets = None
-    if timeline.offsets is not None and unit is Unit.DATETIME:
-        offsets = np.zeros(len(values), np.int64)
-        offsets[read] = timeline.offsets
-
-    def where(flags: list[bool]) -> Ints:
-        return rest[np.array(flags, bool)[codes]]
-
-    empty, forbidden = where([cell is None for cell in others]), where([n == math.inf for n in numbers])
-    return Values(whole_if_possible(values), empty, forbidden, unit if len(read) else request.unit, offsets)
+        name = self.table.name_of(self.request.name, entry)
+        return self.table.place(entry).error(f"{name} is {shown}, which {problem}", help)
 
 
 def in_one_unit(given: Values, fill: Values, place: Place) -> tuple[Values, Values]:
@@ -113,40 +174,6 @@ def warn_if_swapped(cells: Sequence[object], place: Locator) -> None:
         if (parts.either_order & (np.maximum(parts.day, parts.month) > 12)).all():
             message = f"the spreadsheet holds {spelling(cells[real[0]])} as a date, but {quoted(texts[0])} as text"
             place(real[0]).warn(f"{message}; it may have swapped day and month, so check these dates")
-
-
-def _parts(cells: Cells, request: Request) -> Parts:
-    if not request.unit and (rows := cells.as_bytes()) is not None:
-        parts = parts_of(rows)
-        if (parts.has_date | parts.has_clock | (rows[:, 0] == 0)).all():
-            return parts
-    codes, distinct = cells.coded()
-    texts = ["" if cell is None else spelling(cell) for cell in distinct]
-    if request.unit in (Unit.DATE, Unit.DATETIME):
-        texts = [re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text) for text in texts]
-    return parts_of(as_bytes(texts)).take(codes)
-
-
-def _unit(timeline: Timeline, parts: Parts, cells: Cells, request: Request, place: Locator) -> Unit:
-    """A workbook's dates are all at midnight. In text, programs write 00:00:00 after a date, and people 00:00."""
-    if timeline.unit is not Unit.DATE or not parts.has_clock.any():
-        return timeline.unit
-    first = int(np.argmax(parts.has_clock))
-    if not isinstance(cell := cells[first : first + 1].tolist()[0], str):
-        return Unit.DATE
-    if ":00:00" not in cell:
-        return Unit.DATETIME
-    fix = f"declare `param {request}: date`, or `: datetime` to count in hours"
-    place(first).warn(f"every time is midnight, so these were read as dates, which count in days; {fix}")
-    return Unit.DATE
-
-
-def _warn_of_doubts(cells: Cells, parts: Parts, place: Locator) -> None:
-    if (unsure := parts.short_year & (parts.year % 100 >= 35) & (parts.year % 100 < 65)).any():
-        first = int(np.argmax(unsure))
-        place(first).warn(f"read this year as {parts.year[first]}; if that is wrong, write all four digits")
-    if parts.either_order.any() and not parts.either_order.all():
-        warn_if_swapped(cells[:10_000].tolist(), place)
 
 
 def _advice(unit: Unit, number: float | None, table: Table) -> str:

@@ -70,6 +70,15 @@ def test_values(bind, cells, clauses, expected):
     assert read(bind(VALUES + clauses, t_csv=column(*cells))) == expected
 
 
+def test_a_long_column_of_distinct_times_is_read_in_bulk(bind):
+    moments = [datetime(2025, 1, 1) + timedelta(minutes=431 * k) for k in range(1500)]
+    texts = [f"{each.day} {each:%b %Y, %I:%M %p}" for each in moments]
+    values = bind(VALUES + "default forbidden", t_csv=column(*texts, "", "forbidden"))["v"].values()
+    assert list(values) == [(each - EPOCH).total_seconds() for each in moments] + [np.inf] * 2
+    with pytest.raises(DataError, match=r":1502:2: .*not a date"):
+        bind(VALUES, t_csv=column(*texts, "31 Feb 2025"))
+
+
 def test_a_type_says_what_the_cells_are(bind):
     model = 'dim Job\nparam v[Job]: {} from "t.csv"'
     assert read(bind(model.format("date"), t_csv=column("20250304", "2025-03-05 18:00"))) == [

@@ -22,6 +22,12 @@ class Search(Backend):
         if not flow.solve(problem, run):
             run.search(strongest(problem))
 
+    def patterns(self, problem: Problem) -> list[str]:
+        """For `swarmlang check`."""
+        from .patterns import patterns_in
+
+        return list(patterns_in(problem))
+
     def compile_kernels(self) -> None:
         """Those of every built-in backend, as they share many."""
         from .warming import warm_up_all

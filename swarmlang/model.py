@@ -130,7 +130,9 @@ class Model:
             "pair_terms": sum(map(len, problem.objective.sums.products)),
         }
         backends = registry.accepting(problem) if self._compiled.needs_backend else list(GENERAL)
-        check = Check(self.structure, size, backends, _model=typed)
+        search: Any = registry.backend("search")
+        patterns = search.patterns(problem) if self._compiled.needs_backend else []
+        check = Check(self.structure, size, backends, patterns=patterns, _model=typed)
         if solution is None:
             if self._compiled.infeasible:
                 warn("the rules cannot all hold; `solve` says which of them clash", stacklevel=2)

@@ -84,6 +84,8 @@ def check_page(check: Check) -> Page:
         "dimensions: " + ", ".join(f"{name} {count:,}" for name, count in size["dimensions"].items()),
         f"size: choices {size['choices']:,}, rows {size['rows']:,}, pair terms {size['pair_terms']:,}",
         f"backends: {', '.join(check.backends)}",
+        "patterns:" if check.patterns else "patterns: none, so the search has only its general moves",
+        *(f"  {sentence}" for sentence in check.patterns),
     ]
     if check.feasible is None:
         return page

@@ -23,10 +23,11 @@ class Check:
     violations: list[dict[str, Any]] = field(default_factory=list)
     shown: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    patterns: list[str] = field(default_factory=list)
     _model: TypedModel = field(kw_only=True, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         scores = () if self.feasible is None else ("feasible", "objective", "objectives", "violations", "shown")
-        names = ("structure", "size", "backends", *scores, "warnings")
+        names = ("structure", "patterns", "size", "backends", *scores, "warnings")
         return {"format": FORMAT} | {name: getattr(self, name) for name in names}

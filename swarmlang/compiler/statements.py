@@ -54,7 +54,7 @@ class Statements:
         """If `itemised`, rows keep every item of their rule, even where leaving one out would make far fewer."""
         self.slot_map, self._itemised = slot_map, itemised
         self._normaliser = Normaliser(slot_map.decisions)
-        self._ranges = Ranges(self._normaliser)
+        self._ranges = Ranges(self._normaliser, literal_offsets(slot_map.decisions))
         self._lowering = Lowering(slot_map, self._ranges.of)
         self.emptiable: list[Emptiable] = []
         self._lowered: dict[Rule | Unknown, list[Rows]] = {}  # the search for keys has lowered some already

@@ -113,6 +113,15 @@ def test_a_mean_is_linear_where_a_rule_fixes_its_size_or_it_is_held_against_data
     assert fixed.objective.sums.is_linear and all(rows.sums.is_linear for rows in held.rules)
 
 
+@pytest.mark.parametrize(("cover", "pairs"), [("==", 3 * 4 * 3), (">=", 12 * 11 + 3 * 4 * 3)])
+def test_a_variance_needs_no_pairs_of_people_where_the_rules_fix_the_total(cover, pairs):
+    model = swarmlang.parse(f"""dim Nurse = 1..3, Day = 1..4, Hours = {{4, 7}}  var x: optional (Nurse, Day) -> Hours
+    require count(x[n, d] == h for n in Nurse) {cover} 1 for d in Day for h in Hours
+    minimize variance(sum(x[n, d] or 0 for d in Day) for n in Nurse)""")
+    assert model.check().size["pair_terms"] == pairs
+    assert model.solve(time_limit=60).objective == pytest.approx(2 / 9 if cover == "==" else 0)
+
+
 def test_a_root_as_the_objective_has_its_bound_target_and_export_in_order(tmp_path):
     model = swarmlang.parse(f"{TEAMS}minimize stdev(size[t] for t in Team)")
     result = model.solve()

@@ -4,16 +4,18 @@ s / n, for n from 4 to 5   ->  max(s / 4 - huge * (n > 4), s / 5)
 x ** 2, for x from 0 to 3  ->  max(x, 5 * x - 6)
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from swarmlang.base.arrays import Ints
-from swarmlang.compiler.loops.checked import extreme_by, plus, reserve
+from swarmlang.compiler.loops.checked import extreme_by, plus, reserve, times
 from swarmlang.compiler.lowering.formula import Formula, bulk
 from swarmlang.problem.sums import runs
 
 _MOST_CASES = 10_000
+_MOST_TERMS = 10_000_000
 
 
 class Grid(NamedTuple):
@@ -26,6 +28,15 @@ class Grid(NamedTuple):
     @property
     def is_small(self) -> bool:
         return bool((self.high - self.low < _MOST_CASES).all())
+
+
+def fixed(grid: Grid | None) -> Formula | None:
+    """The formula as a constant, if the rules leave it one value."""
+    return Formula(grid.low * grid.step) if grid and (grid.low == grid.high).all() else None
+
+
+def are_few(dividend: Formula, grids: list[Grid]) -> bool:
+    return bulk(dividend, 0) * math.prod((grid.high - grid.low + 1).mean() for grid in grids) <= _MOST_TERMS
 
 
 def quotient(dividend: Formula, divisor: Formula, grid: Grid, power: int) -> Formula:
@@ -55,7 +66,7 @@ def square(base: Formula, grid: Grid) -> Formula:
     _reserve(counts, base)
     row = np.repeat(np.arange(len(counts)), counts)
     case = grid.low[row] + 2 * runs(0 * counts, counts)
-    lines = base.take(row).scaled((2 * case + 1) * grid.step).shifted(-case * (case + 1) * grid.step**2)
+    lines = base.take(row).scaled((2 * case + 1) * grid.step).shifted(times(-case, case + 1) * grid.step**2)
     return lines.largest_by(row, len(counts))
 
 

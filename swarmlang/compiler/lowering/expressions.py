@@ -114,9 +114,13 @@ class Lowering:
             parts = sorted(parts, key=lambda part: part.is_truth)  # a truth can switch any product on and off
             divisors = Counter(part.args[1] for part in parts if _is_reciprocal(part))
             term = self._plain_product([part for part in parts if not _is_reciprocal(part)], whole, frame)
-            for divisor, power in divisors.items():
-                formula = self.value(divisor, frame)
-                term = cases.quotient(term, formula, self._cases_of(formula, whole), power)
+            formulas = [self.value(divisor, frame) for divisor in divisors]
+            grids = [self._cases_of(formula, whole) for formula in formulas]
+            if not cases.are_few(term, grids):
+                hint = "limit the size of each group with a rule, or balance sums instead of means"
+                raise ModelError("this has too many cases: one for each size of each group", whole.span, help=hint)
+            for formula, grid, power in zip(formulas, grids, divisors.values(), strict=True):
+                term = cases.quotient(term, formula, grid, power)
             terms.append(term if sign > 0 else -term)
         return add(terms)
 
@@ -132,6 +136,9 @@ class Lowering:
         if not unknown:
             return Formula(weight)
         product, is_truth = self.where(weight, unknown[0], frame), unknown[0].is_truth
+        # A variance squares a total over everything, which is often fixed, and is otherwise most of its terms.
+        if len(frame) == 1 and unknown == unknown[:1] * 2 and (fixed := cases.fixed(self._grid_of(product))):
+            return fixed.scaled(fixed.constant).scaled(weight)
         for factor in unknown[1:]:
             formula = self.where(weight, factor, frame)
             try:

@@ -81,7 +81,8 @@ class Compiled:
             with suppress(ModelError):  # capping writes terms out in full, which may be too many
                 held = self.statements.objective(earlier, value) if held.error else held
             problem = with_ceiling(problem, earlier, held, self.statements.slot_map.encode(plan))
-        return _presolved(replace(self.model, goals=(goal,)), self.statements, problem)
+        compiled = _presolved(replace(self.model, goals=(goal,)), self.statements, problem)
+        return replace(compiled, hidden_rules=self.hidden_rules)
 
 
 def compile_model(model: TypedModel) -> Compiled:

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import swarmlang
+from swarmlang.compiler.normal_form import spelling_out
 from tests.support.planner import FUNCTIONS
 
 DAYS = "dim Day = 1..7  var on: subset Day\n"
@@ -21,8 +22,9 @@ let average[t in Team] = mean(rating[p] for p in Player if team[p] == t)
 """
 
 
-@pytest.mark.parametrize("run", ["longest_run", "shortest_run"])
-def test_every_pattern_has_its_run_as_a_value_a_test_and_a_rule(run):
+@pytest.mark.parametrize(("run", "room"), [("longest_run", 1000), ("longest_run", 0), ("shortest_run", 0)])
+def test_every_pattern_has_its_run_as_a_value_a_test_and_a_rule(run, room, monkeypatch):
+    monkeypatch.setattr(spelling_out, "MOST_IN_WINDOWS", room)
     tests = [f"{run}{RUN} {relation} {limit}" for relation in ("<=", ">=", "==", "!=") for limit in (0, 2, 3, 7)]
     value = swarmlang.parse(f"{DAYS}minimize {run}{RUN}").problem
     priced, required = ([swarmlang.parse(f"{DAYS}{word} {test}") for test in tests] for word in ("minimize", "require"))

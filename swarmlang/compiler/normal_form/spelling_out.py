@@ -22,6 +22,8 @@ from swarmlang.problem.rows import UNBOUNDED, Rows
 from swarmlang.problem.series import Measure
 from swarmlang.problem.sums import Maxima, Series, Sums, Tests, runs
 
+MOST_IN_WINDOWS = 1_000_000  # terms
+
 
 def rows_spelt_out(rows: Rows) -> list[Rows]:
     if not rows.sums.has_series:
@@ -160,16 +162,19 @@ def _shortest(series: Series) -> Maxima:
 
 
 def _longest(series: Series) -> Maxima:
-    """The most by which a place is after the latest one so far that does not hold."""
+    """The width of the widest window in which all hold. Solvers do best with that, but its size grows as a cube."""
     parts, length = spelt_out(series.parts), np.diff(series.starts)
     term = _each(length)
     place = np.arange(len(term)) - series.starts[term] + 1  # from 1
     reserve(place.sum())
-    earlier = runs(series.starts[term], place)
-    misses = _Mix(place[earlier], np.arange(len(earlier)), earlier, -place[earlier])
-    latest = _largest(parts, misses, _each(place), 0 * place)
-    so_far = replace(_only(len(term), parts, maxima=[replace(latest, weight=-latest.weight)]), constant=place)
-    longest = _largest(so_far, _copies(np.arange(len(term))), term, 0 * length)
+    last, first = _each(place), runs(series.starts[term], place)
+    if (width := last - first + 1).sum() <= MOST_IN_WINDOWS:
+        windows = _Mix(width * (1 - width), _each(width), runs(first, width), np.repeat(width, width))
+        longest = _largest(parts, windows, term[last], 0 * length)
+    else:  # the most by which a place is after the latest one so far that does not hold
+        latest = _largest(parts, _Mix(place[first], np.arange(len(first)), first, -place[first]), last, 0 * place)
+        so_far = replace(_only(len(term), parts, maxima=[replace(latest, weight=-latest.weight)]), constant=place)
+        longest = _largest(so_far, _copies(np.arange(len(term))), term, 0 * length)
     return replace(longest, owner=series.owner, weight=series.weight)
 
 

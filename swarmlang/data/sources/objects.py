@@ -22,11 +22,12 @@ from swarmlang.data.tables.shapes import read_grid
 
 
 def read_object(value: Any, request: Request, origin: Place) -> Table:
-    # An object of a library's type means that the library is loaded, so none needs importing.
+    # An object of a library's type means that the library is loaded, so none needs importing. A solver that an
+    # earlier run left behind may be halfway through importing pandas.
     pandas, sparse = sys.modules.get("pandas"), sys.modules.get("scipy.sparse")
-    if pandas and isinstance(value, pandas.Series):
+    if isinstance(value, getattr(pandas, "Series", ())):
         return read_series(value, request, origin)
-    if pandas and isinstance(value, pandas.DataFrame):
+    if isinstance(value, getattr(pandas, "DataFrame", ())):
         return read_frame(value, request, origin)
     if sparse and sparse.issparse(value):
         return _sparse(value, origin)

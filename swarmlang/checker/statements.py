@@ -186,7 +186,7 @@ def _check_form(node: tree.Var, kind: str) -> None:
     if node.kind is None:
         return
     if kind not in _FORMS:
-        meant = nearest(kind, _FORMS)
+        meant = nearest(kind, [*_FORMS, "optional"])
         hint = f"did you mean `{meant}`?" if meant else f"write `Guest -> Table`, or one of: {', '.join(_FORMS)}"
         raise ModelError(f"`{kind}` is not a kind of decision", node.kind.span, help=hint)
     example = f"for example: var {node.name.text}: {_FORMS[kind]}"

@@ -101,7 +101,7 @@ def _open_bracket(tokens: list[Span]) -> Span | None:
 def _advice(found: Span, before: list[Span], bracket: Span | None, expected: set[str]) -> str | None:
     word, previous = found.text, before[-1].text if before else ""
     starts_line = not before or before[-1].line < found.line
-    if word == "then" and not bracket and starts_line:
+    if word == "then" and not bracket and not any(token.text == "if" and token.line == found.line for token in before):
         return "a further objective is written `then minimize ...` or `then maximize ...`"
     if word == ":" and previous.isdecimal() and not (bracket and bracket.text == "{"):
         return 'write a time in quotes, as in "09:00"'

@@ -33,6 +33,7 @@ def solve(monkeypatch):
         ("team-average", (), [0]),
         ("deviation", (), [0.108253]),
         ("deviation", (r"sqrt\(variance\)", "stdev(score[n] for n in Nurse)"), [0.108253]),
+        ("deviation", (r"sqrt\(variance\)", "variance ** 0.5"), [0.108253]),
         ("empty-day", DEFAULTS, [0]),
         ("empty-day-infeasible", DEFAULTS, [0]),
     ],

@@ -7,6 +7,7 @@ import pytest
 
 import swarmlang
 from swarmlang.solving.schedule import Schedule
+from tests.support.scale import SCALE
 
 BACKENDS = ["auto", "search", "cpsat", "mip"]
 THREE = """dim W, J  param a[W, J]  param b[W, J]  param c[W, J]  var x: injection W -> J
@@ -46,6 +47,15 @@ def test_each_level_is_exact_at_any_magnitude(backend, step, offset):
     expected = [value * 1e-9 for value in expected] if step == 1e-9 else expected
     assert result.objectives == (expected if isinstance(step, int) else pytest.approx(expected, rel=1e-12, abs=1e-20))
     assert (result.status, result.levels_proved, result.objective) == ("optimal", 3, result.objectives[0])
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+@pytest.mark.parametrize("seed", range(SCALE))
+def test_levels_may_be_as_large_as_any_objective(backend, seed):
+    rng = np.random.default_rng(seed)
+    data = {name: rng.integers(-2, 3, (5, 6)) * (4 * 10**17 + 1) + (rng.random((5, 6)) < 0.1) for name in "abc"}
+    result = swarmlang.parse(THREE, data).solve(backend, time_limit=60)
+    assert (result.status, result.objectives) == ("optimal", best(data))
 
 
 def test_large_assignments_stay_polynomial_beyond_one_integer():

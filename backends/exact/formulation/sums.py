@@ -33,7 +33,8 @@ def add_rule(builder: Builder, rows: Rows) -> None:
     if rows.sums.products:
         rest = np.flatnonzero(~forbid_cells(builder, rows))
         rows, low, high = rows.select(rest), low[rest], high[rest]
-    _check_range(low, high)
+    if not (rows.is_ceiling and rows.sums.is_linear):  # what was an objective may be as large as one
+        _check_range(low, high)
     # An equation stays one, even where only one side of it binds.
     equal = rows.lower == rows.upper
     push = Push(down=equal | (rows.upper < high), up=equal | (rows.lower > low))

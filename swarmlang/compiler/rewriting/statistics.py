@@ -35,8 +35,10 @@ def without_variances(expr: Expr) -> Expr:
 
 def under_root(expr: Expr) -> Expr | None:
     """What it is the square root of, where no table can hold that."""
-    is_root = isinstance(expr, Apply) and expr.operator == "sqrt"
-    return expr.args[0] if is_root and expr.decides and not Local.of(expr) else None
+    match expr:
+        case Apply(operator="sqrt") | Apply(operator="**", args=(_, Constant(value=0.5))):
+            return expr.args[0] if expr.decides and not Local.of(expr) else None
+    return None
 
 
 def cleared(side: Expr, operator: str, limit: Expr) -> Expr | None:

@@ -97,6 +97,8 @@ def _failure(expr: Expr) -> tuple[Expr, str | None, str] | None:
             return compare(number, "<", 0), "the square root of a negative number", "use abs(...), or add an `if`"
         case Apply(operator="**", args=(_, Constant(value=int(power)))) if power >= 0:
             return None
+        case Apply(operator="**", args=(base, Constant(value=0.5))) if is_never_negative(base):
+            return None
         case Apply(operator="**", args=(base, power)):
             fractional = compare(Apply(span, (power, Constant(span, value=1)), operator="%"), "!=", 0)
             cases = [compare(base, "==", 0), compare(power, "<", 0)], [compare(base, "<", 0), fractional]

@@ -10,6 +10,8 @@ from swarmlang.runtime.budget import DEFAULT_SECONDS
 from swarmlang.runtime.run import Run
 
 from . import flow
+from .bounds import quick, strong
+from .common.sequences import find_sequence
 from .exact.services import relaxation
 from .exact.services.probation import Probation
 from .exact.services.prove import SIZE_PER_SECOND, prove, try_to_prove
@@ -38,6 +40,8 @@ class Auto(Backend):
             _by_iterations(problem, run)
             return
         # Most small models end here, before any kernel is loaded or compiled.
+        if problem.core is None and problem.size <= SIZE_PER_SECOND * GLANCE_SECONDS:
+            quick.bound(problem, run)
         try_to_prove(problem, run, min(GLANCE_SECONDS, run.remaining / 4))
         if not run.stopped:
             (_side_by_side if run.threads > 1 else _in_turns)(problem, run)
@@ -88,8 +92,16 @@ def _in_turns(problem: Problem, run: Run) -> None:
 
 
 def _bound(problem: Problem, run: Run) -> None:
-    if not run.stopped:
-        (specialist(problem, "bound") or relaxation).bound(problem, run.part(seconds=BOUND_SHARE * run.remaining))
+    if run.stopped:
+        return
+    if not find_sequence(problem) and (family := specialist(problem, "bound")):
+        family.bound(problem, run.part(seconds=BOUND_SHARE * run.remaining))
+        return
+    quick.bound(problem, run)
+    with Probation(run.part(seconds=PROOF_SHARE * run.remaining), PATIENCE * run.remaining).watched() as watched:
+        is_bounded = run.stopped or strong.bound(problem, watched)
+    if not is_bounded:
+        relaxation.bound(problem, run.part(seconds=BOUND_SHARE * run.remaining))
 
 
 def _prove(problem: Problem, run: Run) -> bool:

@@ -10,6 +10,7 @@ from swarmlang.problem.problem import Problem
 from swarmlang.runtime.backend import Backend
 from swarmlang.runtime.run import Run
 
+from ..bounds import quick
 from .formulation.builder import Unsuitable
 from .formulation.linearise import Encoding, linearise
 from .services.feasibility import find_start
@@ -36,6 +37,8 @@ class _Exact(Backend):
         from .solvers.column_selection import optimise_with_lp
 
         encoding = _take_encoding(problem)
+        if problem.core is None:
+            quick.bound(problem, run)
         offer(problem, _in_listed_order(problem, encoding.defaults), run)
         if run.best is None and problem.objective.sums.products and run.iterations is None:
             # Products make up most of the program, and a solver can spend all its time on their LP.

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from swarmlang.output.wording import (
+    about_the_gap,
     headline,
     in_order,
     number,
@@ -44,6 +45,8 @@ def result_page(result: Outcome) -> Page:
         page += [decision_table(result, unknown) for unknown in result._model.unknowns]
         page += [*unassigned_in_words(result), *_shown(result)]
     page.append(Heading(headline(result)))
+    if remark := about_the_gap(result):
+        page.append(remark)
     if why := why_no_solution(result):
         heading, rules = why
         page += [heading, *(f"  {rule}" for rule in rules)]

@@ -8,6 +8,8 @@ from swarmlang.typed.model import TypedModel
 
 _MOST_ITEMS = 12
 _MOST_UNASSIGNED = 100
+_WIDE_GAP = 0.05
+_SETTLED = 0.5  # the share of the run after which an answer counts as still improving
 
 
 def number(value: object) -> str:
@@ -34,6 +36,18 @@ def headline(result: Outcome) -> str:
             return f"feasible: objective {number(result.objective)}; this run found no bound on the optimum"
     gap = "" if result.gap is None else f", so the gap is at most {percent(result.gap)}"
     return f"feasible: objective {number(result.objective)}; nothing can beat the bound {number(result.bound)}{gap}"
+
+
+def about_the_gap(result: Outcome) -> str | None:
+    """What to make of a wide gap: whether the answer has settled, so that the bound is the likelier cause."""
+    found, spent = result.seconds["to_best"], result.seconds["solve"]
+    is_wide = result.bound is not None and (result.gap is None or result.gap > _WIDE_GAP)
+    if result.status != "feasible" or not is_wide or len(result.objectives) > 1 or found is None or not spent:
+        return None
+    when = f"The answer last improved after {found:.1f} s of {spent:.1f} s"
+    if found < _SETTLED * spent:
+        return f"{when}, so the gap is probably wide because the bound is weak, not because the answer is poor."
+    return f"The bound may be weak, and the answer much nearer to the optimum. {when}, so more time may improve it."
 
 
 def in_order(objectives: Sequence[object]) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import swarmlang
+from swarmlang.output.pages import result_page
 from swarmlang.output.report import notebook_table, to_html
 from swarmlang.runtime.run import Run
 from swarmlang.solving.options import Options
@@ -199,3 +200,15 @@ def test_every_kind_of_decision_gets_a_page(text, solution, pictures):
     assert len(page.findall(".//figure/h3")) == pictures
     assert not re.search(r"\bnan\b|None|False", ElementTree.tostring(page, "unicode"))
     assert notebook_table(result).count("<table>") >= len(solution)
+
+
+@pytest.mark.parametrize(
+    ("bound", "found", "words"),
+    [(50, 1.5, "because the bound is weak"), (50, 9.0, "more time may improve it"), (99, 1.5, None)],
+)
+def test_a_wide_gap_is_explained_with_the_time_of_the_last_improvement(bound, found, words):
+    result = swarmlang.parse("dim A = 1..2\nvar x: A -> A\nminimize 99 + x[1]").solve()
+    seconds = result.seconds | {"to_best": found, "solve": 10.0}
+    result = replace(result, status="feasible", bound=bound, gap=1 - bound / 100, seconds=seconds)
+    for text in (to_html(result), " ".join(map(str, result_page(result)))):
+        assert (f"last improved after {found} s of 10.0 s" in text and words in text) if words else "weak" not in text

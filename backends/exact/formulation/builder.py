@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from swarmlang.base.arrays import Bools, Ints
 from swarmlang.problem.rows import UNBOUNDED, Items
 
-from .domains import Domains
+from ...common.domains import Domains
 from .program import Constraints
 
 SIZE_LIMIT = 4_000_000  # coefficients; solvers need several hundred bytes for each

@@ -10,8 +10,8 @@ from swarmlang.problem.linear_rows import by_row
 from swarmlang.problem.problem import Decision, Kind, Problem
 from swarmlang.problem.rows import Items
 
+from ...common.domains import Domains
 from .builder import SIZE_LIMIT, Builder, Origin, Push, Terms, check_size, everywhere
-from .domains import Domains
 from .orderings import Order, earlier_count, order_of
 from .program import Constraints, Program
 from .sums import add_rule, linearise_sums

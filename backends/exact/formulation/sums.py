@@ -3,7 +3,6 @@
 import numpy as np
 
 from swarmlang.base.arrays import Ints
-from swarmlang.problem.linear_rows import by_row
 from swarmlang.problem.rows import UNBOUNDED, Rows
 from swarmlang.problem.sums import Maxima, Sums, Tests
 
@@ -47,7 +46,7 @@ def add_rule(builder: Builder, rows: Rows) -> None:
 def _maxima(builder: Builder, maxima: Maxima, push: Push) -> list[Terms]:
     """A column holds each maximum's excess over its least value. Only one that is pushed up needs binaries."""
     low, high = _check_range(*builder.domains.extent(maxima.options))
-    floor, ceiling = (by_row(np.maximum, side, maxima.starts) for side in (low, high))
+    floor, ceiling = builder.domains.maximum_extent(maxima, low, high)
     term = np.repeat(np.arange(len(floor)), np.diff(maxima.starts))
     matters = high > floor[term]
     down, up = push.down[term] & matters, push.up[term] & matters

@@ -1,4 +1,4 @@
-"""A lower bound for any problem."""
+"""The bound of the linear form's LP relaxation."""
 
 from contextlib import suppress
 
@@ -6,7 +6,6 @@ from swarmlang.problem.problem import Problem
 from swarmlang.runtime.run import Run
 
 from ..formulation.builder import SIZE_LIMIT, Unsuitable
-from ..formulation.domains import Domains
 from ..formulation.linearise import linearise
 
 SIZE_PER_SECOND = 1_000_000  # of a linear form that is worth building and relaxing
@@ -15,8 +14,7 @@ JOINT_CELLS_PER_SECOND = 1_500  # the strong form of products makes a slow LP
 
 
 def bound(problem: Problem, run: Run) -> None:
-    """Report each term's least value added up, and then the LP bound if time allows."""
-    run.raise_bound(int(Domains(problem).extent(problem.objective.sums)[0][0]))
+    """Report it, if the LP can be solved in the time."""
     seconds = min(run.remaining, SIZE_LIMIT / SIZE_PER_SECOND)
     with suppress(Unsuitable):
         if not run.stopped:

@@ -16,7 +16,15 @@ from swarmlang.output.report.markup import Html, joined, table, tag
 from swarmlang.output.report.pictures import Pictures
 from swarmlang.output.report.rules import rules_table
 from swarmlang.output.shares import shares_of
-from swarmlang.output.wording import headline, number, percent, run_facts, unassigned_in_words, why_no_solution
+from swarmlang.output.wording import (
+    about_the_gap,
+    headline,
+    number,
+    percent,
+    run_facts,
+    unassigned_in_words,
+    why_no_solution,
+)
 from swarmlang.results.outcome import Outcome
 
 _MOST_ROWS = 5000
@@ -88,6 +96,7 @@ def _summary(result: Outcome, name: str) -> Html:
         tag("h1", name, " ", tag(f"span.status.{result.status}", result.status)),
         tag("p", words[0].upper(), words[1:], ".", result.interrupted and " The search was interrupted."),
         tag("dl", *known) if known else None,
+        tag("p", remark) if (remark := about_the_gap(result)) else None,
     )
 
 

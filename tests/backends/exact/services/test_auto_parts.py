@@ -72,13 +72,12 @@ def test_a_proof_is_tried_only_where_it_has_a_chance():
         assert run.findings == Findings()
 
 
-def test_a_problem_too_large_to_linearise_still_gets_a_bound_and_improves():
+def test_a_problem_too_large_to_linearise_still_improves():
     problem, run = quadratic(70), Run(iterations=4)
     start = np.arange(70)
     run.offer(start, problem.cost(start))
-    bound(problem, run)
     improve(problem, run)
-    assert 0 < run.findings.bound < run.best.cost == problem.cost(run.best.values) < problem.cost(start)
+    assert run.best.cost == problem.cost(run.best.values) < problem.cost(start)
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,12 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from swarmlang.base.arrays import Array, Bools, Ints
-from swarmlang.problem.linear_rows import by_row
+from swarmlang.base.arrays import Array, Bools, Floats, Ints
+from swarmlang.problem.linear_rows import by_row, is_linear
 from swarmlang.problem.problem import Problem
-from swarmlang.problem.sums import Products, Sums
+from swarmlang.problem.sums import Maxima, Products, Sums
+
+SAFE = 2.0**60  # sums whose sizes add up to less than this can be added, and subtracted, without overflow
 
 
 class Domains:
@@ -65,10 +67,9 @@ class Domains:
             np.add.at(high, owner, np.maximum(weight * least, weight * most))
 
         for products in sums.products:
-            add(products.owner, products.weight, *self._product_extent(products))
+            add(products.owner, products.weight, *self.product_extent(products))
         for maxima in sums.maxima:
-            least, most = (by_row(np.maximum, side, maxima.starts) for side in self.extent(maxima.options))
-            add(maxima.owner, maxima.weight, least, most)
+            add(maxima.owner, maxima.weight, *self.maximum_extent(maxima, *self.extent(maxima.options)))
         for tests in sums.tests:
             least, most = self.extent(tests.sums)
             always = (tests.lower <= least) & (most <= tests.upper)
@@ -76,13 +77,29 @@ class Domains:
             add(tests.owner, tests.weight, always, ever)
         return low, high
 
+    def maximum_extent(self, maxima: Maxima, low: Ints, high: Ints) -> tuple[Ints, Ints]:
+        """Limits on each maximum, given those on its options.
+
+        A maximum is no less than the mean of its options, whose total often varies far less than they do: the largest
+        load is at least the average one, and `abs(a - b)` at least 0. It is also one of them, so it is odd if they are.
+        """
+        floor, ceiling = (by_row(np.maximum, side, maxima.starts) for side in (low, high))
+        options, term = maxima.options, np.repeat(np.arange(len(floor)), np.diff(maxima.starts))
+        varies = (low < high) & is_linear(options)
+        counts = np.bincount(term[varies], minlength=len(floor))
+        if counts.max(initial=0) < 2 or magnitudes(options).max() * counts.max() > SAFE:
+            return floor, ceiling
+        totals = self._linear_extent(added_up(options, term, varies.astype(np.int64), len(floor)))[0]
+        mean = np.where(counts > 1, np.maximum(floor, -(-totals // counts.clip(1))), floor)
+        if (mean == floor).all():
+            return floor, ceiling
+        steps = np.where(varies, self._steps(options), 1).clip(1)
+        reached = mean[term] + (low - mean[term]) % steps
+        return by_row(np.minimum, np.where(reached <= high, reached, ceiling[term]), maxima.starts), ceiling
+
     def _linear_extent(self, sums: Sums) -> tuple[Ints, Ints]:
         constants, weights = self.split(sums)
-        slots = self.slot_of[weights.indices]
-        begins = np.diff(slots, prepend=-1) != 0
-        begins[weights.indptr[weights.indptr < weights.nnz]] = True
-        starts = np.append(np.flatnonzero(begins), weights.nnz)  # a run for each slot in each sum
-        has_zero = np.diff(starts) < self.counts[slots[begins]]
+        starts, has_zero = self._by_slot(weights)
         sides = []
         for extreme in (np.minimum, np.maximum):
             side = by_row(extreme, weights.data, starts)
@@ -90,7 +107,23 @@ class Domains:
             sides.append(constants + by_row(np.add, side, np.searchsorted(starts, weights.indptr)))
         return sides[0], sides[1]
 
-    def _product_extent(self, products: Products) -> tuple[Ints, Ints]:
+    def _steps(self, sums: Sums) -> Ints:
+        """Any two values of a sum's linear part differ by a multiple of its step."""
+        weights = self.split(sums)[1]
+        starts, has_zero = self._by_slot(weights)
+        base = np.repeat(np.where(has_zero, 0, weights.data[starts[:-1]]), np.diff(starts))
+        return by_row(np.gcd, abs(weights.data - base), weights.indptr)
+
+    def _by_slot(self, weights: csr_array) -> tuple[Ints, Bools]:
+        """Where the entries of each slot in each sum start, and whether the slot also has a value with no entry."""
+        slots = self.slot_of[weights.indices]
+        begins = np.diff(slots, prepend=-1) != 0
+        begins[weights.indptr[weights.indptr < weights.nnz]] = True
+        starts = np.append(np.flatnonzero(begins), weights.nnz)
+        return starts, np.diff(starts) < self.counts[slots[begins]]
+
+    def product_extent(self, products: Products) -> tuple[Ints, Ints]:
+        """Limits on each term, without its weight."""
         low = high = np.ones(len(products), np.int64)
         for factor in products.factors:
             tables, slots = factor.tables.reshape(len(factor.tables), -1), products.slots[:, factor.axes]
@@ -102,6 +135,18 @@ class Domains:
             corners = [side * end.astype(np.int64) for side in (low, high) for end in ends]
             low, high = np.min(corners, axis=0), np.max(corners, axis=0)
         return low, high
+
+
+def magnitudes(sums: Sums) -> Floats:
+    """A size that no part of each sum's constant and linear terms can pass."""
+    return abs(sums.constant.astype(float)) + by_row(np.add, abs(sums.linear.data.astype(float)), sums.linear.indptr)
+
+
+def added_up(sums: Sums, group: Ints, weight: Ints, groups: int) -> Sums:
+    """For each group, the weighted total of its sums' constant and linear terms."""
+    kept = np.flatnonzero(weight)
+    adding = csr_array((weight[kept], (group[kept], kept)), shape=(groups, len(sums)))
+    return Sums(adding @ sums.constant, adding @ sums.linear)
 
 
 def _without_taken_values(problem: Problem) -> Bools:

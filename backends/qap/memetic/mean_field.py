@@ -12,9 +12,9 @@ import numpy as np
 from swarmlang.base.arrays import Array, Ints
 
 from ...common.alignment import LANES, aligned, whole_lanes
-from ...common.lanes import greater, greatest, load, store, total
 from ...jit import flat_kernel, helper
 from ..instance import Instance
+from ..lanes import greater, greatest, load, store, total
 
 FIRST_SHARPNESS = 0.6
 INERTIA = 0.25  # the share of the appeal that a step keeps; with none, the shares swing to and fro

@@ -10,9 +10,9 @@ import numpy as np
 from swarmlang.base.arrays import Array
 
 from ...common.alignment import LANES, aligned, whole_lanes
-from ...common.lanes import ALL_LANES, at_most, first_lane, load
 from ...common.records import record_type
 from ...jit import helper
+from ..lanes import ALL_LANES, at_most, first_lane, load
 from .swaps import Table, entry, is_open, toggle
 
 _BAN = record_type(r="i4", s="i4", entry="i8", until="i8")

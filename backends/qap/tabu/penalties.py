@@ -7,9 +7,9 @@ so only the few swaps within that much of the best so far have their effect on t
 from swarmlang.base.arrays import Array
 
 from ...common.alignment import LANES
-from ...common.lanes import as_floats, at_most, first_lane, load
 from ...common.records import Record, listed
 from ...jit import helper, unsigned
+from ..lanes import as_floats, at_most, first_lane, load
 from .rules import Rules
 from .swaps import Table, chunk_of
 

@@ -14,10 +14,10 @@ import numpy as np
 from swarmlang.base.arrays import Array, Ints
 
 from ...common.alignment import LANES, aligned
-from ...common.lanes import ALL_LANES, add_pairs, at_most, first_lane, lesser, load, smallest, store
 from ...common.rng import below
 from ...jit import flat_kernel, helper, signed, unsigned
 from ..instance import Instance, Matrices
+from ..lanes import ALL_LANES, add_pairs, at_most, first_lane, lesser, load, smallest, store
 
 
 class Table(NamedTuple):

@@ -1,8 +1,8 @@
 """Sixteen integers or float32s at a time, for kernels.
 
-Short rows, such as a swap table's, do not suit automatic vectorisation, whose checks and remainder loops would cost
-more than the work. These are LLVM's generic vectors, which it maps to whatever the processor has. Lanes take `+`, `-`
-and `*`, with lanes or a number on the right, keep their array's type, and wrap on overflow.
+Rows of a swap table are too short for automatic vectorisation, whose checks and remainder loops would cost more than
+the work. These are LLVM's generic vectors, which it maps to whatever the processor has. Lanes take `+`, `-` and `*`,
+with lanes or a number on the right, keep their array's type, and wrap on overflow.
 """
 
 import operator
@@ -14,7 +14,7 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from .alignment import LANES
+from ..common.alignment import LANES
 
 ALL_LANES = 2**LANES - 1
 
@@ -120,8 +120,7 @@ def _larger(builder: Any, left: Any, right: Any) -> Any:
 
 
 def _smaller(builder: Any, left: Any, right: Any) -> Any:
-    compare = builder.fcmp_ordered if isinstance(left.type.element, ir.FloatType) else builder.icmp_signed
-    return builder.select(compare("<", left, right), left, right)
+    return builder.select(builder.icmp_signed("<", left, right), left, right)
 
 
 def _reduction(combine: Callable[[Any, Any, Any], Any]) -> Any:
@@ -138,7 +137,7 @@ def _reduction(combine: Callable[[Any, Any, Any], Any]) -> Any:
     return reduce
 
 
-smallest = _reduction(_smaller)
+smallest = _reduction(_smaller)  # of integers
 greatest = _reduction(_larger)  # of floats
 total = _reduction(ir.IRBuilder.fadd)  # of floats
 

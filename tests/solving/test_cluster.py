@@ -209,11 +209,14 @@ def test_compiling_on_the_workers_is_outside_the_time_limit(cluster):
         run.offer(np.zeros(2), 0)
         run.search(partial(Countdown, compiling=3.0))
     assert run.best.cost < 0 and run.clock.jit > 1
-    assert clock.compilation.seconds == clock.compilation.seconds, "the clocks must run again"
+    stopped_for = clock.compilation.seconds
+    time.sleep(0.01)
+    assert clock.compilation.seconds == stopped_for, "the clocks must run again"
 
 
-def test_a_failing_searcher_is_not_taken_for_a_lost_worker(cluster):
+def test_a_failing_searcher_is_not_taken_for_a_lost_worker(cluster, monkeypatch):
     """Retrying would hide the bug until the time ran out."""
+    monkeypatch.setattr("swarmlang.solving.cluster._UNSTARTED", 30)  # on a busy machine, local threads would stand in
     cluster.workers(2)
     with connected(cluster.client) as crew:
         with pytest.raises(ZeroDivisionError):

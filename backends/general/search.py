@@ -20,7 +20,7 @@ from .starts import enumerated, is_small, relaxed
 
 SLICE = 600  # iterations
 STAGES = 100  # changes of climate in a cycle, at least
-LENGTHENING = 4
+LENGTHENING, LAST_LENGTHENING = 4, 8  # of one cycle against the last; the most, for one that takes the rest of the time
 VISITS = 16  # an enumeration's iteration is this much longer, so that a small limit suffices for a proof
 
 
@@ -122,7 +122,7 @@ class Annealer(Searcher):
         cycle.walk.anneal(climate, growth, count)
         cycle.done += count
         if not cycle.outset:
-            self._ladder.observe(climate.temperature, now.attempts, now.climbs)
+            self._ladder.observe(climate.temperature, count, now.climbs, now.cost)
         self._collect(cycle.walk)
         return count
 
@@ -147,6 +147,7 @@ class Annealer(Searcher):
                 cooling = ladder.cooling()
                 walk.level_prices(cooling.at(0))
                 yield self._fitted(Cycle(walk, cooling.at, length), 0.92 if fruitful else 0.7, longest)
+                ladder.review(self.best.cost if self.best and walk.state.broken.size[0] + walk.now.clashes else None)
                 fruitful = self.best is not before
                 for _ in range(1 if fruitful else 3):
                     polishing = self._polishing(max(length // 8, self._shortest), self._random.uniform(0.4, 0.8))
@@ -163,7 +164,7 @@ class Annealer(Searcher):
         spent = self._progress - (self._began or 0.0)
         if spent > 0 and self._progress < 0.999:
             length = share * (1 - self._progress) * self._done / spent
-            room = min(2 * LENGTHENING * cycle.length, max(2 * longest, cycle.length))
+            room = min(LAST_LENGTHENING * cycle.length, max(2 * longest, cycle.length))
             if 2 * SLICE < length < room:
                 cycle.window = self._progress, self._progress + share * (1 - self._progress)
             if length < room:

@@ -1,7 +1,9 @@
 """Temperatures, calibrated from what earlier cycles saw.
 
-A ladder of temperatures spans every scale that the objective has. A cycle hurries over the rungs at which the search
-was molten or frozen, and so spends its time where the answer is decided, even if that is at several scales.
+A ladder of temperatures spans every scale that the objective has. At each rung a solution has some *heat*: the cost
+that it will shed by the end of the cycle. A cycle hurries over the rungs where it is nearly molten, since mistakes there
+are soon undone, and over those where little heat is left. Between them it lingers where uphill moves are rare, but
+have not yet ceased.
 """
 
 import math
@@ -14,7 +16,11 @@ from swarmlang.base.arrays import Floats
 from ..graph.network import Network
 
 RUNG = 1.3  # the ratio between neighbouring temperatures
-MOLTEN, FROZEN = 0.15, 0.002  # rates of climbing, against the highest at any hotter rung
+COOLEST, HOTTEST = 0.002, 0.35  # the shares of a molten solution's heat at which a rung gets half of its full time
+CAPACITY = 0.3  # the most heat that a slot holds, in temperatures
+FROZEN = 0.03  # a rate of climbing, against the highest, below which time is of little use
+LINGERING = 0.5  # above that, a rung's time falls with this power of the rate
+HURRY = 0.04  # the share of a cycle that is spread over all rungs alike
 TOLERATED_ROWS, TOLERATED_SHARE = 8, 0.6  # at a cycle's start: low prices let the search cross infeasible ground
 CROWD = 4  # further broken rows
 STRICT, CLOSING = 0.8, 0.95  # the fractions of a cycle from which no broken row is tolerated, and any is a crowd
@@ -36,27 +42,41 @@ class Climate(NamedTuple):
 class Ladder:
     def __init__(self, network: Network) -> None:
         self._tolerated = min(TOLERATED_ROWS, TOLERATED_SHARE * np.count_nonzero(~network.is_seat[network.rows]))
-        self._top = max(network.span, 1.0)
+        self._top, self._slots = max(network.span, 1.0), len(network.slots)
         # Costs are whole numbers, but slopes across plateaus are not.
         bottom = max(0.002 if len(network.graph.guides) else 0.05, self._top * 1e-14)
         self._rungs = np.arange(math.ceil(math.log(self._top / bottom, RUNG)) + 1)
-        self._attempts, self._climbs = np.zeros((2, len(self._rungs)))
+        self._work, self._climbs = np.zeros((2, len(self._rungs)))
+        self._seen: list[tuple[float, float]] = []  # rungs and costs, in this cycle
+        self._heat, self._molten = np.zeros(len(self._rungs)), 0.0
 
-    def observe(self, temperature: float, attempts: int, climbs: int) -> None:
-        rung = round(math.log(self._top / temperature, RUNG))
+    def observe(self, temperature: float, iterations: int, climbs: int, cost: int) -> None:
+        """Learn from a stage of a cycle that cools from the top."""
+        rung = math.log(self._top / temperature, RUNG)
         if rung >= 0:
-            self._attempts[rung] += attempts
-            self._climbs[rung] += climbs
+            self._work[round(rung)] += iterations
+            self._climbs[round(rung)] += climbs
+            self._seen.append((rung, cost))
+
+    def review(self, ending: int | None) -> None:
+        """A cycle has ended. One that ends on broken rules may cost far too little, so the best cost stands in."""
+        if self._seen:
+            (rungs, costs), self._seen = np.array(self._seen).T, []
+            falling = np.maximum.accumulate(costs[::-1])[::-1]
+            heat = np.interp(self._rungs, rungs, falling - (falling[-1] if ending is None else ending)).clip(0)
+            # A quick cycle lags behind its temperature, and so seems hotter than it is.
+            self._heat = np.minimum(heat, CAPACITY * self._slots * self._top / RUNG**self._rungs)
+            self._molten = max(self._molten, heat[0])
 
     def cooling(self) -> "Cooling":
-        rates = np.convolve(self._climbs, [1, 2, 1])[1:-1] / np.convolve(self._attempts + 1, [1, 2, 1])[1:-1]
+        rates = _smoothed(self._climbs) / _smoothed(self._work + 1e-3)
         for rung in self._rungs[1:]:  # a short cycle sees no rare events, but freezing is never that sudden
             rates[rung] = max(rates[rung], 0.3 * rates[rung - 1])
-        shares = np.ones(len(rates))
-        if rates.any():
-            relative = rates / np.maximum.accumulate(rates).clip(1e-30)
-            molten, setting = 0.15 * rates / rates.max(), (relative / FROZEN).clip(0, 1) ** 1.5
-            shares = np.where(relative > MOLTEN, molten, setting) + 0.002
+        shares = np.zeros(len(rates))
+        if self._molten and rates.any():
+            heat, rates = self._heat / self._molten, rates / rates.max() / FROZEN
+            shares = heat / (heat + COOLEST) / (1 + (heat / HOTTEST) ** 6) * rates / (1 + rates ** (1 + LINGERING))
+        shares = shares / max(shares.sum(), 1e-30) + HURRY / len(shares)
         ends = np.cumsum(shares)
         return Cooling(self._top, self._tolerated, (ends - shares / 2) / ends[-1] * (1 - QUENCH))
 
@@ -77,6 +97,10 @@ class Cooling(NamedTuple):
         tolerated = self.tolerated * max(1 - fraction / STRICT, 0.0)
         crowd = tolerated + CROWD if fraction < CLOSING else 0
         return Climate(temperature, smoothing, temperature, 1000 * self.top, tolerated, crowd, 10 * self.top)
+
+
+def _smoothed(values: Floats) -> Floats:
+    return np.convolve(values, [0.25, 0.5, 0.25])[1:-1]
 
 
 def _between(ends: tuple[float, float], fraction: float) -> float:

@@ -14,7 +14,7 @@ from ..evaluation.propagation import guide_rise, output, penalty_rise, price_of_
 from ..evaluation.state import MOST_CANDIDATES, State
 from ..evaluation.tables import layer_interaction
 from ..graph.records import READ, Graph
-from .kinds import KEMPE, RESEAT, SWAP
+from .kinds import RESEAT, SWAP
 
 FORBIDDEN = 2**40  # clashes, as which a value that is not allowed counts
 
@@ -37,7 +37,7 @@ def draw_candidates(graph: Graph, state: State, move: Record, free: Ints, leeway
         if move.filtered:
             gain, clashes = _by_tables(graph, state, move, slot, value, other, mate_value)
             cost, penalty = float(gain), clash_price * clashes if value != draft.values[slot] else math.inf
-            if move.start == graph.loads.start and move.kind != KEMPE and penalty < math.inf:
+            if move.start == graph.loads.start and not move.ousted and penalty < math.inf:
                 most = leeway + slack + now.penalty + trust * move.relief - cost - penalty
                 loaded, priced = _by_loads(graph, state, slot, value, other if move.kind == SWAP else -1, most)
                 cost, penalty = cost + loaded, penalty + priced
@@ -64,7 +64,7 @@ def _by_tables(
 ) -> tuple[int, int]:
     """The rises in cost and in clashes."""
     own, slots = state.draft.slots[slot], state.draft.slots
-    if move.kind == KEMPE:  # with no rival there it would be a shift, and with many it would be too long
+    if move.ousted:  # with no rival there it would be a shift, and with many it would be too long
         return 0, 0 if 0 < state.clash[own.literal + value] <= move.ousted else FORBIDDEN
     cost, clashes = _shifted(graph, state, slot, value)
     if move.kind != SWAP and own.holders < 0 and own.mate < 0:

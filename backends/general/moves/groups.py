@@ -60,6 +60,28 @@ def kempe_chain(graph: Graph, state: State, slot: int, value: int, longest: int)
     now.apart = not now.clashes
 
 
+def kick(graph: Graph, state: State, slot: int, value: int) -> None:
+    """The slot takes the value, and each of its rivals that holds it goes to its cheapest that makes no clash."""
+    draft, clashes, left = state.draft, graph.clashes, state.draft.values[slot]
+    rivals, holding = clashes.bits[slot - clashes.start], state.holding[value]
+    stage(draft, slot, value)
+    for word in range(len(rivals)):
+        fresh = rivals[word] & holding[word]
+        while fresh and draft.now.staged:
+            rival, best, least = clashes.start + 64 * word + lowest_bit(fresh), -1, 2**62
+            own, fresh = draft.slots[rival], fresh & fresh - 1
+            for other in draft.choices[own.choice : own.choice + own.choice_count]:
+                is_free = state.clash[own.literal + other] == (other == left)
+                cost = state.gain[own.literal + other] if is_free & (other != value) else 2**62
+                best, least = other if cost < least else best, min(cost, least)
+            if best >= 0:
+                stage(draft, rival, best)
+            else:
+                draft.now.staged = 0
+            draft.now.work += 6 + own.choice_count // 3
+    draft.now.apart = not draft.now.clashes
+
+
 def exchange_values(state: State, move: Record, slot: int, value: int) -> None:
     """Every slot that holds one of two values takes the other."""
     draft, held = state.draft, state.draft.values[slot]

@@ -11,6 +11,7 @@ from ...common.records import record_type
     CYCLE,  # of three slots
     PAIRED,  # the same items change in two decisions
     KEMPE,
+    KICK,  # the slot's rivals make way
     EXCHANGE,  # of two whole values
     GATHER,
     RELOCATE,  # a value goes out of use, or comes into it, or both
@@ -24,7 +25,7 @@ from ...common.records import record_type
     ROTATE_SLOTS,
     REPAIR,  # no step: a chain starts from a broken row
     VISIT,  # the next solution of an enumeration
-) = range(21)
+) = range(22)
 
 MOVE = record_type(
     kind="i8",

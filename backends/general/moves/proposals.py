@@ -8,7 +8,7 @@ from ..evaluation.state import Draft, State
 from ..evaluation.steps import stage
 from ..graph.records import Graph
 from . import kinds
-from .groups import exchange_values, gather, kempe_chain, move_block, relocate, seat_holder
+from .groups import exchange_values, gather, kempe_chain, kick, move_block, relocate, seat_holder
 from .sequences import insert, likely_position, nearby, rearrange
 
 
@@ -91,6 +91,8 @@ def propose(graph: Graph, state: State, move: Record, free: Ints, candidate: Rec
             return slot, value, -1
     elif kind == kinds.KEMPE:
         kempe_chain(graph, state, slot, value, move.length)
+    elif kind == kinds.KICK:
+        kick(graph, state, slot, value)
     elif kind == kinds.EXCHANGE:
         exchange_values(state, move, slot, value)
     elif kind == kinds.GATHER:

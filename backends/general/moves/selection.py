@@ -15,19 +15,21 @@ from . import kinds as moves
 
 LEAST_SHARE = 0.05  # against the most rewarding move's
 MANY, CHEAP = 500, 0.03  # among many candidates for a subset, this share of the cheapest gets moves of its own
-WIDE = 20  # with more numbers than this to choose from, a near one is a better guess than any
+WIDE = 64  # with more numbers than this to choose from, a near one is a better guess than any
 KEENNESS = 0.5
 PRIORS = {
     moves.SHIFT: 1.0,
     moves.RESEAT: 1.0,
     moves.SWAP: 1.0,
     moves.KEMPE: 0.5,
+    moves.KICK: 1.0,
     moves.EXCHANGE: 0.1,
     moves.RELOCATE: 0.15,
     moves.BEST_INSERT: 1.0,
     moves.BLOCK_SWAP: 1.0,
 }
 USUAL, CHAINED, MATE = 0.3, 0.3, 0.3
+SEPARABLE, SEATED = 0.1, 0.2
 HEAVY = (0.08, 0.25)  # the shares of the items that get moves of their own, where a few weigh far more than most
 MEMORY = 2000  # iterations
 RELIEF_KEPT = 0.95
@@ -45,7 +47,8 @@ def suitable_moves(network: Network) -> tuple[Array, Ints]:
     for decision in network.decisions:
         first, last = np.searchsorted(free, [decision.start, decision.slots.stop])
         place = {"first": first, "count": last - first, "start": decision.start, "stop": decision.slots.stop}
-        entries += [{"partner": -1, **place, **move} for move in _moves(network, decision) if last > first]
+        own = list(_moves(network, decision)) if last > first else []
+        entries += [{"partner": -1, **place, **move} for move in own]
         if decision.kind is Kind.SUBSET and last - first > MANY:
             costs = network.graph.costs[network.slots["literal"][free[first:last]] + 1]
             cheapest = free[first:last][costs <= np.quantile(costs, CHEAP, method="lower")]
@@ -53,8 +56,8 @@ def suitable_moves(network: Network) -> tuple[Array, Ints]:
             entries += [{"kind": moves.SHIFT, "chained": chained, **place} for chained in (False, True)]
             pools.append(cheapest)
         for heavy in _heaviest(network, decision, free[first:last]):
-            place |= {"first": sum(map(len, pools)), "count": len(heavy), "filtered": not network.graph.listed}
-            entries += [{"kind": kind, **place} for kind in (moves.SHIFT, moves.SWAP)]
+            place |= {"first": sum(map(len, pools)), "count": len(heavy)}
+            entries += [{**place, **move} for move in own if move.get("filtered")]
             pools.append(heavy)
     if network.rule_count and len(free):
         entries.append({"kind": moves.REPAIR, "count": len(free), "chained": True})
@@ -69,7 +72,15 @@ def _prior(network: Network, move: dict[str, Any]) -> float:
     if move["kind"] == moves.REPAIR:
         return 1.0
     is_led = slot["mate"] >= 0 and not _has_rivals(network, move["start"], move["stop"])  # as a room is by its period
+    if move["kind"] in (moves.SWAP, moves.CYCLE) and slot["holders"] < 0 and not _has_rows(network):
+        prior *= SEPARABLE
+    if move["kind"] == moves.KEMPE and slot["mate"] >= 0:
+        prior *= SEATED
     return prior * (CHAINED if move.get("chained") else 1) * (MATE if is_led else 1)
+
+
+def _has_rows(network: Network) -> bool:
+    return not network.is_seat[network.rows].all()
 
 
 def _has_rivals(network: Network, start: int, stop: int) -> bool:
@@ -82,10 +93,9 @@ def _heaviest(network: Network, decision: Decision, free: Ints) -> list[Ints]:
     if loads.start != decision.start or len(free) < 50:
         return []
     sizes = (np.abs(loads.weights) / np.abs(loads.weights).mean(axis=0).clip(1)).sum(axis=1)
-    rows = loads.row_of[network.slots["literal"][free, None] + np.arange(decision.size)]
-    weight = sizes[rows].max(axis=1)
+    weight = sizes[loads.row_of[network.slots["literal"][free, None] + np.arange(decision.size)]].max(axis=1)
     ranked = free[np.argsort(-weight, kind="stable")]
-    return [ranked[: math.ceil(share * len(free))] for share in HEAVY if weight.mean() > 1.5 * np.median(weight)]
+    return [ranked[: math.ceil(share * len(free))] for share in HEAVY if weight.mean() > 1.3 * np.median(weight)]
 
 
 def reweigh(move_set: Array) -> None:
@@ -107,7 +117,7 @@ def reweigh(move_set: Array) -> None:
 def _moves(network: Network, decision: Decision) -> Iterator[dict[str, Any]]:
     graph, ruled = network.graph, network.rule_count > 0
     chainings = (False, True) if ruled else (False,)
-    has_rows, is_seated = not network.is_seat[network.rows].all(), network.slots["mate"][decision.slots].max() >= 0
+    has_rows, is_seated = _has_rows(network), network.slots["mate"][decision.slots].max() >= 0
     if decision.kind is Kind.SUBSET:
         yield from ({"kind": moves.SHIFT, "from_chosen": c, "chained": h} for c in (False, True) for h in chainings)
         yield {"kind": moves.SWAP, "from_chosen": True}
@@ -137,6 +147,7 @@ def _moves(network: Network, decision: Decision) -> Iterator[dict[str, Any]]:
                 for length, ousted in KEMPE_LENGTHS
             )
             yield {"kind": moves.EXCHANGE}
+            yield from [{"kind": moves.KICK, "filtered": True, "ousted": 2}] * int(not is_seated)
         switches = [d.start for d in network.decisions if _switches(d, decision)]
         if switches or len(graph.guides):
             yield from ({"kind": moves.RELOCATE, "partner": start, "chained": ruled} for start in switches or [-1])

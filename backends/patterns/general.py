@@ -30,7 +30,7 @@ def _sentences(problem: Problem) -> Iterator[str]:
         names = decisions_in_words(problem, np.flatnonzero(network.slots["mate"] >= 0))
         yield f"An item's choices of {names} together name one of {counted(network.is_seat.sum(), 'seat')}."
     if graph.loads.start >= 0:
-        name, loads = decisions_in_words(problem, np.array([graph.loads.start])), graph.loads.nodes.shape[1]
+        name, loads = decisions_in_words(problem, np.array([graph.loads.start])), graph.loads.most
         yield f"Each value of {name} has up to {counted(loads, 'load')}, summed over the items that take it."
     if len(graph.tallies.counters):
         yield "Costs depend on small counts, alone or with their neighbours along a line."

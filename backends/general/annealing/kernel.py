@@ -13,9 +13,10 @@ from ...common.records import Record
 from ...common.rng import below, uniform
 from ...jit.native import NativeKernel
 from ..evaluation.propagation import aim_guides, excess, price, price_of_clashes, violation
+from ..evaluation.ramps import survey
 from ..evaluation.state import State
 from ..evaluation.steps import apply, catch_up, commit, permitted, quote, stage, tally, undo
-from ..graph.records import LOAD, Graph
+from ..graph.records import Graph
 from ..moves.candidates import draw_candidates
 from ..moves.chains import any_culprit, new_culprit, shortlist
 from ..moves.kinds import REPAIR, VISIT
@@ -36,13 +37,12 @@ class MoveSet(NamedTuple):
     leeways: Floats  # equally likely, in temperatures
 
 
-def _total_penalty(graph: Graph, state: State) -> None:
+def _total_penalty(state: State) -> None:
     now, totals = state.draft.now, state.totals
-    now.penalty = now.unloaded = 0.0 if state.broken.size[0] <= MANY else math.inf
+    now.penalty = 0.0 if state.broken.size[0] <= MANY else math.inf
     for row in state.broken.items[: min(state.broken.size[0], MANY)]:
         pricing, node = totals.pricing[row], totals.nodes[row]
-        penalty = price(now, pricing) * violation(pricing, excess(node, node.total))
-        now.penalty, now.unloaded = now.penalty + penalty, now.unloaded + penalty * (not graph.flags[row] & LOAD)
+        now.penalty += price(now, pricing) * violation(pricing, excess(node, node.total))
     now.work += 6 * min(state.broken.size[0], MANY)
 
 
@@ -136,7 +136,7 @@ def _attempt(
         if priced < math.inf:
             move.relief = max(move.relief, -unquoted - guidance)
             if now.fresh:
-                move.surprise = max(move.surprise, candidate.estimate - quoted - unquoted - guidance)
+                move.surprise = max(move.surprise, candidate.estimate - step)
         rise, cost, clashes, penalty = rise + step, cost + quoted + unquoted, clashes + clashed, penalty + priced
         if rise <= leeway:
             guided = rise - cost - penalty - clash_price * clashes
@@ -169,11 +169,13 @@ def anneal(graph: Graph, state: State, move_set: MoveSet, iterations: int) -> in
         commit(graph, state, catch_up(graph, state))
         now.work, now.guided = work, 0
     for iteration in range(iterations):
-        _total_penalty(graph, state)
+        _total_penalty(state)
         now.guided -= ITERATION
         if now.guided <= 0:
             aim_guides(graph, state.totals)
-            now.guided = 64 * len(graph.guides)
+            for value in range(len(state.ramps)):
+                survey(graph, state, value)
+            now.guided = 64 * len(graph.guides) + 32 * len(state.ramps) * state.ramps.shape[2]
         while now.work < ITERATION:  # a very long move is paid off over several iterations
             move, start, draw = _drawn(state, move_set), now.work, uniform(state.draft.random)
             trust = draw**3 if draw < TRUSTING else 1e30

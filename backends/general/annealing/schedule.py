@@ -1,9 +1,9 @@
 """Temperatures, calibrated from what earlier cycles saw.
 
 A ladder of temperatures spans every scale that the objective has. At each rung a solution has some *heat*: the cost
-that it will shed by the end of the cycle. A cycle hurries over the rungs where it is nearly molten, since mistakes there
-are soon undone, and over those where little heat is left. Between them it lingers where uphill moves are rare, but
-have not yet ceased.
+that it will shed by the end of the cycle. A cycle hurries over the rungs where it is nearly molten, since mistakes
+there are soon undone, and over those where little heat is left. Between them it lingers where uphill moves are rare,
+but have not yet ceased.
 """
 
 import math
@@ -22,6 +22,7 @@ FROZEN = 0.03  # a rate of climbing, against the highest, below which time is of
 LINGERING = 0.5  # above that, a rung's time falls with this power of the rate
 HURRY = 0.04  # the share of a cycle that is spread over all rungs alike
 TOLERATED_ROWS, TOLERATED_SHARE = 8, 0.6  # at a cycle's start: low prices let the search cross infeasible ground
+TOLERATED_LOADS = 0.06
 CROWD = 4  # further broken rows
 STRICT, CLOSING = 0.8, 0.95  # the fractions of a cycle from which no broken row is tolerated, and any is a crowd
 QUENCH = 0.02  # the share of a cycle spent at the bottom
@@ -41,7 +42,10 @@ class Climate(NamedTuple):
 
 class Ladder:
     def __init__(self, network: Network) -> None:
-        self._tolerated = min(TOLERATED_ROWS, TOLERATED_SHARE * np.count_nonzero(~network.is_seat[network.rows]))
+        self._tolerated = max(
+            min(TOLERATED_ROWS, TOLERATED_SHARE * np.count_nonzero(~network.is_seat[network.rows])),
+            min(TOLERATED_LOADS * np.isin(network.rows, network.graph.loads.ramps["node"]).sum(), 200),
+        )
         self._top, self._slots = max(network.span, 1.0), len(network.slots)
         # Costs are whole numbers, but slopes across plateaus are not.
         bottom = max(0.002 if len(network.graph.guides) else 0.05, self._top * 1e-14)
@@ -58,12 +62,12 @@ class Ladder:
             self._climbs[round(rung)] += climbs
             self._seen.append((rung, cost))
 
-    def review(self, ending: int | None) -> None:
-        """A cycle has ended. One that ends on broken rules may cost far too little, so the best cost stands in."""
+    def review(self) -> None:
+        """A cycle has ended."""
         if self._seen:
             (rungs, costs), self._seen = np.array(self._seen).T, []
             falling = np.maximum.accumulate(costs[::-1])[::-1]
-            heat = np.interp(self._rungs, rungs, falling - (falling[-1] if ending is None else ending)).clip(0)
+            heat = np.interp(self._rungs, rungs, falling - falling[int(CLOSING * len(falling))]).clip(0)
             # A quick cycle lags behind its temperature, and so seems hotter than it is.
             self._heat = np.minimum(heat, CAPACITY * self._slots * self._top / RUNG**self._rungs)
             self._molten = max(self._molten, heat[0])

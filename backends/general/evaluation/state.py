@@ -34,7 +34,6 @@ NOW = record_type(
     factor="f8",  # multiplies every price, so that all can fall at once
     clash_price="f8",
     penalty="f8",  # of the broken rows
-    unloaded="f8",  # ... that are not loads, as the iteration began
     cost="i8",
     clashes="i8",  # pairs of slots that should differ and do not
     tallied="i8",  # changes before this one are in the tallies
@@ -43,7 +42,7 @@ NOW = record_type(
     mover="i8",  # the slot that the staged changes insert elsewhere in an ordering, or -1
     saved="i8",  # the length of the trail
     work="i8",  # in units of about a nanosecond, counted so that no clock decides anything
-    guided="i8",  # work left until the guides are aimed again
+    guided="i8",  # work left until the guides are aimed and the ramps priced again
     attempts="i8",
     accepted="i8",
     climbs="i8",  # moves that only the temperature let through
@@ -90,6 +89,7 @@ class State(NamedTuple):
     gain: Ints  # by literal: what the objective's terms about that slot would come to
     clash: Ints  # by literal: how many of the slot's rivals hold that value
     holding: Array  # by value, a bit for each slot with rivals that holds it
+    ramps: Array
     seated: Ints  # by seat, the lower slot of the item that took it last, or -1 once that has left
     broken: SparseSet
     clashing: SparseSet
@@ -127,6 +127,7 @@ def new_state(network: Network, seed: int) -> State:
         gain=graph.costs.copy(),
         clash=np.zeros(len(graph.costs) if words else 0, np.int16),
         holding=np.zeros((widest, words), np.int64),
+        ramps=np.zeros((len(graph.loads.ramps), 3, graph.loads.ramps.shape[1]), np.float32),
         seated=np.zeros(len(graph.cells), np.int32),
         broken=sparse_set(np.zeros(len(nodes), bool)),
         clashing=sparse_set(np.zeros(count, bool)),

@@ -6,6 +6,7 @@ from ...common.records import listed
 from ...common.sparse_sets import include
 from ..graph.records import GATE, OBJECTIVE, Graph
 from .propagation import add_to, excess, largest_input, output, restore, settle
+from .ramps import survey
 from .scans import scan_joints, scan_links, scan_orders, scan_pairs, scan_products
 from .state import Draft, State, Totals
 from .tables import SHORT, listed_interaction, looked_up, spread
@@ -157,6 +158,9 @@ def commit(graph: Graph, state: State, rise: int) -> None:
         if value != state.settled[slot]:
             old, state.settled[slot] = state.settled[slot], value
             spread(graph, state, slot, old, value)
+            if own.start == graph.loads.start and old >= 0:
+                for each in range(2):
+                    survey(graph, state, value if each else old)
             include(state.unkept, slot, value != state.kept[slot])
             if own.member:
                 include(state.chosen, slot, value == 1)

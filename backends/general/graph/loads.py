@@ -1,19 +1,23 @@
 """Finds the *loads*: sums of weights of the slots that hold one value, such as the memory in use on a machine.
 
-Moving an item changes only the loads of its old and its new value, so a candidate can be priced from a short row of
-weights, without touching the circuit.
+Moving an item changes only the loads of its old and its new value. Each limit, hinge or peak of a load is a *ramp*,
+flat on one side and rising on the other, and a candidate is priced on all of a value's ramps at once.
 """
 
 import numpy as np
 
-from swarmlang.base.arrays import Array, Ints
+from swarmlang.base.arrays import Array, Bools, Ints
 from swarmlang.problem.linear_rows import by_row
+from swarmlang.problem.rows import UNBOUNDED
+from swarmlang.problem.sums import runs
 
 from ...common.hashing import hash_by
+from ...common.records import records
+from ...jit.native import LANES
 from .circuit import Circuit
-from .records import NOWHERE, Loads
+from .records import HINGE, LIMIT, NEAR_PEAK, NOWHERE, PEAK, RAMP, Loads
 
-MOST_A_VALUE = 32
+MOST_RAMPS = 64  # of a value
 MOST_WEIGHTS = 2**23
 
 
@@ -29,23 +33,38 @@ def find_loads(circuit: Circuit, slots: Array, slot_of: Ints, value_of: Ints) ->
     is_load &= (sizes > 0) & (np.arange(count) > NOWHERE)
     for other in (circuit.inner.owner, *(block.owner for block in circuit.products if block.owner[0])):
         is_load[other] = False
-    is_read = np.bincount(circuit.inner.source, minlength=count) > 0
-    is_load &= ~is_read | (np.bincount(np.append(circuit.rows, circuit.guides["node"]), minlength=count) > 0)
-    first = int(np.bincount(start, sizes * is_load).argmax())
+    ramps = _ramps(circuit, is_load)
+    first = int(np.bincount(start[ramps["node"]], sizes[ramps["node"]], 1).argmax())
     # A load of a few of the items would leave most rows of weights empty.
-    loads = np.flatnonzero(is_load & (start == first) & (4 * sizes >= np.count_nonzero(slots["start"] == first)))
-    loads = loads[np.lexsort((~np.isin(loads, circuit.rows), value[loads]))]  # limits first, since they rule most out
-    rank = np.full(count, -1)
-    rank[loads] = np.arange(len(loads)) - np.searchsorted(value[loads], value[loads])
-    kept, width = rank[owner] >= 0, rank.max() + 1
-    keys = hash_by(literal[kept], len(slot_of), rank[owner[kept]], weight[kept])
-    distinct, row_of = np.unique(keys, return_inverse=True)
-    if not 0 < width <= MOST_A_VALUE or len(distinct) * width > MOST_WEIGHTS:
-        return Loads(-1, np.zeros((0, 0), np.uint32), np.zeros(0, np.uint32), np.zeros((0, 0), np.int64))
-    nodes, weights = (
-        np.full((slots["size"][first], width), NOWHERE, np.uint32),
-        np.zeros((len(distinct), width), np.int64),
+    is_load &= (start == first) & (4 * sizes >= np.count_nonzero(slots["start"] == first))
+    ramps = ramps[is_load[ramps["node"]]]
+    ramps = ramps[np.argsort(value[ramps["node"]], kind="stable")]
+    node = ramps["node"].astype(np.int64)
+    rank = np.arange(len(node)) - np.searchsorted(value[node], value[node])
+    width = -(-(rank.max(initial=-1) + 1) // LANES) * LANES
+    if 0 < width <= MOST_RAMPS:
+        entry, ramp = order[runs(starts[node], sizes[node])], np.repeat(np.arange(len(node)), sizes[node])
+        literal, uphill = literal[entry], weight[entry] * ramps["side"][ramp]
+        distinct, row_of = np.unique(hash_by(literal, len(slot_of), rank[ramp], uphill), return_inverse=True)
+        if len(distinct) * width <= MOST_WEIGHTS:
+            table = records(RAMP, slots["size"][first] * width, node=NOWHERE).reshape(-1, width)
+            weights = np.zeros((len(distinct) + 1, width), np.float32)
+            table[value[node], rank], weights[row_of[literal], rank[ramp]] = ramps, uphill
+            return Loads(first, table, row_of.astype(np.uint32), weights)
+    return Loads(-1, np.zeros((0, 0), RAMP), np.zeros(0, np.uint32), np.zeros((0, 0), np.float32))
+
+
+def _ramps(circuit: Circuit, is_load: Bools) -> Array:
+    nodes, guides = circuit.nodes, circuit.guides
+    is_paid = np.bincount(circuit.inner.source, minlength=len(nodes)) == 0
+    kinds = {
+        (LIMIT, 1): nodes["upper"] < UNBOUNDED,
+        (LIMIT, -1): nodes["lower"] > -UNBOUNDED,
+        (HINGE, 1): is_paid & (nodes["above"] != 0),
+        (HINGE, -1): is_paid & (nodes["below"] != 0),
+        (NEAR_PEAK, 1): np.bincount(guides["node"], guides["form"] == PEAK, len(nodes)) > 0,
+    }
+    found = {kind: np.flatnonzero(has & is_load) for kind, has in kinds.items()}
+    return np.concatenate(
+        [records(RAMP, len(each), node=each, role=role, side=side) for (role, side), each in found.items()], dtype=RAMP
     )
-    nodes[value[loads], rank[loads]] = loads
-    weights[row_of[literal[kept]], rank[owner[kept]]] = weight[kept]
-    return Loads(first, nodes, row_of.astype(np.uint32), weights)

@@ -5,6 +5,7 @@ from scipy.sparse import csr_array
 
 from swarmlang.base.arrays import Array, Bools, Ints
 from swarmlang.problem.problem import Kind, Problem
+from swarmlang.problem.rows import UNBOUNDED
 from swarmlang.problem.sums import Sums
 
 from ...common.conflicts import Conflicts, find_conflicts
@@ -15,7 +16,7 @@ from .groups import find_groups
 from .layers import FEW_NEIGHBOURS, find_layers
 from .list_builder import ListBuilder
 from .loads import find_loads
-from .records import ENTRY, GATE, GUIDED, INPUT, LOAD, OBJECTIVE, READ, SLOT, Clashes, Graph, Tallies
+from .records import ENTRY, GATE, GUIDED, INPUT, OBJECTIVE, READ, SLOT, Clashes, Graph, Tallies
 from .tallies import pack_tallies
 from .terms import Terms
 
@@ -78,6 +79,9 @@ class Network:
         priced, linear = (circuit.linear.select((circuit.linear.owner == OBJECTIVE) == side) for side in (True, False))
         np.add.at(costs, priced.source, priced.weight)
         self.slots["priced"][self._slot_of[priced.source]] = True
+        dearness = np.where(allowed, costs, UNBOUNDED)
+        is_cheapest = dearness == np.minimum.reduceat(dearness, self.slots["literal"])[self._slot_of]
+        self.slots["cheapest"][self._slot_of[is_cheapest]] = self._value_of[is_cheapest]
         for block in circuit.products:
             if block.owner[0] == OBJECTIVE:
                 self.slots["priced"][block.slots] = True
@@ -117,7 +121,7 @@ class Network:
         loads = find_loads(circuit, self.slots, self._slot_of, self._value_of)
         flags[circuit.gates] |= GATE
         flags[inner.source] |= READ
-        flags[loads.nodes] |= LOAD
+
         flags[circuit.guides["node"]] |= GUIDED
         neighbours = len(objective.pairs.entries) / len(self.slots) + len(objective.links.entries) / len(allowed)
         return Graph(

@@ -13,6 +13,7 @@ SLOT = record_type(
     holders="i4",  # where its decision's values begin in `holders`; -1 where slots may share a value
     choice="i4",  # where its allowed values begin in `choices`
     choice_count="i4",
+    cheapest="i4",  # of those, by the objective's linear terms
     mate="i4",  # the slot with which it names a seat, as a period does with a room; or -1
     seats="i4",  # the seat is `cells[seats + value * stride + the mate's value * its stride]`
     stride="i4",
@@ -26,7 +27,7 @@ SLOT = record_type(
 # plus `below` or `above` for each unit of distance. The output is added to other nodes or, if it has none, to the cost.
 NODE = record_type(total="i8", lower="i8", upper="i8", low="i8", high="i8", below="i8", above="i8", jump="i8")
 OBJECTIVE, NOWHERE = 0, 1  # nodes that every graph has: one puts out its total, and the other nothing
-GATE, GUIDED, READ, LOAD = 1, 2, 4, 8  # flags. A gate's total is the largest of its inputs'. Others read a READ node.
+GATE, GUIDED, READ = 1, 2, 4  # flags. A gate's total is the largest of its inputs'. Others read a READ node.
 
 # A guide gives a node's output a slope where it has none. It lies under the objective or the row `root`.
 CONCAVE, TWO_SIDED, PEAK = range(3)
@@ -35,6 +36,10 @@ GUIDE = record_type(node="i8", root="i8", gate="i8", form="i8", share="f8", pivo
 # A tally's count sets `bit` of `word` while it is above the threshold. Flipping that costs `tables[at + the window]`.
 TALLY = record_type(count="i4", threshold="i4", word="u4", at="u4", mask="u2", shift="u1", bit="u1")
 COUNTED = record_type(tally="u4", weight="i4")
+
+# A ramp is what one side of a load adds to the energy: beyond its limit, beyond its hinge, or near the peak.
+LIMIT, HINGE, NEAR_PEAK = range(3)
+RAMP = record_type(node="u4", side="i2", role="i2")
 
 ENTRY = record_type(node="u4", weight="i8")
 # A link counts while `other` holds the value `at`. A pair's table begins at `at` and has rows of `width`.
@@ -84,12 +89,17 @@ class Tallies(NamedTuple):
 
 
 class Loads(NamedTuple):
-    """Literal l of a slot that holds value v adds `weights[row_of[l], k]` to `nodes[v, k]`."""
+    """Literal l of a slot that holds value v takes `ramps[v, k]` uphill by `weights[row_of[l], k]`."""
 
     start: int  # the first slot of their decision, or -1
-    nodes: Array
+    ramps: Array
     row_of: Array
-    weights: Ints
+    weights: Array  # the last row is empty
+
+    @property
+    def most(self) -> int:
+        """The most loads that one value has."""
+        return max(len(set(nodes) - {NOWHERE}) for nodes in self.ramps["node"].tolist())
 
 
 class Graph(NamedTuple):

@@ -1,19 +1,18 @@
-"""Draws first steps in bulk, and keeps those that the gain and clash tables do not rule out.
+"""Draws first steps in bulk, and keeps those that the gain and clash tables and the loads do not rule out.
 
 Most moves fail there. With no branch to mistake, the processor works on many draws at once, so each costs only a few
 nanoseconds. What it keeps is priced again in full, since an accepted move may have changed the tables meanwhile.
 """
 
-import math
-
 from swarmlang.base.arrays import Floats, Ints
 
 from ...common.records import Record
 from ...common.rng import random_bits
-from ..evaluation.propagation import guide_rise, output, penalty_rise, price_of_clashes
+from ..evaluation.propagation import price_of_clashes
+from ..evaluation.ramps import load_rise
 from ..evaluation.state import MOST_CANDIDATES, State
 from ..evaluation.tables import layer_interaction
-from ..graph.records import READ, Graph
+from ..graph.records import Graph
 from .kinds import RESEAT, SWAP
 
 FORBIDDEN = 2**40  # clashes, as which a value that is not allowed counts
@@ -22,28 +21,29 @@ FORBIDDEN = 2**40  # clashes, as which a value that is not allowed counts
 def draw_candidates(graph: Graph, state: State, move: Record, free: Ints, leeways: Floats, trust: float) -> int:
     """Fill `state.candidates`, and count them. `trust` is the share of the best surprise so far that may come again."""
     draft, now, count = state.draft, state.draft.now, 0
-    slack = now.unloaded + trust * move.surprise
+    slack, is_loaded = trust * move.surprise, move.filtered & (move.start == graph.loads.start) & (move.ousted == 0)
     clash_price, draws = price_of_clashes(now), MOST_CANDIDATES if move.filtered else 1
     for _ in range(draws):
         bits, more = int(random_bits(draft.random)), int(random_bits(draft.random))
         slot = int(free[move.first + _scaled(bits >> 32, move.count)])
         candidate, value = state.candidates[count], _choice(state, slot, bits)
         other, mate_value = int(free[move.first + _scaled(more >> 32, move.count)]), -1
-        leeway, cost, penalty = now.temperature * leeways[more & len(leeways) - 1], 0.0, 0.0
+        leeway, estimate, is_open = now.temperature * leeways[more & len(leeways) - 1], 0.0, True
         if move.kind == SWAP:
             value = draft.values[other]
         elif move.kind == RESEAT:
             mate_value = _choice(state, draft.slots[slot].mate, more)
+        elif move.homing:
+            value = draft.slots[slot].cheapest
         if move.filtered:
-            gain, clashes = _by_tables(graph, state, move, slot, value, other, mate_value)
-            cost, penalty = float(gain), clash_price * clashes if value != draft.values[slot] else math.inf
-            if move.start == graph.loads.start and not move.ousted and penalty < math.inf:
-                most = leeway + slack + now.penalty + trust * move.relief - cost - penalty
-                loaded, priced = _by_loads(graph, state, slot, value, other if move.kind == SWAP else -1, most)
-                cost, penalty = cost + loaded, penalty + priced
+            cost, clashes = _by_tables(graph, state, move, slot, value, other, mate_value)
+            estimate, is_open = cost + clash_price * clashes, (value != draft.values[slot]) & (2 * clashes < FORBIDDEN)
+            if is_loaded:
+                estimate += load_rise(graph, state, slot, value, other if move.kind == SWAP else -1)
         candidate.slot, candidate.value, candidate.other, candidate.mate_value = slot, value, other, mate_value
-        candidate.leeway, candidate.estimate = leeway, cost
-        count += (cost + penalty <= leeway + slack) & (penalty < math.inf)
+        candidate.leeway, candidate.estimate = leeway, estimate
+        count += (estimate <= leeway + slack) & is_open
+    now.work += draws * is_loaded * (2 + graph.loads.ramps.shape[1] // 8)
     now.attempts += draws
     now.work += draws * (8 if draft.slots[move.start].mate >= 0 else 5 if move.kind == SWAP else 3)
     return count
@@ -108,26 +108,3 @@ def _in_return(graph: Graph, state: State, slot: int, other: int) -> tuple[int, 
     if 0 <= first < len(graph.clashes.bits):
         clashes -= 2 * (graph.clashes.bits[first, second >> 6] >> (second & 63) & (held != there))
     return cost, clashes + FORBIDDEN * (not graph.allowed[state.draft.slots[other].literal + held])
-
-
-def _by_loads(graph: Graph, state: State, slot: int, value: int, other: int, most: float) -> tuple[float, float]:
-    """The rises in cost and in penalty, at the slot's new value and then its old. Any other goes the opposite way."""
-    loads, totals, cost, penalty = graph.loads, state.totals, 0.0, 0.0
-    own, others = state.draft.slots[slot].literal, state.draft.slots[max(other, 0)].literal
-    for place, sign in ((value, 1), (state.draft.values[slot], -1)):
-        coming, going = (
-            loads.weights[loads.row_of[own + place]],
-            loads.weights[loads.row_of[(others if other >= 0 else own) + place]],
-        )
-        for rank in range(len(coming) if penalty < math.inf else 0):
-            number = loads.nodes[place, rank]
-            node = totals.nodes[number]
-            total = node.total + sign * (coming[rank] - going[rank] * (other >= 0))
-            penalty += penalty_rise(totals, number, node.total, total)
-            totals.now.work += 2
-            if penalty > most:
-                penalty = math.inf
-                break
-            cost += guide_rise(graph, totals, number, node.total, total)
-            cost += (output(node, total) - output(node, node.total)) * (not graph.flags[number] & READ)
-    return cost, penalty

@@ -38,6 +38,7 @@ MOVE = record_type(
     length="i8",  # of such a line; or the longest that a Kempe chain may be
     filtered="?",  # the tables can tell which of its candidates are hopeless
     ousted="i8",  # the most rivals of its first slot that a filtered Kempe chain may send away
+    homing="?",  # it shifts a slot to its cheapest value
     from_chosen="?",  # it begins with a member of a subset
     chained="?",  # repairs may follow
     prior="f8",  # its share against the other moves', where all pay alike

@@ -57,7 +57,7 @@ def suitable_moves(network: Network) -> tuple[Array, Ints]:
             pools.append(cheapest)
         for heavy in _heaviest(network, decision, free[first:last]):
             place |= {"first": sum(map(len, pools)), "count": len(heavy)}
-            entries += [{**place, **move} for move in own if move.get("filtered")]
+            entries += [{**place, **move} for move in own if move.get("filtered") and "homing" not in move]
             pools.append(heavy)
     if network.rule_count and len(free):
         entries.append({"kind": moves.REPAIR, "count": len(free), "chained": True})
@@ -68,7 +68,7 @@ def suitable_moves(network: Network) -> tuple[Array, Ints]:
 
 
 def _prior(network: Network, move: dict[str, Any]) -> float:
-    prior, slot = PRIORS.get(move["kind"], USUAL), network.slots[move.get("start", 0)]
+    prior, slot = USUAL if move.get("homing") else PRIORS.get(move["kind"], USUAL), network.slots[move.get("start", 0)]
     if move["kind"] == moves.REPAIR:
         return 1.0
     is_led = slot["mate"] >= 0 and not _has_rivals(network, move["start"], move["stop"])  # as a room is by its period
@@ -128,6 +128,8 @@ def _moves(network: Network, decision: Decision) -> Iterator[dict[str, Any]]:
         yield {"kind": moves.SHIFT, "filtered": not graph.listed or (is_alone and graph.tabulated)}
         if has_rows:
             yield {"kind": moves.SHIFT, "chained": True}
+        if graph.loads.start == decision.start and network.slots["priced"][decision.slots].all() and not graph.listed:
+            yield {"kind": moves.SHIFT, "filtered": True, "homing": True}
         if not is_seated:
             yield {"kind": moves.CYCLE}
         if decision.target.numeric and decision.size > WIDE:

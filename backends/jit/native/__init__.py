@@ -25,11 +25,11 @@ from swarmlang.base.cache import Entry
 from swarmlang.runtime.clock import compilation
 
 from ..caching import fingerprint
-from .emitter import Call, lowest_bit
+from .emitter import Call, lanes, lowest_bit
 from .memory import OUT_OF_BOUNDS, Memory
-from .values import WORD, Number
+from .values import LANES, WORD, Number
 
-__all__ = ["NativeKernel", "lowest_bit"]
+__all__ = ["LANES", "NativeKernel", "lanes", "lowest_bit"]
 
 _PROTOTYPE = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64)  # a call through it releases the GIL
 

@@ -20,12 +20,17 @@ import numpy as np
 from llvmlite import ir
 
 from .memory import Memory
-from .values import TYPES, WORD, Number, View
+from .values import LANES, TYPES, WORD, Number, View
 
 
 def lowest_bit(word: int) -> int:
     """The place of the lowest bit that is set. There must be one."""
     return (int(word) & -int(word)).bit_length() - 1
+
+
+def lanes(array: Any, start: int) -> Any:
+    """`LANES` single floats from there on. Arithmetic, `min` and `max` work on each apart, and `sum` adds them up."""
+    return array[start : start + LANES]
 
 
 @dataclass(frozen=True)
@@ -111,7 +116,7 @@ class Call:
         if not isinstance(self._names.get(name), _Variable):
             self._names[name] = self._variable(kind)
         variable = self._names[name]
-        if kind != variable.kind and (kind == "f" or variable.kind == "b"):
+        if kind != variable.kind and (kind in "fv" or variable.kind == "b"):
             raise TypeError(f"{name} was first given a narrower kind of number")
         self._builder.store(self._memory.number(value, variable.kind).value, variable.address)
 
@@ -271,6 +276,10 @@ class Call:
             return Number(first.shape[0], "i")
         if function in (math.sqrt, math.exp, math.log):
             return memory.intrinsic(f"llvm.{function.__name__}", "f", first)
+        if function is lanes:
+            return memory.read_lanes(*arguments)
+        if function is sum:
+            return memory.sum_of_lanes(first)
         if function is lowest_bit:
             return memory.intrinsic("llvm.cttz", "i", first, ir.IntType(1)(1))
         return Call(memory, function, arguments).emit()

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 
-from .values import BYTES, WORD, Arithmetic, Number, View
+from .values import BYTES, LANES, TYPES, WORD, Arithmetic, Number, View
 
 OUT_OF_BOUNDS = -(2**63)  # what a checked kernel returns instead of reading or writing there
 
@@ -58,6 +58,12 @@ class Memory(Arithmetic):
         word = (self.builder.sext if dtype.kind == "i" else self.builder.zext)(value, WORD)
         number = Number(word, "u" if dtype == np.uint64 else "i")
         return self.compare(ast.NotEq(), number, 0) if dtype.kind == "b" else number
+
+    def read_lanes(self, array: View, start: Any) -> Number:
+        assert array.dtype == np.float32
+        part = self.sliced(array, start, self.operate(ast.Add(), start, LANES))
+        vector = self.builder.load(self.builder.bitcast(part.address, TYPES["v"].as_pointer()), align=4)
+        return Number(self._tagged(vector, array), "v")
 
     def write(self, element: View, value: Any) -> None:
         pointer = self._pointer(element)

@@ -8,8 +8,9 @@ import numpy as np
 from llvmlite import ir
 
 WORD, BYTES = ir.IntType(64), ir.IntType(8).as_pointer()
-# The kinds of number, as NumPy names them. An operation on two has the later one's.
-TYPES = {"b": ir.IntType(1), "i": WORD, "u": WORD, "f": ir.DoubleType()}
+LANES = 8
+# The kinds of number, as NumPy names them, and then a vector of floats. An operation on two has the later one's.
+TYPES = {"b": ir.IntType(1), "i": WORD, "u": WORD, "f": ir.DoubleType(), "v": ir.VectorType(ir.FloatType(), LANES)}
 _RELATIONS = {ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
 _ON_INTEGERS = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.LShift: "shl"}
 _ON_BITS = {ast.BitAnd: "and_", ast.BitOr: "or_", ast.BitXor: "xor"}
@@ -46,9 +47,21 @@ class Arithmetic:
         build, value = self.builder, number.value
         if kind == "b":
             return self.compare(ast.NotEq(), number, 0).value
+        if kind == "v":
+            lane = build.fptrunc(self.number(number, "f").value, ir.FloatType())
+            return self._shuffled(build.insert_element(TYPES[kind](ir.Undefined), lane, WORD(0)), [0] * LANES)
         if kind == "f":
             return (build.sitofp if number.kind == "i" else build.uitofp)(value, TYPES[kind])
         return {"b": build.zext, "f": build.fptosi}[number.kind](value, WORD) if number.kind in "bf" else value
+
+    def _shuffled(self, vector: Any, order: list[int]) -> Any:
+        return self.builder.shuffle_vector(vector, vector, ir.VectorType(ir.IntType(32), LANES)(order))
+
+    def sum_of_lanes(self, number: Number) -> Number:
+        vector = number.value
+        for distance in (4, 2, 1):
+            vector = self.builder.fadd(vector, self._shuffled(vector, [lane ^ distance for lane in range(LANES)]))
+        return Number(self.builder.fpext(self.builder.extract_element(vector, WORD(0)), TYPES["f"]), "f")
 
     def common_kind(self, values: Any, least: str = "b") -> str:
         return max(least, *(self.number(value).kind for value in values), key=list(TYPES).index)
@@ -59,7 +72,7 @@ class Arithmetic:
 
     def compare(self, operator: ast.cmpop, left: Any, right: Any) -> Number:
         left, right, kind = self.alike(left, right)
-        relate = {"i": self.builder.icmp_signed, "u": self.builder.icmp_unsigned, "f": self.builder.fcmp_ordered}[kind]
+        relate = {"i": self.builder.icmp_signed, "u": self.builder.icmp_unsigned}.get(kind, self.builder.fcmp_ordered)
         return Number(relate(_RELATIONS[type(operator)], left, right), "b")
 
     def choose(self, operator: ast.cmpop, left: Any, right: Any) -> Number:
@@ -73,7 +86,7 @@ class Arithmetic:
         if name is ast.Pow:  # only to a constant whole power
             return self.operate(ast.Mult(), left, self.operate(operator, left, right - 1)) if right > 1 else left
         left, right, kind = self.alike(left, right, "b" if name in _ON_BITS else "f" if name is ast.Div else "i")
-        if kind == "f":
+        if kind in "fv":
             return Number(getattr(build, _ON_FLOATS[name])(left, right), kind)
         if name is ast.RShift:
             return Number((build.ashr if kind == "i" else build.lshr)(left, right), kind)

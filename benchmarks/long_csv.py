@@ -50,6 +50,8 @@ def dated_tables(named: pd.DataFrame, rng: np.random.Generator) -> Iterator[tupl
     yield "dates as values, like 13 Mar 2025", named.assign(cost=days.strftime("%d %b %Y")), ""
     yield "date-times as values, to the second", named.assign(cost=moments.strftime("%Y-%m-%d %H:%M:%S")), ""
     yield "times as values, like 09:30 AM", named.assign(cost=moments.strftime("%I:%M %p")), ""
+    minutes = pd.date_range("2024-01-01", periods=len(named), freq="min").strftime("%Y-%m-%d %H:%M")
+    yield "date-times as labels, all different", named.assign(job=minutes), "default 0"
 
 
 def load(path: Path, clause: str) -> None:

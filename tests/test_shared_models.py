@@ -7,6 +7,8 @@ import pytest
 import swarmlang
 from tests.support.shared import shared
 
+pytestmark = pytest.mark.filterwarnings("error::swarmlang.DataWarning")
+
 STRUCTURES = {
     "qap": "quadratic-assignment",
     "q3ap": "quadratic-3d-assignment",
@@ -46,3 +48,10 @@ def test_every_instance_loads_with_its_structure(family):
 def test_the_other_models_compile(name, instance, format, structure):
     data = instance and shared(f"instances/{instance}")
     assert swarmlang.load(shared(f"models/{name}.swm"), data, format).structure == structure
+
+
+@pytest.mark.parametrize("name", ["colouring", "exam", "grouping", "knapsack", "packing", "roster", "timetable"])
+def test_a_field_model_gets_no_warning(name, monkeypatch):
+    folder = shared(f"field/{name}")
+    monkeypatch.chdir(min(folder.glob("instances/*"), key=lambda each: sum(f.stat().st_size for f in each.iterdir())))
+    assert swarmlang.parse((folder / "model.swm").read_text()).check().warnings == []

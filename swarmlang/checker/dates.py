@@ -83,7 +83,7 @@ def _part(name: str, argument: Expr, span: Span) -> Expr:
         return apply("%", as_number(argument), 24)
     if not is_instant(argument):
         hint = argument.type and argument.type.why_not_dates
-        hint = hint or 'its labels or values must be dates, such as "2025-03-04" or "4 Mar 2025"'
+        hint = hint or 'dates need a year; labels that have none find it in dim Day = "2025-03-03".."2025-03-30"'
         raise ModelError(f"{name} takes a date, but {argument.span.text} is {describe(argument)}", span, help=hint)
     is_timed = unit_of(argument) is Unit.DATETIME
     if name == "hour":

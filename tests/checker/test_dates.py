@@ -257,6 +257,13 @@ def test_timestamps_go_back_as_timestamps(index):
     )
 
 
+def test_timestamps_go_back_from_a_list_of_labels_and_from_values():
+    days = pd.date_range("2025-03-03", periods=2, tz="Asia/Tokyo")
+    for text, data in (("", {"Day": days}), ("dim A\nparam p[A]: Day", {"p": pd.Series(days)})):
+        frame = swarmlang.parse(f"dim Day\n{text}\nvar x: subset Day\nmaximize count(x)", data).solve().to_frame()
+        assert frame["Day"].tolist() == list(days)
+
+
 def test_timestamps_go_back_from_a_range_of_dates_but_text_stays_text():
     text = ROTA.replace("dim Day", 'dim Day = "2025-03-03".."2025-03-04"').replace("need[Day]", "need[Day] default 0")
     for day, expected in ((pd.Timestamp(2025, 3, 4), pd.Timestamp(2025, 3, 3)), ("2025-03-04", "2025-03-03")):

@@ -70,7 +70,7 @@ def timeline_of(texts: Sequence[object], day_first: bool | None = None) -> Timel
     if not len(texts) or not all(isinstance(text, str) and looks_dated(text) for text in (texts[0], texts[-1])):
         return None
     try:
-        return settle(parts_of(as_bytes([str(text) for text in texts])), day_first)
+        return settle(parts_of(as_bytes(list(map(str, texts)))), day_first)
     except NotDatedError:
         return None
 

@@ -22,6 +22,7 @@ class Origin(NamedTuple):
 
     parameter: str | None = None
     axis: Axis | None = None
+    only: Axis | None = None  # where one axis gave them all
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,9 @@ class Aligner:
     def _items(self, table: Table, axis: Axis, dim: Dimension) -> Ints:
         """The item at each position of an axis."""
         origin = self.origins.get(dim.name)
+        if axis.names is not None and origin and origin.only is axis and axis.size == len(dim) and dim.dates:
+            warn_if_swapped(axis.names[:10_000], axis.place)
+            return np.arange(axis.size)  # its own dates, of which there may be a million
         if axis.names is not None:
             items = self._match(dim, list(axis.names), axis.place, axis.is_header)
             if axis.numbers_rows and origin and origin.axis and origin.axis.numbers_rows and origin.axis.names is None:
@@ -102,7 +106,7 @@ class Aligner:
         if axis.size != len(dim):
             # Without labels a table counts from 1, so a joined dimension may have grown around it.
             found = [dim.find(label) for label in range(1, min(axis.size, len(dim) + 1) + 1)]
-            if self.request.has_default and origin == Origin() and None not in found:
+            if self.request.has_default and origin and origin.parameter is None and None not in found:
                 return np.array(found, np.int64)
             message = f"{self.request} has {axis.size} entries along {dim.name}, which has {len(dim)} items"
             place = axis.place(0) if axis.size else table.origin

@@ -2,7 +2,7 @@
 
 import codecs
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -21,7 +21,6 @@ from swarmlang.errors import ModelError
 from swarmlang.syntax import tree
 
 _T = TypeVar("_T")
-_PANDAS_TIMES = ("Timestamp", "Timedelta")
 _ORDERS = {"day first": True, "month first": False}
 
 
@@ -79,8 +78,8 @@ class Binder:
             if table and table.axes:
                 source = Source(table, _axes(param, table, name), self._day_first(param))
                 if param.default is None:
-                    self._origins[name] = Origin(param.name.text, source.axes[0])
                     only = source._replace(axes=source.axes if table.is_long else source.axes[:1])
+                    self._origins[name] = Origin(param.name.text, source.axes[0], _only_axis([only]))
                     return self._settled(dimensions.joined(name, [only]))
                 sources.append(source)
         are_open = bool(sources)
@@ -92,7 +91,7 @@ class Binder:
         if not sources:
             help = f'list them, as in `dim {name} = {{"a", "b"}}` or `dim {name} = 1..5`, or give a table over {name}'
             raise ModelError(f"nothing gives the items of {name}", self._dims[name].name.span, help=help)
-        self._origins[name] = Origin()
+        self._origins[name] = Origin(only=_only_axis(sources))
         return self._settled(dimensions.joined(name, sources, are_open))
 
     def _settled(self, dim: Dimension) -> Dimension:
@@ -116,7 +115,9 @@ class Binder:
         def make(name: str) -> Dimension | None:
             dim = self._dims[name]
             if table := self._sources.labels(dim):
-                return self._settled(dimensions.listed(name, table))
+                listed = self._settled(dimensions.listed(name, table))
+                self._note_stamps(listed, table.values.flat()[:100].tolist())
+                return listed
             return self._settled(dimensions.declared(name, dim.items, self._sources.evaluate)) if dim.items else None
 
         return self._once("labels", self._dims[name].name, make)
@@ -152,9 +153,15 @@ class Binder:
         if table and table.axes:
             doubts.warn_of_table(table, parameter, param.span.source.text)
             for dim, axis in zip(dims, table.axes, strict=True):
-                if stamps := [cell for cell in axis.names or () if type(cell).__name__ in _PANDAS_TIMES][:1]:
-                    self.stamps.setdefault(dim.name, stamps[0])
+                self._note_stamps(dim, axis.names or ())
+            if codomain is not None:
+                self._note_stamps(codomain, table.values.flat()[:100].tolist())
         return parameter
+
+    def _note_stamps(self, dim: Dimension, labels: Sequence[object]) -> None:
+        for label in labels[:100]:
+            if type(label).__name__ in ("Timestamp", "Timedelta"):  # pandas, without importing it
+                self.stamps.setdefault(dim.name, label)
 
     def _table(self, param: tree.Param) -> Table | None:
         def make(_: str) -> Table | None:
@@ -204,6 +211,10 @@ class Binder:
 
 def _dimension_names(param: tree.Param) -> tuple[str, ...]:
     return tuple(dim.text for dim in param.dims)
+
+
+def _only_axis(sources: list[Source]) -> Axis | None:
+    return sources[0].axes[0] if len(sources) == len(sources[0].axes) == 1 else None
 
 
 def _column(param: tree.Param) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from swarmlang.base import limits
 from swarmlang.base.dates.timeline import DAY, HOUR, Timeline, Unit, spelt, timeline_of
 from swarmlang.base.tables import Dimension
-from swarmlang.data.binding.lookalikes import warn_of_lists, warn_of_twins
+from swarmlang.data.binding.lookalikes import warn_of_lists, warn_of_serials, warn_of_twins
 from swarmlang.data.cells.block import tidy
 from swarmlang.data.cells.date_labels import dated_dimension, possible_items
 from swarmlang.data.cells.labels import dimension_of, is_forbidden, spelling, unknown_label
@@ -83,6 +83,7 @@ def joined(name: str, sources: Sequence[Source], are_open: bool = False) -> Dime
     if not dimension.numeric:
         warn_of_twins(name, labels, are_open, place)
         warn_of_lists(name, list(labels), place)
+        warn_of_serials(name, list(labels), place)
     return dimension
 
 
@@ -137,6 +138,8 @@ def _interleaved(name: str, axes: Sequence[Axis]) -> list[str]:
 
 
 def _spellings(name: str, cells: Sequence[object], place: Locator) -> list[str]:
+    if set(map(type, cells)) == {str}:
+        return list(map(str, cells))
     for position, cell in enumerate(cells):
         if cell is None or cell != cell:
             raise unknown_label(Dimension(name, ()), None, place(position))

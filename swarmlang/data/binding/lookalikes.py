@@ -8,6 +8,8 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
+from swarmlang.base.dates.spellings import looks_dated
+from swarmlang.data.cells.labels import is_serial
 from swarmlang.data.cells.table import Locator, Place, quoted
 
 _MOST_COMPARED = 5000
@@ -35,6 +37,11 @@ def warn_of_lists(name: str, labels: Sequence[str], place: Callable[[str], Place
     if likely and 2 * len(likely) >= len(lists):
         fix = f"if it is a list, add split {quoted(lists[likely[0]][1])} after the file name"
         place(likely[0]).warn(f"{quoted(likely[0])} was read as one item of {name}; {fix}")
+
+
+def warn_of_serials(name: str, labels: Sequence[str], place: Callable[[str], Place]) -> None:
+    if any(map(looks_dated, labels[:20])) and (serial := next(filter(is_serial, labels), None)):
+        place(serial).warn(f"{serial} is an item of {name}, beside dates; if it is a date, format the cell as one")
 
 
 def warn_of_spellings(name: str, texts: Sequence[object], model: str, place: Locator) -> None:

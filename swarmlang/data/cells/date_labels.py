@@ -37,8 +37,8 @@ def dated_dimension(name: str, tables: Sequence[Labels]) -> Dimension | None:
     keys = keys if whole.is_settled else np.stack([keys, whole.month_first], axis=1)
     kept = np.sort(np.unique(keys, return_index=True, axis=None if whole.is_settled else 0)[1])
     texts, whole = [text for table in tables for text in table[0]], whole.take(kept)
-    labels = [texts[k] for k in kept.tolist()]
-    if len(set(labels)) < len(labels):  # one table has the day first, and another the month
+    labels = texts if len(kept) == len(texts) else [texts[k] for k in kept.tolist()]
+    if len(tables) > 1 and len(set(labels)) < len(labels):  # one table has the day first, and another the month
         labels = [spelt(value, whole.unit) for value in whole.values.tolist()]
     return Dimension(name, labels, dates=whole)
 

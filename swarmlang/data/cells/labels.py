@@ -8,7 +8,10 @@ from collections.abc import Hashable, Iterable, Sequence
 from decimal import Decimal
 from weakref import WeakKeyDictionary
 
-from swarmlang.base.dates.spellings import looks_dated
+import numpy as np
+
+from swarmlang.base.dates.spellings import looks_dated, weekday_named
+from swarmlang.base.dates.timeline import DAY, THURSDAY, Unit
 from swarmlang.base.tables import Dimension, Label
 from swarmlang.data.cells.block import tidy
 from swarmlang.data.cells.table import Place, listing, quoted
@@ -17,6 +20,7 @@ from swarmlang.errors import Error, nearest
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 _NUMBER = re.compile(r"[-+]?[0-9]{1,30}([.,][0-9]{1,30})?([eE][-+]?[0-9]{1,3})?")
 _TIME = re.compile(r"(\d\d?):(\d\d)(?::(\d\d))?(?: ?([ap])m)?")
+_SERIAL_OF_1970 = 25569
 _MONTHS = "january february march april may june july august september october november december"
 
 _indexes: WeakKeyDictionary[Dimension, dict[Hashable, list[int]]] = WeakKeyDictionary()
@@ -53,6 +57,8 @@ def match(dimension: Dimension, value: object, *, any_case: bool = False) -> int
     if dimension.numeric:
         number = _number(text)
         return dimension.find(int(number)) if number is not None and number == int(number) else None
+    if (item := _date_in_short(dimension, text)) is not None:
+        return item
     index = _index(dimension)
     items = set(index.get(("text", text), ()))
     if not items and (any_case or text.casefold() in ("true", "false")):
@@ -68,6 +74,11 @@ def match_exactly(dimension: Dimension, value: object) -> int | None:
     if isinstance(value, str) and (item := _written(dimension, value)) is not None:
         return item
     return None if (value := tidy(value)) is None else _written(dimension, spelling(value))
+
+
+def is_serial(text: str) -> bool:
+    """Whether it may be a spreadsheet's number for a date of our time, from a cell that has lost its format."""
+    return bool(re.fullmatch(r"[2-7][0-9]{4}", text))
 
 
 def is_forbidden(cell: object) -> bool:
@@ -101,6 +112,20 @@ def unknown_label(dimension: Dimension, value: object, place: Place, origin: str
         help += " (the spreadsheet holds a date here: format the cell as text and type the label again)"
     shown = value if isinstance(value, int | float) else spelling(value)
     return place.error(f"unknown {dimension.name} {quoted(shown)}", help)
+
+
+def _date_in_short(dimension: Dimension, text: str) -> int | None:
+    """The one date that `45720` or `Tue 4` can be."""
+    short = re.fullmatch(r"([^\W\d]+)\.?,?\s(\d\d?)(st|nd|rd|th|\.)?", text)
+    timeline = dimension.timeline if short or is_serial(text) else None
+    if timeline is None or timeline.unit is not Unit.DATE or not timeline.is_settled:
+        return None
+    if not short:
+        return dimension.seconds.find((int(text) - _SERIAL_OF_1970) * DAY)
+    days = timeline.values.astype("datetime64[D]")
+    is_day = (days - days.astype("datetime64[M]")).astype(int) + 1 == int(short[2])
+    items = np.flatnonzero(is_day & ((timeline.values + THURSDAY) % 7 == weekday_named(short[1])))
+    return int(items[0]) if len(items) == 1 and not _dates(text) else None
 
 
 def _written(dimension: Dimension, text: str) -> int | None:

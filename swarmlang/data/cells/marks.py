@@ -23,10 +23,10 @@ _MARKS = {
     "x": Mark.X,
     **dict.fromkeys("✓✔☑☒✅√🗸", Mark.TICK),
     **dict.fromkeys("✗✘✕✖❌×", Mark.CROSS),
-    **dict.fromkeys(("y", "yes", "true", "ja", "wahr", "oui", "vrai", "sí", "si", "verdadero"), Mark.YES),
+    **dict.fromkeys(("y", "yes", "ok", "true", "ja", "wahr", "oui", "vrai", "sí", "si", "verdadero"), Mark.YES),
     **dict.fromkeys(("n", "no", "false", "nein", "falsch", "non", "faux", "falso", "☐"), Mark.NO),
     **dict.fromkeys("-–—", Mark.DASH),
-    **dict.fromkeys(("maybe", "if need be", "ifneedbe", "if needed", "(yes)", "(x)", "(✓)", "?"), Mark.MAYBE),
+    **dict.fromkeys(("maybe", "if need be", "ifneedbe", "if needed", "(yes)", "(ok)", "(x)", "(✓)", "?"), Mark.MAYBE),
 }
 _CODES = (
     "AED ARS AUD BGN BRL CAD CHF CLP CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK JPY KES KRW MXN MYR NGN NOK "

@@ -14,6 +14,7 @@ from swarmlang.data.tables.header_rows import unfolded
 from swarmlang.data.tables.headers import columns_called, key_columns, naming
 from swarmlang.data.tables.long import read_long
 from swarmlang.data.tables.matrix import as_matrix
+from swarmlang.data.tables.own_columns import own_columns
 from swarmlang.data.tables.shapes import read_grid
 from swarmlang.data.tables.totals import without_totals
 from swarmlang.data.tables.two_dimensions import fits_long
@@ -98,6 +99,10 @@ def _is_long(frame: Any, request: Request, origin: Place) -> bool:
 
 
 def _matrix(frame: Any, request: Request, origin: Place) -> Table:
+    if not (is_default_index(frame.index) or is_default_index(frame.columns)) and frame.shape[1] < 1000:
+        sample = _grid(frame.iloc[:50], origin)
+        if (own := own_columns(sample, request)) and own.columns[0] == 1 and own.width < sample.width:
+            frame = frame.iloc[:, own.columns[1:] - 2]
     axes = _axis(frame.index, origin), replace(_axis(frame.columns, origin), is_header=True)
     block = Table(axes, Cells(_cells(frame)), origin, lambda _: origin)
     first, second = request.dims

@@ -110,11 +110,23 @@ class _ByteCells(Cells):
         starts, lengths = self._starts.ravel(), self._lengths.ravel()
         if len(starts) < 1000 or lengths.max() > _LONGEST_KEY:
             return np.arange(len(starts)), self._texts(starts, lengths)
-        first = _first_equal(self._words())
-        distinct = np.flatnonzero(first == np.arange(len(first)))
-        codes = np.empty(len(first), np.int64)
-        codes[distinct] = np.arange(len(distinct))
-        return codes.take(first), self._texts(starts[distinct], lengths[distinct])
+        codes, distinct = _numbered(_first_equal(self._words()))
+        return codes, self._texts(starts[distinct], lengths[distinct])
+
+    def coded(self) -> tuple[Ints, list[object]]:
+        """Plain ASCII is tidy as it is, which matters where a million cells are all different."""
+        lengths = self._lengths.ravel()
+        if len(lengths) < _BLOCK or not 0 < lengths.min() <= lengths.max() <= _LONGEST_KEY:
+            return super().coded()
+        words = self._words()
+        codes, distinct = _numbered(_first_equal(words))
+        rows = np.stack([word[distinct] for word in words], axis=1).view(np.uint8)
+        is_plain = (rows > _SPACE) & (rows < 127) & (rows != _QUOTE)
+        is_trimmed = is_plain[:, 0].all() and is_plain[np.arange(len(rows)), lengths[distinct] - 1].all()
+        if is_trimmed and np.count_nonzero(is_plain | (rows == _SPACE)) == lengths[distinct].sum():
+            return codes, rows.view(f"S{rows.shape[1]}").ravel().astype(str).tolist()
+        merged, texts = Cells.of(self._texts(self._starts.ravel()[distinct], lengths[distinct])).coded()
+        return merged[codes], texts
 
     def as_bytes(self) -> Array | None:
         if not 0 < self._lengths.max(initial=0) <= _LONGEST_KEY:
@@ -131,6 +143,14 @@ class _ByteCells(Cells):
     def _texts(self, starts: Ints, lengths: Ints) -> list[object]:
         spans = zip(starts.tolist(), (starts + lengths).tolist(), strict=True)
         return [self._raw[start:end].decode().replace('""', '"') for start, end in spans]
+
+
+def _numbered(first: Ints) -> tuple[Ints, Ints]:
+    """From the first cell that equals each: its position among the distinct cells, and where those are."""
+    distinct = np.flatnonzero(first == np.arange(len(first)))
+    codes = np.empty(len(first), np.int64)
+    codes[distinct] = np.arange(len(distinct))
+    return codes.take(first), distinct
 
 
 def _first_equal(words: list[Array], salt: int = 0) -> Ints:

@@ -29,6 +29,8 @@ def read_object(value: Any, request: Request, origin: Place) -> Table:
         return read_series(value, request, origin)
     if isinstance(value, getattr(pandas, "DataFrame", ())):
         return read_frame(value, request, origin)
+    if pandas and isinstance(value, pandas.DatetimeIndex | pandas.TimedeltaIndex):  # an array would lose their zone
+        return read_series(pandas.Series(value), request, origin)
     if sparse and sparse.issparse(value):
         return _sparse(value, origin)
     if hasattr(value, "columns") or hasattr(value, "coords"):  # as an array, it would lose its labels

@@ -44,6 +44,11 @@ def is_day(cell: object) -> bool:
     )
 
 
+def names_days(name: object) -> bool:
+    """Whether a dimension or a caption is called `Day` or the like."""
+    return bool(re.fullmatch(r"((week ?)?day|date)s?|datum|(wochen)?tag|jour|fecha|día", str(name), re.IGNORECASE))
+
+
 def numbered_alike(labels: list[object]) -> bool:
     """Like J1, J2, J3."""
     return len({re.sub(r"\d+", "0", str(label)) for label in labels}) == 1

@@ -7,7 +7,6 @@
 On the left, each row is a dimension of its own. On the right, one row only repeats the other.
 """
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise, permutations
@@ -21,13 +20,12 @@ from swarmlang.data.cells.grid import Grid
 from swarmlang.data.cells.labels import spelling
 from swarmlang.data.cells.numbers import is_number, parse
 from swarmlang.data.cells.table import Axis, Request, Table, listing, quoted
-from swarmlang.data.tables.column_kinds import holds_labels, is_day, names_anything
-from swarmlang.data.tables.headers import naming
+from swarmlang.data.tables.column_kinds import holds_labels, is_day, names_anything, names_days
+from swarmlang.data.tables.headers import is_attribute, naming
 from swarmlang.data.tables.titles import without_notes
 from swarmlang.data.tables.totals import suggests_summary, without_totals
 
 _MOST_TITLES = 5
-_CAPTION = re.compile(r"(week ?)?day|date|datum|(wochen)?tag|jour|fecha|día", re.IGNORECASE)
 
 
 class _Pairs(NamedTuple):
@@ -66,7 +64,7 @@ def unfolded(
         score = 0
         for dim, k in zip(request.dims, order, strict=True):
             known = holds_labels(labels[k][:200], dim, request) if labels[k].shape[0] else None
-            is_days = bool(_CAPTION.fullmatch(dim.removesuffix("s"))) and all(map(is_day, labels[k][:200].tolist()))
+            is_days = names_days(dim) and all(map(is_day, labels[k][:200].tolist()))
             score += {True: 4, None: 0, False: -4}[known] + 2 * bool(naming([captions[k]], dim)) + is_days
         return score
 
@@ -114,6 +112,7 @@ def _find_pairs(grid: Grid, request: Request) -> _Pairs | None:
         upper = _spread(grid, row)
         columns = [c for c in range(1, grid.width) if None not in (upper[c], lower[c]) and upper[c] != lower[c]]
         columns = [c for c in columns if not (suggests_summary(upper[c]) or suggests_summary(lower[c]))]
+        columns = [c for c in columns if not is_attribute(lower[c]) or lower.count(lower[c]) > 1]
         pairs = _Pairs(row, columns, [upper[c] for c in columns], [lower[c] for c in columns])
         is_crossed = 1 < len(set(pairs.upper)) < len(columns) and len(set(pairs.lower)) < len(columns)
         if is_crossed and len(set(zip(pairs.upper, pairs.lower, strict=True))) == len(columns):
@@ -151,10 +150,10 @@ def _spare_row(grid: Grid, row: int, request: Request) -> int | None:
         return None
     both = np.flatnonzero(grid.filled[row, 1:] & grid.filled[row + 1, 1:]) + 1
     upper, lower = (grid.cells[each, both].tolist() for each in (row, row + 1))
-    is_caption = corners[0] is None or corners[1] in (None, corners[0]) or _CAPTION.fullmatch(str(corners[1]))
+    is_caption = corners[0] is None or corners[1] in (None, corners[0]) or names_days(corners[1])
     if len(both) < 2 or not is_caption:
         return None
-    is_captioned = corners[1] in (None, corners[0]) or bool(_CAPTION.fullmatch(str(corners[1])))
+    is_captioned = corners[1] in (None, corners[0]) or names_days(corners[1])
     if len(both) < grid.filled[row + 1, 1:].sum() / 2 + 1 and corners[0] is None:  # weeks or months, above the days
         below = [cell for cell in grid.row(row + 1)[1:] if cell is not None]
         return row if 2 * sum(map(is_day, below)) > len(below) > len(both) else None

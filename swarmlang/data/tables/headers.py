@@ -7,6 +7,11 @@ from swarmlang.data.cells.labels import spelling
 
 LABEL_HEADERS = ("name", "label", "id")
 DIRECTIONS = (("from", "to"), ("source", "target"), ("origin", "destination"), ("home", "away"), ("winner", "loser"))
+_ATTRIBUTE = re.compile(
+    r"(max|min)(imum)?\b.+|(.+ )?(team|group|role|grade|department|e-?mail|address|phone|timestamp|hours|limit|capacity"
+    r"|contract|fte|age|quota|target|notes?|remarks?|comments?)",
+    re.IGNORECASE,
+)
 
 
 def columns_called(header: Sequence[object], name: str) -> list[int]:
@@ -33,6 +38,11 @@ def mentions(cell: object, name: str) -> bool:
     """Whether one of a header's words names this, as in `Job code` or `to_city`. Only a hint: so does `Job 1`."""
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell)) if isinstance(cell, str) else []
     return bool(naming(words, name))
+
+
+def is_attribute(cell: object) -> bool:
+    """Whether a header is one that usually says something about a person, such as `Team` or `Max shifts`."""
+    return bool(_ATTRIBUTE.fullmatch(str(cell)) or naming([cell], "id"))
 
 
 def key_columns(header: Sequence[object], dims: Sequence[str]) -> list[int | None]:

@@ -142,7 +142,8 @@ class _Columns:
             # Times that other parameters read are values, though they are no numbers: `end` beside `start`.
             taken = {column for name in self.request.siblings for column in naming(self.header, name)}
             undated = [c for c in words if c not in taken or not holds_dates(self.sample[:, c])]
-            options = (labelled, words, sorted({*labelled, *words}), unheaded, undated)
+            named = [column for column in words if mentions(self.header[column], "name")]
+            options = (labelled, words, sorted({*labelled, *words}), unheaded, undated, named)
             free = next((option for option in options if len(option) == len(dims)), free)
         if len(free) > len(dims):
             guess = [self.header[column] or "" for column in (words if len(words) > len(dims) else free)]

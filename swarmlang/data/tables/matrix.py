@@ -7,7 +7,7 @@ from swarmlang.data.cells.block import Cells
 from swarmlang.data.cells.grid import Grid
 from swarmlang.data.cells.numbers import is_number
 from swarmlang.data.cells.table import Axis, Request, Table, quoted
-from swarmlang.data.tables.column_kinds import SAMPLE_ROWS, holds_labels
+from swarmlang.data.tables.column_kinds import SAMPLE_ROWS, holds_labels, is_day, names_days
 from swarmlang.data.tables.headers import naming
 from swarmlang.data.tables.totals import without_totals
 
@@ -27,6 +27,9 @@ def read_matrix(grid: Grid, request: Request, top: bool, side: bool) -> Table:
         if _fits(block, first, second, request):
             message = f"the corner names {second}, so the rows were read as {second} and the columns as {first}"
             grid.place(0, 0).warn(message)
+        block = block.transposed()
+    elif top and side and _has_days_down(block, request):
+        grid.place(0, 0).warn(f"the rows are days, so they were read as {second} and the columns as {first}")
         block = block.transposed()
     return as_matrix(block, request)
 
@@ -73,6 +76,15 @@ def _without_remarks(grid: Grid, request: Request) -> Grid:
         return grid
     grid.place(0, grid.width - 1).warn(f"skipped {quoted(heading)}, a column of notes")
     return grid.keep_columns(slice(-1))
+
+
+def _has_days_down(block: Table, request: Request) -> bool:
+    """Whether `[Person, Day]` has the days in its rows, where no known labels show that."""
+    first, second = request.dims
+    if names_days(first) or not names_days(second) or any(request.known(dim) is not None for dim in request.dims):
+        return False
+    rows, columns = (list(map(is_day, (axis.names or ())[:SAMPLE_ROWS])) for axis in block.axes)
+    return len(rows) > 1 and all(rows[:-1]) and not any(columns) and not any(map(is_number, block.axes[1].names or ()))
 
 
 def _header_axis(grid: Grid, side: bool) -> Axis:

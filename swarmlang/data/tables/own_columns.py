@@ -18,16 +18,12 @@ from swarmlang.data.cells.marks import mark_of, without_currency
 from swarmlang.data.cells.numbers import is_number, parse
 from swarmlang.data.cells.table import Request, quoted
 from swarmlang.data.tables.column_kinds import heads_numbers, holds_labels, is_day, names_anything
-from swarmlang.data.tables.headers import LABEL_HEADERS, columns_called, mentions, naming
+from swarmlang.data.tables.headers import columns_called, is_attribute, mentions, naming
 from swarmlang.data.tables.totals import suggests_summary
 
 _SAMPLE_ROWS = 50
+_EDGE = 12  # columns
 _WIDEST = 400  # columns of a sheet that someone keeps by hand: a year of days, and some more
-_ATTRIBUTE = re.compile(
-    r"(max|min)(imum)?\b.+|(.+ )?(team|group|role|grade|department|e-?mail|address|phone|timestamp|hours|limit|capacity"
-    r"|contract|fte|age|quota|target|notes?|remarks?|comments?)",
-    re.IGNORECASE,
-)
 
 
 def own_columns(grid: Grid, request: Request) -> Grid | None:
@@ -40,7 +36,9 @@ def own_columns(grid: Grid, request: Request) -> Grid | None:
 class _Sheet:
     def __init__(self, grid: Grid, request: Request) -> None:
         self.grid, self.request, self.header = _with_short_headers(grid, request), request, grid.row(0)
-        self.kinds = [_kind(grid, column) for column in range(grid.width)]
+        # Other columns stand at the edges, so a wide block of numbers need not be looked through.
+        inside = range(_EDGE, grid.width - _EDGE) if _kind(grid, grid.width // 2) == "numbers" else ()
+        self.kinds = ["numbers" if column in inside else _kind(grid, column) for column in range(grid.width)]
         self.series, self.is_known, self.is_complete = self._series()
 
     def matrix(self) -> Grid | None:
@@ -83,10 +81,15 @@ class _Sheet:
         ]
         options = (
             [c for c in known if c == 0 or c in worded],
-            [c for c in naming(self.header, request.dims[0]) if c in free],
-            [c for c in free[:1] if c == 0 and (c in worded or self.header[c] is None) and not self._is_attribute(c)],
+            [c for c in naming(self.header, request.dims[0]) if c in free and not self._repeats_first(c)],
+            [
+                c
+                for c in free[:1]
+                if c == 0 and (c in worded or self.header[c] is None) and not is_attribute(self.header[c])
+            ],
             [c for c in worded if mentions(self.header[c], "name")],
-            [c for c in worded if not self._is_attribute(c)],
+            [c for c in free[:1] if c == 0 and self.kinds[c] == "dates" and not is_attribute(self.header[c])],
+            [c for c in worded if not is_attribute(self.header[c])],
             [c for c in free[:1] if c == 0],
         )
         return next((columns[0] for columns in options if columns), None)
@@ -95,9 +98,11 @@ class _Sheet:
         """True where it surely is, False where it probably is, and None for one of the matrix's own."""
         if column in self.series or is_number(self.header[column]) or self.header[column] is None:
             return None
+        if self._repeats_first(column):
+            return True
         if self.is_complete:
             return not is_day(self.header[column]) and not re.search(r"\d", spelling(self.header[column]))
-        signs = bool(self.series) + self._is_claimed(column) + self._is_attribute(column)
+        signs = bool(self.series) + self._is_claimed(column) + is_attribute(self.header[column])
         kind = self.kinds[column]
         is_bits = kind == "numbers" and {parse(c) for c in self._cells(column)} <= {0, 1}
         differs = (
@@ -155,12 +160,12 @@ class _Sheet:
                 fix = f"if it is not, list the items in `dim {across} = ...`"
                 place.warn(f"{quoted(spelling(heading))} was read as an item of {across}; {fix}")
 
+    def _repeats_first(self, column: int) -> bool:
+        """Whether it has the weekdays of the dates in the first column."""
+        return self.kinds[0] == "dates" and self.kinds[column] == "words" and all(map(is_day, self._cells(column)))
+
     def _is_claimed(self, column: int) -> bool:
         return any(columns_called([self.header[column]], name) for name in self.request.beside)
-
-    def _is_attribute(self, column: int) -> bool:
-        heading = self.header[column]
-        return bool(_ATTRIBUTE.fullmatch(str(heading)) or any(naming([heading], name) for name in LABEL_HEADERS[2:]))
 
     def _is_tail(self, column: int) -> bool:
         """A last column of totals or notes, which the reader of matrices checks and announces."""

@@ -100,7 +100,7 @@ def _scalar_cell(grid: Grid, request: Request) -> tuple[int, int]:
             beside = [(row, column + 1)] if column + 1 < grid.width else []
             is_header = row == 0 and (column > 0 or request.column)
             for r, c in below + beside if is_header else beside + below:
-                if not request.numeric or is_number(grid.row(r)[c]):
+                if not request.numeric or is_number(grid.row(r)[c]) or is_dated(grid.row(r)[c]):
                     return r, c
     if (grid.height, grid.width) == (2, 1) and not is_number(grid.row(0)[0]):
         return 1, 0

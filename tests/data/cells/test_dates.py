@@ -257,6 +257,23 @@ def test_labels_that_only_look_like_dates_stay_apart(bind, labels):
     assert bind('dim Day\nparam a[Day] from "a.csv"', a_csv=days(*labels)).labels("Day") == labels
 
 
+def test_a_date_that_lost_its_format_is_pointed_out(bind):
+    with pytest.warns(DataWarning, match='read "45720" as the Day "2025-03-04"'):
+        bind(TWO_TABLES.format("", ""), a_csv=days("2025-03-04"), b_csv=days(45720))
+    with pytest.warns(DataWarning, match="a.csv:3:1: 45721 is an item of Day, beside dates"):
+        bind('dim Day\nparam a[Day] from "a.csv"', a_csv=days("2025-03-04", 45721))
+
+
+def test_a_weekday_and_a_day_find_their_date(bind):
+    with pytest.warns(DataWarning, match='read "Tue 4" as the Day "2025-03-04"'):
+        bind(TWO_TABLES.format("", "default 0"), a_csv=days("2025-03-04", "2025-04-04"), b_csv=days("Tue 4"))
+
+
+def test_a_single_date_stands_beside_its_name(bind):
+    bound = bind('param first from "t.csv"', t_csv="setting,value\nbudget,3\nfirst,1970-01-03\n")
+    assert bound["first"] == 2
+
+
 def test_ranges(bind):
     bound = bind('dim D = "2024-02-28".."2024-03-01"\ndim H = "09:00".."11:00"\ndim E', {"E": "2025-03-31..2025-04-01"})
     assert bound.labels("D") == ["2024-02-28", "2024-02-29", "2024-03-01"]

@@ -39,3 +39,12 @@ def test_anything_but_a_plain_number_is_left_to_the_careful_reader():
     texts = ["-", ".", "1.2.3", "1-2", "--1", "1e3", "1 000", "9" * 19, "1" * 40, "x"]
     _, rest = split_in_bulk("\n".join([*texts, "-12"]), ",", Place("t")).cells.plain_numbers(".")
     assert rest.tolist() == list(range(len(texts)))
+
+
+@pytest.mark.parametrize("odd", ["plain", "Zoë", '"a ""b"""', "k1\x0b", "\u00a0k1"])
+def test_a_column_of_many_distinct_cells_is_tidied_like_any_other(odd, monkeypatch):
+    text = "".join(f"k{k % 33_000},1\n" for k in range(34_000)) + f"{odd},1\n"
+    in_bulk = delimited.read_delimited(text, "t.csv").cells[:, 0].coded()
+    monkeypatch.setattr(delimited, "BULK_CHARACTERS", 10**9)
+    codes, labels = delimited.read_delimited(text, "t.csv").cells[:, 0].coded()
+    assert (in_bulk[0].tolist(), in_bulk[1]) == (codes.tolist(), labels)

@@ -107,6 +107,16 @@ def test_a_doubtful_row_or_column_is_announced(bind, table, words, days):
     assert (bound.labels("Person"), bound.labels("Day")) == (["Ana", "Bo"], days)
 
 
+def test_other_columns_beside_a_frame_or_beside_dates(bind):
+    frame = pd.DataFrame({"Max shifts": [2, 3], "Mon": [1, 0], "Tue": [1, 1]}, ["Ana", "Bo"])
+    assert entries(bind(GRID, {"v": frame})) == FREE
+    with pytest.warns(DataWarning, match="the rows are days"):
+        bound = bind(GRID, t_csv="Date,Weekday,Ana,Bo\n2025-03-03,Mon,x,\n2025-03-04,Tue,,x\n")
+    assert set(entries(bound)) == {("Ana", "2025-03-03"), ("Bo", "2025-03-04")}
+    model = 'dim Person\nparam v[Person] from "t.csv" column "Senior" default 0'
+    assert entries(bind(model, t_csv="Team,Name,Senior\nred,Ana,x\nblue,Bo,\n")) == {"Ana": 1}
+
+
 def test_a_misspelt_header_is_not_left_out(bind):
     with pytest.raises(DataError, match='unknown Day "Wde"'):
         bind(GRID + 'param d[Day] = {"Mon": 1, "Tue": 2, "Wed": 3}', t_csv="Name,Mon,Tue,Wde\nAna,1,1,1\nBo,0,1,1")

@@ -1,9 +1,9 @@
 """Which objectives to work on next, and with what share of the budget that is left.
 
 Shares are of what is left, so a level that is proved early passes its time on, and one that cannot be proved leaves
-some for the later ones. A search that has ignored the later levels ends in a plan that suits them badly, and can then
-hardly move without losing what it has. So a level gets only a glance by itself, in case it is easy to prove, and is
-otherwise searched together with all the later ones.
+some for the later ones. A search that has ignored the later levels ends in a plan that may suit them badly, and can
+then hardly move without losing what it has. So a level gets only a glance by itself, in case it is easy to prove, and
+is otherwise searched together with all the later ones.
 """
 
 import itertools

@@ -9,7 +9,7 @@ from swarmlang.runtime.backend import Backend, NoSettings
 from swarmlang.runtime.budget import DEFAULT_SECONDS
 from swarmlang.runtime.run import Run
 
-from . import flow
+from . import flow, lines
 from .bounds import quick, strong
 from .common.sequences import find_sequence
 from .exact.services import relaxation
@@ -22,6 +22,8 @@ BOUND_SHARE = 0.1
 PROOF_SHARE = 0.5
 PATIENCE = 0.1  # the share of the time for which an exact solver may make no progress
 GLANCE_SECONDS = 0.3
+LINES_SHARE = 0.3
+SMALL_ROSTER = 8_000  # terms
 # For these an exact solver often finds better solutions than any search, so it keeps its threads to the end.
 EXACT_LEADS = (cores.SetPartitioning, cores.AxialAssignment)
 
@@ -43,6 +45,8 @@ class Auto(Backend):
         if problem.core is None and problem.size <= SIZE_PER_SECOND * GLANCE_SECONDS:
             quick.bound(problem, run)
         try_to_prove(problem, run, min(GLANCE_SECONDS, run.remaining / 4))
+        if not run.stopped and lines.suit(problem):
+            _lines_first(problem, run)
         if not run.stopped:
             (_side_by_side if run.threads > 1 else _in_turns)(problem, run)
 
@@ -55,6 +59,19 @@ def _by_iterations(problem: Problem, run: Run) -> None:
     _bound(problem, rest)
     if run.best is None and not rest.stopped:
         prove(problem, rest)
+
+
+def _lines_first(problem: Problem, run: Run) -> None:
+    """A roster's search has its own bound and keeps every thread, unless an exact solver may yet settle the model."""
+    make, searching = strongest(problem), run.part()
+
+    def review() -> None:
+        is_within_reach = problem.size <= SIZE_PER_SECOND * PATIENCE * run.remaining
+        if problem.size <= SMALL_ROSTER or (run.best is None and is_within_reach):
+            searching.stop()
+
+    with run.part(seconds=min(LINES_SHARE * run.remaining, 0.1 + problem.size / SMALL_ROSTER)).on_stop(review):
+        searching.search(make)
 
 
 def _side_by_side(problem: Problem, run: Run) -> None:

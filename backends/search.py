@@ -7,7 +7,7 @@ from swarmlang.runtime.backend import Backend, NoSettings
 from swarmlang.runtime.run import Run
 from swarmlang.runtime.searcher import MakeSearcher
 
-from . import flow
+from . import flow, lines
 from .families import specialist
 
 
@@ -43,6 +43,10 @@ def strongest(problem: Problem) -> MakeSearcher:
         from .general.side_constraints import with_side_constraints
 
         return partial(with_side_constraints, family.searcher, problem)
+    if lines.suit(problem):
+        from .lines.search import searcher as along_lines
+
+        return partial(along_lines, problem)
     from .general.search import searcher
 
     return partial(searcher, problem)

@@ -12,6 +12,7 @@ from functools import cache
 import numpy as np
 
 from swarmlang.base import limits
+from swarmlang.base.tables import Parameter
 from swarmlang.errors import ModelError
 from swarmlang.evaluator.interpreter import Interpreter
 from swarmlang.evaluator.loops import filter_early, single
@@ -24,6 +25,7 @@ from swarmlang.typed.expressions import (
     For,
     If,
     Logic,
+    Lookup,
     Maybe,
     Nothing,
     Use,
@@ -33,6 +35,7 @@ from swarmlang.typed.expressions import (
 from swarmlang.typed.model import Rule, TypedModel, parts_of
 
 Path = tuple[Expr, ...]
+Tables = dict[tuple[object, ...], Parameter]  # by their contents
 
 
 def guarded(model: TypedModel) -> TypedModel:
@@ -95,8 +98,9 @@ def _may_need_guards(definition: Definition) -> bool:
 def _require_present(value: Maybe, path: Path) -> None:
     if isinstance(value, Nothing):
         raise ModelError("a value is needed here, and `none` is not one", value.span, help="test for it: x == none")
-    present = _in_full(value.args[0])
-    path = tuple(part for clause in path for part in operands_of("and", _in_full(clause)))
+    tables: Tables = {}
+    present = _in_full(value.args[0], tables)
+    path = tuple(part for clause in path for part in operands_of("and", _in_full(clause, tables)))
     open_parts = [part for part in operands_of("and", present) if not any(_shows(fact, part) for fact in path)]
     for where in (_where_it_fails(part, path) for part in open_parts):
         if where is not None:
@@ -105,16 +109,20 @@ def _require_present(value: Maybe, path: Path) -> None:
             raise ModelError(f"{text} may be none{where}, but a value is needed here", value.span, help=hint)
 
 
-def _in_full(expr: Expr) -> Expr:
-    """In one spelling: with no `let`s or `Maybe`s, and with each `not` pushed in."""
+def _in_full(expr: Expr, tables: Tables) -> Expr:
+    """In one spelling: with no `let`s or `Maybe`s, with each `not` pushed in, and with equal tables as one."""
     match expr:
         case Maybe():
-            return _in_full(expr.args[1])
+            return _in_full(expr.args[1], tables)
         case Use():
-            return _in_full(written_out(expr))
+            return _in_full(written_out(expr), tables)
         case Logic(operator="not"):
-            return negate(_in_full(expr.args[0]))
-    return expr.map(_in_full)
+            return negate(_in_full(expr.args[0], tables))
+        case Lookup(parameter=Parameter(dims=(dim,), cells=None, forbidden=None) as table):
+            # Each `d + 1` or `next(d)` has a table of its own, for the numbers or the neighbours of the items.
+            contents = dim, table.values.dtype, table.values.tobytes()
+            expr = replace(expr, parameter=tables.setdefault(contents, table))
+    return expr.map(lambda arg: _in_full(arg, tables))
 
 
 def _shows(fact: Expr, wanted: Expr) -> bool:

@@ -156,3 +156,12 @@ def test_optional_mappings_keep_the_other_structures():
         model = swarmlang.parse(f"{head} {text}", data)
         assert model.structure == f"{structure}-assignment"
         assert model.solve("search", iterations=2000, threads=1).objective == model.solve("cpsat").objective
+
+
+def test_a_guard_holds_for_an_index_that_is_worked_out():
+    model = """dim Day = 1..3  dim Shift = 1..2  var shift: optional Day -> Shift
+    maximize sum(shift[{0}] for d in Day if d < 2 and shift[{1}] != none)"""
+    for index in ("d + 1", "next(d)"):
+        assert swarmlang.parse(model.format(index, index)).solve().objective == 2
+    with pytest.raises(swarmlang.ModelError, match="may be none"):
+        swarmlang.parse(model.format("d + 1", "d + 2"))

@@ -29,7 +29,10 @@ def lowest_bit(word: int) -> int:
 
 
 def lanes(array: Any, start: int) -> Any:
-    """`LANES` single floats from there on. Arithmetic, `min` and `max` work on each apart, and `sum` adds them up."""
+    """`LANES` single floats from there on. Arithmetic, `min` and `max` work on each apart, and `sum` adds them up.
+
+    Assigning them to a slice of that length stores them.
+    """
     return array[start : start + LANES]
 
 
@@ -282,6 +285,8 @@ class Call:
             return memory.sum_of_lanes(first)
         if function is lowest_bit:
             return memory.intrinsic("llvm.cttz", "i", first, ir.IntType(1)(1))
+        if isinstance(function, type) and issubclass(function, tuple):  # a named tuple
+            return function(*arguments)
         return Call(memory, function, arguments).emit()
 
 

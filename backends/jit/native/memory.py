@@ -67,6 +67,11 @@ class Memory(Arithmetic):
 
     def write(self, element: View, value: Any) -> None:
         pointer = self._pointer(element)
+        if element.shape:  # a slice, as long as a vector
+            assert element.dtype == np.float32
+            stored, pointer = self.number(value, "v").value, self.builder.bitcast(pointer, TYPES["v"].as_pointer())
+            self._tagged(self.builder.store(stored, pointer, align=4), element)
+            return
         if element.dtype.kind == "f":
             stored = self.builder.fptrunc(self.number(value, "f").value, pointer.type.pointee)
         else:

@@ -24,7 +24,7 @@ from swarmlang.problem.problem import Problem
 from swarmlang.result import Result
 from swarmlang.results import labelling
 from swarmlang.results.check import Check
-from swarmlang.results.outcome import listed
+from swarmlang.results.outcome import breakdowns, listed
 from swarmlang.runtime import registry
 from swarmlang.runtime.clock import Clock
 from swarmlang.runtime.entry_points import GENERAL
@@ -114,6 +114,7 @@ class Model:
                 result = levels.solve(
                     self._compiled, options, plan, load=self._load, clock=clock, crew=crew, progress=progress
                 )
+            result = replace(result, **breakdowns(result._model, result._plan, result.objectives))
             return Result(**vars(replace(result, warnings=logged(), _inputs=self._inputs)))
 
     def check(self, solution: Given | None = None) -> Check:
@@ -146,6 +147,7 @@ class Model:
             objectives=list(score.objectives),
             violations=listed(score.violations),
             shown={definition.name: scoring.shown(definition, plan) for definition in typed.shown},
+            **breakdowns(typed, plan, score.objectives),
         )
 
     def verify(

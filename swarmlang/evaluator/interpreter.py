@@ -1,6 +1,7 @@
 """The value of an expression under a plan, for a batch of rows at once."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -104,12 +105,16 @@ class Interpreter:
         data, undefined = self._aggregate(expr, distinct)
         return Values(data[group], undefined[group])
 
+    def rows_of(self, expr: Aggregate, batch: Batch) -> Iterator[Batch]:
+        """The rows that an aggregate runs over, less some that add nothing to it."""
+        return self.loops.run(filter_early(expr.clauses, _needed_to_count(expr)), batch)
+
     def _aggregate(self, expr: Aggregate, batch: Batch) -> Values:
         undefined = np.zeros(len(batch), bool)
         totals = Totals(len(batch))
         owners: list[Ints] = [np.zeros(0, np.int64)]
         collected: list[Array] = [np.zeros(0, np.int64)]
-        for rows in self.loops.run(filter_early(expr.clauses, _needed_to_count(expr)), batch):
+        for rows in self.rows_of(expr, batch):
             if rows.undefined:
                 undefined[rows.owner] = True
                 continue

@@ -63,7 +63,7 @@ def score(model: TypedModel, plan: Plan) -> Score:
     values = []
     for goal in model.goals:
         data, undefined = interpreter.value(goal.body, single())
-        values.append(None if undefined[0] else _plain(data[0]))
+        values.append(None if undefined[0] else plain_number(data[0]))
         if undefined[0]:
             culprits = dict.fromkeys(_undefined_summands(goal.body, interpreter)) or [()]
             violations += [Member(goal.name, goal.span.line, at, from_reading=True) for at in culprits]
@@ -73,7 +73,7 @@ def score(model: TypedModel, plan: Plan) -> Score:
 def objectives(model: TypedModel, plan: Plan) -> list[Number]:
     """What a feasible plan is worth at each level."""
     interpreter = Interpreter(plan)
-    return [_plain(interpreter.value(goal.body, single()).data[0]) for goal in model.goals]
+    return [plain_number(interpreter.value(goal.body, single()).data[0]) for goal in model.goals]
 
 
 def first_difference(values: Sequence[Number], others: Sequence[Number]) -> int | None:
@@ -106,7 +106,7 @@ def _by_label(definition: Definition, interpreter: Interpreter) -> Any:
     for rows in interpreter.loops.run(loops, single()):
         data, undefined = interpreter.value(definition.body, rows)
         for row in range(len(rows)):
-            *path, last = definition.name, *_labels(definition.variables, rows, row)
+            *path, last = definition.name, *labels_of(definition.variables, rows, row)
             level = root
             for key in path:
                 level = level.setdefault(key, {})
@@ -131,15 +131,15 @@ def tightness(rule: Rule, plan: Plan) -> Tightness:
         slack = np.abs(left - right)
         binding += int(relate("==", left, right).sum())
         row = int(slack.argmin())
-        sides = _plain(left[row]), condition.operator, _plain(right[row])
-        tightest.append((slack[row], _labels(bound_by(rule.clauses), rows, row), sides))
+        sides = plain_number(left[row]), condition.operator, plain_number(right[row])
+        tightest.append((slack[row], labels_of(bound_by(rule.clauses), rows, row), sides))
     return Tightness(rule.name, rule.span.line, instances, binding, *min(tightest, key=lambda entry: entry[0])[1:])
 
 
 def _violations(rule: Rule, interpreter: Interpreter) -> Iterator[Member]:
     for rows, (holds, undefined) in _instances(rule.clauses, rule.condition, interpreter):
         for row in np.flatnonzero((holds == 0) | undefined).tolist():
-            yield Member(rule.name, rule.span.line, _labels(bound_by(rule.clauses), rows, row), bool(undefined[row]))
+            yield Member(rule.name, rule.span.line, labels_of(bound_by(rule.clauses), rows, row), bool(undefined[row]))
 
 
 def _undefined_summands(expr: Expr, interpreter: Interpreter) -> Iterator[tuple[Label, ...]]:
@@ -147,7 +147,7 @@ def _undefined_summands(expr: Expr, interpreter: Interpreter) -> Iterator[tuple[
     match expr:
         case Aggregate():
             for rows, (_, undefined) in _instances(expr.clauses, expr.body, interpreter):
-                yield from (_labels(bound_by(expr.clauses), rows, row) for row in np.flatnonzero(undefined).tolist())
+                yield from (labels_of(bound_by(expr.clauses), rows, row) for row in np.flatnonzero(undefined).tolist())
         case Use(args=()):
             yield from _undefined_summands(expr.definition.body, interpreter)
         case Add() | Apply():
@@ -175,17 +175,17 @@ def _own_violations(unknown: Unknown, interpreter: Interpreter) -> Iterator[Memb
         members = Batch(np.arange(len(chosen)), dict(zip(unknown.variables, chosen.T, strict=True)))
         holds, undefined = interpreter.value(unknown.condition, members)
         for row in np.flatnonzero((holds == 0) | undefined).tolist():
-            yield Member(unknown.name, line, _labels(unknown.variables, members, row))
+            yield Member(unknown.name, line, labels_of(unknown.variables, members, row))
 
 
-def _labels(variables: Sequence[Variable], rows: Batch, row: int) -> tuple[Label, ...]:
+def labels_of(variables: Sequence[Variable], rows: Batch, row: int) -> tuple[Label, ...]:
     return tuple(_shown(rows.variables[v][row], v) for v in variables if v in rows.variables)
 
 
 def _shown(value: Any, expr: Expr) -> Any:
-    return label_of(expr, _plain(value))
+    return label_of(expr, plain_number(value))
 
 
-def _plain(value: Any) -> Any:
+def plain_number(value: Any) -> Any:
     # The last two digits of a double are noise from binary fractions.
-    return float(f"{value:.15g}") if isinstance(value, np.floating) else int(value)
+    return float(f"{value:.15g}") if isinstance(value, float | np.floating) else int(value)

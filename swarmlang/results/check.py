@@ -9,6 +9,8 @@ from swarmlang.evaluator.scoring import Number
 from swarmlang.results.outcome import FORMAT
 from swarmlang.typed.model import TypedModel
 
+_SCORES = ("feasible", "objective", "objectives", "breakdown", "later_breakdowns", "violations", "shown")
+
 
 @dataclass(frozen=True)
 class Check:
@@ -24,10 +26,12 @@ class Check:
     shown: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     patterns: list[str] = field(default_factory=list)
+    breakdown: list[dict[str, Any]] = field(default_factory=list)
+    later_breakdowns: list[list[dict[str, Any]]] = field(default_factory=list)
     _model: TypedModel = field(kw_only=True, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        scores = () if self.feasible is None else ("feasible", "objective", "objectives", "violations", "shown")
+        scores = () if self.feasible is None else _SCORES
         names = ("structure", "patterns", "size", "backends", *scores, "warnings")
         return {"format": FORMAT} | {name: getattr(self, name) for name in names}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -9,6 +10,7 @@ from typing import Any, Literal
 from swarmlang.base.tables import Label
 from swarmlang.base.version import version
 from swarmlang.compiler.pipeline import Compiled
+from swarmlang.evaluator.breakdown import breakdown
 from swarmlang.evaluator.scoring import Number
 from swarmlang.problem.conflict import Member
 from swarmlang.results import labelling
@@ -48,6 +50,19 @@ class Outcome:
     objectives: list[Number] = field(default_factory=list)  # by level, where there is a plan
     levels_proved: int = 0  # how many of those, from the first on
     unassigned: dict[str, list[Any]] = field(default_factory=dict)  # by optional decision, the keys that have none
+    # The objective's terms, each {"name", "value", "items": [{"items": [labels], "value"}]}; then those of each `then`.
+    breakdown: list[dict[str, Any]] = field(default_factory=list)
+    later_breakdowns: list[list[dict[str, Any]]] = field(default_factory=list)
+    # With `near`: each {"decision", "items": [labels], "from", "to"}. A set's member goes from False to True, or back.
+    changes: list[dict[str, Any]] | None = None
+    changes_proved: bool = False  # no plan has fewer
+    # With `solutions`: each {"objective", "objectives", "solution", "changes"}, the changes being from the first.
+    solutions: list[dict[str, Any]] = field(default_factory=list)
+    solutions_proved: bool = False
+    # With `relax`, where no plan keeps every rule: {"objective", "objectives", "solution", "violations", "proved", ...}
+    closest: dict[str, Any] | None = None
+    _alternatives: tuple[Outcome, ...] = field(default=(), repr=False, compare=False)  # `solutions`, as whole results
+    _closest: Outcome | None = field(default=None, repr=False, compare=False)  # `closest`, as a whole result
     _inputs: tuple[Path, ...] = field(default=(), repr=False, compare=False)  # files that `save` must not replace
 
     def to_dict(self) -> dict[str, Any]:
@@ -64,6 +79,12 @@ class Outcome:
     def _entries(self, unknown: Unknown) -> list[tuple[Label, ...]]:
         """One tuple of labels for each member of a set, or for each key of a mapping followed by its value."""
         return [] if self._plan is None else labelling.entries(unknown, self._plan[unknown.name])
+
+
+def breakdowns(model: TypedModel, plan: Plan | None, objectives: Sequence[Number | None]) -> dict[str, Any]:
+    """The fields `breakdown` and `later_breakdowns`."""
+    levels = [breakdown(goal, plan, value) for goal, value in zip(model.goals, objectives, strict=True)] if plan else []
+    return {"breakdown": levels[0] if levels else [], "later_breakdowns": levels[1:]}
 
 
 def listed(members: tuple[Member, ...]) -> list[dict[str, Any]]:

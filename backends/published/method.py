@@ -17,11 +17,17 @@ from swarmlang.runtime.searcher import Searcher, Solution
 SLICE_WORK = 8_000_000
 
 
+def structure_refusal(found: Core | None, *cores: type[Core]) -> str | None:
+    if isinstance(found, cores):
+        return None
+    return f"it takes only {' and '.join(core.structure for core in cores)} models"
+
+
 def core_refusal(problem: Problem, *cores: type[Core]) -> str | None:
-    """Why a method for exactly these structures cannot take the problem."""
-    if not isinstance(problem.core, cores):
-        return f"it takes only {' and '.join(core.structure for core in cores)} models"
-    if problem.core.extra:
+    """Why a method for exactly these structures, with no other rule, cannot take the problem."""
+    if reason := structure_refusal(problem.core, *cores):
+        return reason
+    if problem.core and problem.core.extra:
         rule = problem.core.extra[0]
         return f"it takes only plain {problem.structure}, and cannot keep the rule on line {rule.line}"
     return None

@@ -24,6 +24,7 @@ class Backend(ABC):
     summary: ClassVar[str]  # what it is, in one line
     accepts: ClassVar[str]  # which models it takes, in a few words
     exact: ClassVar[bool] = False  # given time, it proves the optimum
+    paper: ClassVar[str | None] = None  # the authors, if it is a published method
     Settings: ClassVar[type] = NoSettings
 
     @abstractmethod
@@ -33,6 +34,10 @@ class Backend(ABC):
     @abstractmethod
     def solve(self, problem: Problem, settings: Any, run: Run) -> None:
         """Report solutions, bounds and proofs to `run`, and return soon after `run.stopped` turns true."""
+
+    def is_extended_for(self, problem: Problem) -> bool:
+        """Whether a published method takes this problem only through additions that its paper does not have."""
+        return False
 
     def compile_kernels(self) -> None:  # noqa: B027 (most backends have none)
         """For `swarmlang warm`: compile and cache whatever `solve` would otherwise compile on its first use."""

@@ -1,6 +1,5 @@
 """Pintea, Chira and Dumitrescu, "New results of ant algorithms for the Linear Ordering Problem"."""
 
-from dataclasses import replace
 from functools import partial
 from typing import ClassVar
 
@@ -9,25 +8,42 @@ from swarmlang.problem.problem import Kind, Problem
 from swarmlang.runtime.backend import Backend
 from swarmlang.runtime.run import Run
 
-from ..method import core_refusal, run_method
+from ...ordering.precedence import precedences
+from ..method import run_method, structure_refusal
 from .settings import OrderingSettings, StepBackSettings
 
 
 class AcsIm(Backend):
     summary = "Pintea, Chira and Dumitrescu's Ant Colony System with insert moves; an iteration is a tour by each ant."
-    accepts = "linear ordering"
+    accepts = "linear ordering, with pins, forbidden positions and precedences"
+    paper = "Pintea, Chira and Dumitrescu"
     Settings: ClassVar[type] = OrderingSettings
 
     def refusal(self, problem: Problem) -> str | None:
-        pinned = None if problem.allowed.all() else "its insert moves cannot keep pinned or forbidden positions"
-        return core_refusal(replace(problem, core=_with_pairs(problem)), LinearOrdering) or pinned
+        core = _with_pairs(problem)
+        if reason := structure_refusal(core, LinearOrdering):
+            return reason
+        extra = core.extra if core else ()
+        if not extra or precedences(extra, problem.slot_count) is not None:
+            return None
+        rule = next((rows for rows in extra if precedences([rows], problem.slot_count) is None), extra[-1])
+        return f"it takes only pins and precedences that form no cycle, and cannot keep the rule on line {rule.line}"
+
+    def is_extended_for(self, problem: Problem) -> bool:
+        return bool(problem.core and problem.core.extra) or not problem.allowed.all()
 
     def solve(self, problem: Problem, settings: OrderingSettings, run: Run) -> None:
+        from .restrictions import make_restrictions
         from .searcher import OrderingAnts
 
-        core = _with_pairs(problem)
+        core, restrictions = _with_pairs(problem), None
         assert isinstance(core, LinearOrdering)
-        run_method(partial(OrderingAnts, core, problem.objective.unit, settings), run)
+        if self.is_extended_for(problem):
+            before = precedences(core.extra, problem.slot_count)
+            assert before is not None
+            if not (restrictions := make_restrictions(problem.allowed.reshape(before.shape), before)):
+                return run.prove_infeasible()
+        return run_method(partial(OrderingAnts, core, problem.objective.unit, settings, restrictions=restrictions), run)
 
 
 class SbSam(AcsIm):

@@ -5,13 +5,15 @@ from typing import Any, NamedTuple
 from swarmlang.base.arrays import Array, Bools, Floats, Ints
 
 from ...common.rng import below, uniform
-from ...jit import helper, kernel
+from ...jit import helper, kernel, signed
 from ..method import SLICE_WORK
 from ..pheromone import blend, influence
-from ..wheel import Wheel, pick, rebuild, stage
+from ..wheel import Wheel, is_empty, pick, rebuild, stage
 from .moves import exchange_pass, insert_pass, score
+from .restrictions import Restrictions, latest_deadline, restricted_insert_pass
 
 GREEDY_START, BUILDING, IMPROVING = range(3)
+NONE, NO_TOUR = -1, -(2**63)
 
 
 class Rules(NamedTuple):
@@ -20,6 +22,7 @@ class Rules(NamedTuple):
     evaporation: float
     q0: float
     step_backs: int
+    insert_passes: int
     as_printed: bool
     quality_at_zero: float  # an order's quality is linear in its score
     quality_per_score: float
@@ -27,6 +30,7 @@ class Rules(NamedTuple):
 
 class Colony(NamedTuple):
     rules: Rules
+    restrictions: Restrictions
     margin: Ints
     heuristic: Floats  # already to the power beta
     pheromone: Floats
@@ -36,9 +40,10 @@ class Colony(NamedTuple):
     tour: Ints
     visited: Bools
     retreats: Ints  # how often this ant has stepped back from each position
-    leap: Ints  # room for `exchange_pass`
+    waiting: Ints  # by item, how many of those that must precede it are not yet in the tour
+    scratch: Ints
     best: Ints
-    now: Any  # phase, length of the tour, best_score, tours finished, step_backs
+    now: Any  # phase, length of the tour, passes over it, best_score, tours finished, step_backs
 
 
 @kernel
@@ -48,16 +53,16 @@ def advance(colony: Colony, limit: int) -> int:
     while iterations < limit and work < SLICE_WORK:
         if now.phase == BUILDING:
             work += 4 * size + 50
-            _step(colony)
-            if now.length == size:
-                now.phase = IMPROVING
+            if not _step(colony) or now.length == size:
+                now.phase, now.passes = IMPROVING, 0
             continue
         work += size * size
         if now.phase == GREEDY_START:
-            swapped = exchange_pass(colony.margin, colony.tour, colony.leap)
+            swapped = exchange_pass(colony.margin, colony.tour, colony.scratch)
             _keep_if_best(colony)
-            now.phase = GREEDY_START if swapped else BUILDING
-        elif not insert_pass(colony.margin, colony.tour):
+            if not swapped:
+                now.phase, now.length = BUILDING, 0
+        elif not _improve(colony):
             _keep_if_best(colony)
             now.phase, now.length = BUILDING, 0
             now.tours += 1
@@ -68,50 +73,80 @@ def advance(colony: Colony, limit: int) -> int:
 
 
 @helper
-def _step(colony: Colony) -> None:
-    """Equation 4: go on with a chance equal to the ant's sensitivity, and otherwise step back."""
+def _improve(colony: Colony) -> bool:
+    """Make another pass of insert moves, if one is due, and say whether it moved an item."""
+    if colony.now.length < len(colony.tour) or colony.now.passes == colony.rules.insert_passes:
+        return False
+    colony.now.passes += 1
+    if len(colony.waiting):
+        return restricted_insert_pass(colony.margin, colony.restrictions, colony.tour)
+    return insert_pass(colony.margin, colony.tour)
+
+
+@helper
+def _step(colony: Colony) -> bool:
+    """Equation 4: go on with a chance equal to the ant's sensitivity, and otherwise step back. False at a dead end."""
     now, rules, tour, pheromone = colony.now, colony.rules, colony.tour, colony.pheromone
     if now.length == 0:
-        colony.visited.fill(False)
+        for item in range(len(tour)):
+            if colony.visited[item]:
+                _mark(colony, item, False)
         colony.retreats.fill(0)
-        _visit(colony, below(colony.random, len(tour)))
-        return
+        return _visit(colony, _next_item(colony, NONE) if len(colony.waiting) else below(colony.random, len(tour)))
     position = now.length - 1
-    here = tour[position]
+    here = signed(tour[position])
     sensitive = uniform(colony.random) < colony.sensitivity[now.tours % len(colony.sensitivity)]
     if sensitive or position == 0 or colony.retreats[position] == rules.step_backs:
         there = _next_item(colony, here)
-        pheromone[here, there] = blend(pheromone[here, there], rules.initial, rules.evaporation)
-        _visit(colony, there)
-    else:
-        before = tour[position - 1]
-        pheromone[before, here] = blend(pheromone[before, here], -rules.initial, rules.evaporation)  # equation 3
-        colony.visited[here] = False
-        colony.retreats[position] += 1
-        now.length -= 1
-        now.step_backs += 1
+        if there != NONE:
+            pheromone[here, there] = blend(pheromone[here, there], rules.initial, rules.evaporation)
+        return _visit(colony, there)
+    before = tour[position - 1]
+    pheromone[before, here] = blend(pheromone[before, here], -rules.initial, rules.evaporation)  # equation 3
+    _mark(colony, here, False)
+    colony.retreats[position] += 1
+    now.length -= 1
+    now.step_backs += 1
+    return True
 
 
 @helper
 def _next_item(colony: Colony, here: int) -> int:
+    """The first item of a tour, which comes after NONE, is drawn evenly."""
+    rules, wheel = colony.rules, colony.wheel
     for item in range(len(colony.tour)):
-        attraction = influence(colony.pheromone[here, item], colony.rules.alpha) * colony.heuristic[here, item]
-        stage(colony.wheel, item, attraction * (not colony.visited[item]))
-    rebuild(colony.wheel)
-    return pick(colony.wheel, colony.random, uniform(colony.random) < colony.rules.q0)
+        attraction = influence(colony.pheromone[here, item], rules.alpha) * colony.heuristic[here, item]
+        stage(wheel, item, (1.0 if here == NONE else attraction) * (not colony.visited[item]))
+    if len(colony.waiting):
+        restrictions, position = colony.restrictions, colony.now.length
+        latest = latest_deadline(restrictions, colony.visited, position, colony.scratch)
+        for item in range(len(colony.tour)):
+            if colony.waiting[item] or not restrictions.allowed[item, position] or restrictions.deadline[item] > latest:
+                stage(wheel, item, 0.0)
+    rebuild(wheel)
+    return NONE if is_empty(wheel) else pick(wheel, colony.random, here != NONE and uniform(colony.random) < rules.q0)
 
 
 @helper
-def _visit(colony: Colony, item: int) -> None:
-    colony.tour[colony.now.length] = item
-    colony.visited[item] = True
-    colony.now.length += 1
+def _visit(colony: Colony, item: int) -> bool:
+    if item != NONE:
+        colony.tour[colony.now.length] = item
+        _mark(colony, item, True)
+        colony.now.length += 1
+    return item != NONE
+
+
+@helper
+def _mark(colony: Colony, item: int, visited: bool) -> None:
+    colony.visited[item] = visited
+    for later in range(len(colony.waiting)):
+        colony.waiting[later] += colony.restrictions.before[item, later] * (-1 if visited else 1)
 
 
 @helper
 def _keep_if_best(colony: Colony) -> None:
     found = score(colony.margin, colony.tour)
-    if found > colony.now.best_score:
+    if colony.now.length == len(colony.tour) and found > colony.now.best_score:
         colony.now.best_score = found
         for position in range(len(colony.tour)):
             colony.best[position] = colony.tour[position]
@@ -121,6 +156,8 @@ def _keep_if_best(colony: Colony) -> None:
 def _reward_best(colony: Colony) -> None:
     """Equation 5."""
     rules, best = colony.rules, colony.best
+    if colony.now.best_score == NO_TOUR:
+        return
     quality = abs(rules.quality_at_zero + rules.quality_per_score * colony.now.best_score)
     deposit = 1 / max(quality, 1e-12) if rules.as_printed else quality
     for position in range(1, len(best)):

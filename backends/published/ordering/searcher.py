@@ -1,5 +1,6 @@
 """Sets up a colony from the settings, and reports what it finds."""
 
+import sys
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -12,13 +13,22 @@ from swarmlang.runtime.searcher import Solution
 from ...common.rng import random_state
 from ..method import Method, registers
 from ..wheel import make_wheel
-from .colony import Colony, Rules, advance
+from .colony import BUILDING, GREEDY_START, NO_TOUR, Colony, Rules, advance
+from .restrictions import Restrictions, unrestricted
 from .settings import OrderingSettings, StepBackSettings
 
 
 class OrderingAnts(Method):
-    def __init__(self, core: LinearOrdering, unit: Fraction, settings: OrderingSettings, seed: int) -> None:
-        size = len(core.cost)
+    def __init__(
+        self,
+        core: LinearOrdering,
+        unit: Fraction,
+        settings: OrderingSettings,
+        seed: int,
+        restrictions: Restrictions | None = None,
+    ) -> None:
+        size, has_start = len(core.cost), settings.greedy_start and not restrictions
+        restrictions = restrictions or unrestricted()
         # Only these differences matter, and they are the same however the model is spelled.
         margin = np.ascontiguousarray(core.cost.T - core.cost, np.int64)
         preference = np.maximum(margin, 0.0)
@@ -35,10 +45,12 @@ class OrderingAnts(Method):
                 evaporation=float(settings.evaporation),
                 q0=float(settings.q0),
                 step_backs=settings.step_backs if isinstance(settings, StepBackSettings) else 0,
+                insert_passes=sys.maxsize if settings.insert_passes is None else settings.insert_passes,
                 as_printed=as_printed,
                 quality_at_zero=float(quality[0]),
                 quality_per_score=float(quality[1]),
             ),
+            restrictions=restrictions,
             margin=margin,
             heuristic=(1 + preference * (size * (size - 1) / 2 / at_stake)) ** settings.beta,
             pheromone=np.full((size, size), float(settings.pheromone)),
@@ -48,11 +60,15 @@ class OrderingAnts(Method):
             tour=start.astype(np.uint32),
             visited=np.zeros(size, bool),
             retreats=np.zeros(size, np.int64),
-            leap=np.zeros(size, np.int64),
+            waiting=restrictions.before.sum(axis=0),
+            scratch=np.zeros(size, np.int64),
             best=np.zeros(size, np.uint32),
-            now=registers("phase", "length", "best_score", "tours", "step_backs"),
+            now=registers("phase", "length", "passes", "best_score", "tours", "step_backs"),
         )
-        self._adopt(np.argsort(start))
+        now = self.colony.now
+        now.phase, now.length, now.best_score = (GREEDY_START, size, 0) if has_start else (BUILDING, 0, NO_TOUR)
+        if has_start or size == 1:
+            self._adopt(np.argsort(start))
         self.finished = size == 1
 
     def advance(self, limit: int, progress: float) -> int:
@@ -74,7 +90,8 @@ class OrderingAnts(Method):
         self._publish()
 
     def _publish(self) -> None:
-        self.best = Solution(np.argsort(self.colony.best), (self._both_ways - int(self.colony.now.best_score)) // 2)
+        if (score := int(self.colony.now.best_score)) != NO_TOUR:
+            self.best = Solution(np.argsort(self.colony.best), (self._both_ways - score) // 2)
 
 
 def _sensitivity(settings: OrderingSettings, seed: int) -> Floats:

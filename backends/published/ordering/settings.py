@@ -17,6 +17,10 @@ class OrderingSettings:
     deposit: Literal["corrected", "printed"] = setting(
         "corrected", "whether a better tour deposits more, or 1 / C as the paper's equation 5 has it"
     )
+    greedy_start: bool = setting(True, "whether a greedy order is the first best one")
+    insert_passes: int | None = setting(
+        None, "passes of insert moves over each tour; unset, as many as improve it", low=0, high=10**9
+    )
 
 
 @dataclass(frozen=True)

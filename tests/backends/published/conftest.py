@@ -1,6 +1,7 @@
 from fractions import Fraction
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from swarmlang.runtime import registry
@@ -14,6 +15,7 @@ def solve_core():
     def solve(name, core, iterations=None, seed=0, **settings):
         run, backend = Run(iterations=iterations, seed=seed), registry.backend(name)
         problem = SimpleNamespace(core=core, objective=SimpleNamespace(unit=Fraction(1)), decisions=[None])
+        problem.allowed = np.ones(1, bool)
         backend.solve(problem, backend.Settings(**settings), run)
         return run.findings
 

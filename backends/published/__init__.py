@@ -3,7 +3,8 @@
 A classic problem's core comes in, and the method's solutions go out. Read docs/methods.md first, and then `method`.
 """
 
-from .covering import AcoAc, AntColonySystem, AntColonySystemFc, AntSystem, AntSystemFc
+from .any_model import AcoAc
+from .covering import AntColonySystem, AntColonySystemFc, AntSystem, AntSystemFc
 from .greedy import Greedy
 from .hungarian import AcoHungarian
 from .matching import AntMatching

@@ -69,7 +69,7 @@ def reweigh(wheel: Wheel, option: int, weight: float) -> None:
 def pick(wheel: Wheel, random: Array, exploit: bool) -> int:
     """From a wheel that is not empty: the first of the heaviest options, or one drawn in proportion to its weight."""
     total, peak, first = wheel
-    node = ONE
+    node = np.uint64(1)
     mark = uniform(random) * total[1]
     while node < np.uint64(first):
         left = TWO * node

@@ -16,6 +16,7 @@ class Bench:
     runs: int
     seconds: float
     plots: Path
+    field: Path | None
 
     def load(self, model: str, file: str, format: str) -> Model:
         return swarmlang.parse(model, self.folder / file, format)

@@ -10,12 +10,13 @@ from swarmlang.runtime.run import Run
 
 from ..columns.remainder import set_refusal, settle
 from ..method import run_method
-from .settings import AntSettings, BacktrackingSettings, ColonySettings, Lookahead
+from .settings import AntSettings, ColonySettings, Lookahead
 
 
 class AntSystem(Backend):
     summary = "Crawford and Castro's Ant System; an iteration is one walk by each ant."
     accepts = "set covering and set partitioning"
+    paper = "Crawford and Castro"
     Settings: ClassVar[type] = AntSettings
     lookahead: ClassVar[Lookahead] = Lookahead.NONE
 
@@ -27,9 +28,7 @@ class AntSystem(Backend):
 
         if remainder := settle(problem, run):
             run_method(partial(CoveringAnts, remainder, settings, self.lookahead), run)
-            statistics = run.findings.statistics
-            if statistics.get("ants"):
-                statistics["feasible_share"] = statistics["feasible_ants"] / statistics["ants"]
+            note_feasible_share(run)
 
 
 class AntColonySystem(AntSystem):
@@ -47,7 +46,7 @@ class AntColonySystemFc(AntColonySystem):
     lookahead = Lookahead.FORWARD_CHECKING
 
 
-class AcoAc(AntColonySystem):
-    summary = "Crawford and Castro's Ant Colony System with full arc consistency and backtracking."
-    Settings = BacktrackingSettings
-    lookahead = Lookahead.ARC_CONSISTENCY
+def note_feasible_share(run: Run) -> None:
+    statistics = run.findings.statistics
+    if statistics.get("ants"):
+        statistics["feasible_share"] = statistics["feasible_ants"] / statistics["ants"]

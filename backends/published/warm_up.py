@@ -13,10 +13,12 @@ param cost[Worker, Job]
 var job: injection Worker -> Job
 minimize sum(cost[w, job[w]] for w in Worker)
 """
+RULE = "require job[1] < job[2]"
 
 
 def warm_up() -> None:
-    problems = made_up(ASSIGNMENT, cost=numbers(20, 20)), layout(), ordering(), set_system(">="), set_system("<=")
+    assignments = made_up(ASSIGNMENT, cost=numbers(20, 20)), made_up(ASSIGNMENT + RULE, cost=numbers(4, 4))
+    problems = *assignments, layout(), ordering(), set_system(">="), set_system("<=")
     for name, backend in registry.backends().items():
         if type(backend).__module__.startswith(f"{__package__}."):
             for problem in problems:

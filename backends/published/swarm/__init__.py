@@ -2,7 +2,6 @@
 Problem" (2020).
 """
 
-from dataclasses import replace
 from functools import partial
 from typing import ClassVar
 
@@ -21,19 +20,21 @@ from swarmlang.runtime.backend import Backend
 from swarmlang.runtime.run import Run
 
 from ...qap import as_quadratic
-from ..method import core_refusal, run_method
+from ..method import run_method, structure_refusal
 from .settings import HybridSettings, SwarmSettings
 
 
 class Pso(Backend):
     summary = "Ait Abderrahim and Loukil's particle swarm; an iteration moves every particle once."
-    accepts = "quadratic three-dimensional assignment and quadratic assignment"
+    accepts = "quadratic three-dimensional assignment and quadratic assignment, with any extra rules"
+    paper = "Ait Abderrahim and Loukil"
     Settings: ClassVar[type] = SwarmSettings
 
     def refusal(self, problem: Problem) -> str | None:
-        return core_refusal(
-            replace(problem, core=_with_pairs(problem.core)), Quadratic3dAssignment, QuadraticAssignment
-        )
+        return structure_refusal(_with_pairs(problem.core), Quadratic3dAssignment, QuadraticAssignment)
+
+    def is_extended_for(self, problem: Problem) -> bool:
+        return bool(problem.core and problem.core.extra)
 
     def solve(self, problem: Problem, settings: SwarmSettings, run: Run) -> None:
         from .costs import make_costs
@@ -41,7 +42,7 @@ class Pso(Backend):
 
         core = _with_pairs(problem.core)
         assert isinstance(core, Quadratic3dAssignment | QuadraticAssignment)
-        run_method(partial(Particles, core, make_costs(core), settings), run)
+        run_method(partial(Particles, core, make_costs(core), settings, ruled=problem if core.extra else None), run)
 
 
 class PsoTs(Pso):

@@ -62,16 +62,20 @@ def _stack(tables: list[Ints], size: int) -> Ints:
     return np.array(tables, np.int64, order="C").reshape(len(tables), size, size)
 
 
-def _penalise(costs: Costs, forbidden: Bools) -> None:
-    """Make a forbidden place cost more than any two solutions differ by, as far as 64 bits allow."""
+def spread(costs: Costs) -> int:
+    """No two solutions differ in cost by more."""
 
     def largest(table: Ints) -> int:
         return max(int(table.max(initial=0)), -int(table.min(initial=0)))
 
     layers = zip(costs.flow, costs.first, costs.second, strict=True)
     pair = largest(costs.dense) + sum(largest(flow) * largest(a) * largest(b) for flow, a, b in layers)
-    spread = costs.items**2 * pair + 2 * costs.items * largest(costs.linear)
-    costs.linear[: costs.items][forbidden] += min(spread + 1, 2**61 // costs.items)
+    return costs.items**2 * pair + 2 * costs.items * largest(costs.linear)
+
+
+def _penalise(costs: Costs, forbidden: Bools) -> None:
+    """Make a forbidden place cost more than any two solutions differ by, as far as 64 bits allow."""
+    costs.linear[: costs.items][forbidden] += min(spread(costs) + 1, 2**61 // costs.items)
 
 
 @helper

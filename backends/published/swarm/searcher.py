@@ -7,12 +7,14 @@ import numpy as np
 
 from swarmlang.base.arrays import Ints
 from swarmlang.problem.cores import Quadratic3dAssignment, QuadraticAssignment
+from swarmlang.problem.problem import Problem
 from swarmlang.runtime.searcher import Solution
 
 from ...common.rng import random_state
 from ..method import SLICE_WORK, Method
 from .costs import Costs
 from .flight import Swarm, encode, evaluate, move
+from .penalty import add_penalties, make_penalty
 from .settings import HybridSettings, SwarmSettings
 from .tabu import Tabu, make_tabu, search_on, start_search
 
@@ -21,9 +23,16 @@ CALL_WORK = 20_000  # a call from Python takes as long as this much work in a ke
 
 class Particles(Method):
     def __init__(
-        self, core: Quadratic3dAssignment | QuadraticAssignment, costs: Costs, settings: SwarmSettings, seed: int
+        self,
+        core: Quadratic3dAssignment | QuadraticAssignment,
+        costs: Costs,
+        settings: SwarmSettings,
+        seed: int,
+        ruled: Problem | None = None,
     ) -> None:
-        self._core, self._costs, self._settings = core, costs, settings
+        """`ruled` is the problem, where it has rules beyond the core."""
+        self._core, self._costs, self._settings, self._ruled = core, costs, settings, ruled
+        self._penalty = make_penalty(ruled, costs) if ruled else None
         first_side = int(isinstance(core, QuadraticAssignment))
         shape = (settings.particles, 2, len(costs.linear))
         random = np.random.default_rng(seed)
@@ -82,10 +91,13 @@ class Particles(Method):
     def _score(self, tabu: Tabu | None) -> Iterator[int]:
         swarm, particles = self.swarm, len(self.swarm.cost)
         work = 4 * len(self._costs.linear) ** 2 * (1 + len(self._costs.flow))
+        work += 16 * sum(rows.sums.size for rows in self._core.extra)
         batch = max(1, SLICE_WORK // work)
         for start in range(0, particles, batch):
             stop = min(start + batch, particles)
             evaluate(swarm, self._costs, start, stop)
+            if self._penalty:
+                add_penalties(self._penalty, swarm.points[start:stop], swarm.cost[start:stop])
             self._counts["evaluations"] += stop - start
             fittest = start + swarm.cost[start:stop].argmin()
             self._keep_if_best(swarm.points[fittest], int(swarm.cost[fittest]))
@@ -98,7 +110,7 @@ class Particles(Method):
         start_search(tabu, self.swarm.points[particle], self.swarm.cost[particle])
         searching = True
         while searching:
-            searching = search_on(tabu, self._costs)
+            searching = search_on(tabu, self._costs, self._penalty)
             self._keep_if_best(tabu.best, int(tabu.now.best_cost))
             yield int(tabu.now.work)
         self._counts["tabu_moves"] += int(tabu.now.made)
@@ -109,7 +121,8 @@ class Particles(Method):
         if self._least is None or cost < self._least:
             self._least, items = cost, self._costs.items
             values = points[self.swarm.first_side :, :items].astype(np.int32)
-            if self._core.allowed[np.arange(items), *values].all():
+            keeps_rules = self._ruled is None or self._ruled.is_feasible(values.ravel())
+            if keeps_rules and self._core.allowed[np.arange(items), *values].all():
                 self.best = Solution(values.ravel(), self._core.offset + cost)
             else:
                 self.closest = values.ravel()

@@ -13,6 +13,7 @@ from swarmlang.base.arrays import Ints
 from ...jit import flat_kernel, helper, unsigned
 from ..method import SLICE_WORK, registers
 from .costs import Costs, copy_table, pair_cost
+from .penalty import Penalty, penalty_of
 
 NONE = -1
 
@@ -56,41 +57,59 @@ def start_search(tabu: Tabu, points: Ints, cost: int) -> None:
 
 
 @flat_kernel
-def search_on(tabu: Tabu, costs: Costs) -> bool:
+def search_on(tabu: Tabu, costs: Costs, penalty: Penalty | None) -> bool:
     """Search for a slice at most, and say whether there is more to do."""
     now = tabu.now
     now.work = 0
+    if now.filled == 0:
+        now.cost -= _penalty(tabu, penalty)
     while now.made < tabu.moves and now.work < SLICE_WORK:
         now.work += 4 * tabu.table.size * (1 + len(costs.flow)) + now.made
         if now.filled < len(tabu.table):
             _fill_row(costs, tabu.table, tabu.points, now.filled)
             now.filled += 1
         elif now.scanned < len(tabu.first_swaps):
-            _scan(tabu, costs)
+            _scan(tabu, costs, penalty)
             now.scanned += 1
         elif now.move == NONE:
             return False
         else:
             _make_move(tabu, costs)
+            now.cost -= _penalty(tabu, penalty)
     return now.made < tabu.moves
 
 
 @helper
-def _scan(tabu: Tabu, costs: Costs) -> None:
+def _penalty(tabu: Tabu, penalty: Penalty | None) -> int:
+    """Of the present points. Every cost here includes it, but for `now.cost`."""
+    if penalty is None:
+        return 0
+    penalty.plan.now.work = 0
+    amount = penalty_of(penalty, tabu.points)
+    tabu.now.work += 4 * penalty.plan.now.work
+    return amount
+
+
+@helper
+def _scan(tabu: Tabu, costs: Costs, penalty: Penalty | None) -> None:
     """Price every move that starts with the next first swap. A tabu move is allowed if it beats the search's best."""
     now, points, size = tabu.now, tabu.points, len(tabu.table)
     i, j = tabu.first_swaps[now.scanned, 0], tabu.first_swaps[now.scanned, 1]
     copy_table(tabu.trial, tabu.table)
     halfway = now.cost + _swap_first(costs, tabu.trial, points, i, j)
     _price_second_swaps(costs, tabu.trial, points, tabu.change)
-    points[0, i], points[0, j] = points[0, j], points[0, i]
     for x in range(costs.items):
         for y in range(x + 1, size):
             cost = halfway + tabu.change[x, y]
+            if penalty is not None and (cost < now.move_cost or now.move == NONE):  # it only ever adds
+                points[1, x], points[1, y] = points[1, y], points[1, x]
+                cost += _penalty(tabu, penalty)
+                points[1, x], points[1, y] = points[1, y], points[1, x]
             if cost < now.move_cost or now.move == NONE:
                 move = (now.scanned * size + x) * size + y
                 if cost < now.best_cost or not _is_tabu(tabu.recent[: now.made], move):
                     now.move, now.move_cost = move, cost
+    points[0, i], points[0, j] = points[0, j], points[0, i]
 
 
 @helper

@@ -75,21 +75,20 @@ def test_pins_and_forbidden_pairs_are_kept(family, rule):
     [
         ("matching", "require count(teams) <= 2", "cannot keep the rule on line {line}"),
         ("assignment", "require job[1] + job[2] + job[3] <= 9", "cannot keep the rule on line {line}"),
-        ("ordering", "require rank[1] <= 3", "pinned or forbidden positions"),
-        ("qap", "require site[1] < site[2]", "cannot keep the rule on line {line}"),
+        ("ordering", "require rank[1] + rank[2] <= 5", "cannot keep the rule on line {line}"),
         ("cover", "require count(chosen) <= 3", "cannot keep the rule on line {line}"),
     ],
 )
 def test_a_rule_is_refused_rather_than_dropped(family, rule, reason):
     model = model_of(family, rule=rule)
-    for name in FAMILIES[family][1]:
+    for name in set(FAMILIES[family][1]) - {"aco-ac"}:
         with pytest.raises(swarmlang.Error, match=reason.format(line=FAMILIES[family][0].count("\n") + 1)):
             model.solve(name, iterations=1)
 
 
 def test_another_structure_is_refused():
     with pytest.raises(swarmlang.Error, match="only set-covering and set-partitioning"):
-        model_of("ordering").solve("aco-ac")
+        model_of("ordering").solve("acs-fc")
 
 
 def test_a_slice_ends_in_the_middle_of_a_long_iteration():

@@ -71,7 +71,7 @@ def test_the_tabu_search_makes_the_moves_that_full_recomputation_would(kind):
         priced = {(a, b): cost_of(core, swapped(p, *a), swapped(q, *b)) for a, b in moves}
         made.append(min((m for m in moves if m not in made[-(len(moves) // 4) :] or priced[m] < best), key=priced.get))
         p, q, best = swapped(p, *made[-1][0]), swapped(q, *made[-1][1]), min(best, priced[made[-1]])
-        assert not tabu.search_on(search._replace(moves=step), costs)
+        assert not tabu.search_on(search._replace(moves=step), costs, None)
         assert search.points.tolist() == [p, q]
         assert (search.now.cost + core.offset, search.now.best_cost + core.offset) == (priced[made[-1]], best)
 

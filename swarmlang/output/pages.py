@@ -110,6 +110,8 @@ def verification_page(verification: Verification) -> Page:
             for b in case.backends
         ]
         page += [Table("", header, rows)] if rows else []
+        if published := [b.name + " (extended)" * b.extended for b in case.backends if b.paper]:
+            page.append(f"  published methods that took part: {', '.join(published)}")
         for backend in case.backends:
             if backend.failures:
                 page += [f"  {backend.name} failed: {failure}" for failure in backend.failures]

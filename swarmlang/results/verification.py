@@ -20,6 +20,8 @@ class Standing:
     mean_gap: float | None
     time_to_best: float | None
     failures: list[str]
+    paper: str | None = None  # the authors, if it is a published method
+    extended: bool = False  # it went beyond its paper to take this case
 
 
 @dataclass(frozen=True)

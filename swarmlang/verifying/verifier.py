@@ -148,7 +148,11 @@ class Verifier:
         found.sort(key=lambda result: [*map(mul, result.objectives, _signs(compiled))])
         gaps = [_gap(result, proof, compiled) for result in found]
         mean = fmean(gap for gap in gaps if gap is not None) if gaps and None not in gaps else None
-        if self.tolerance is not None and proof.status != "infeasible":
+        method = registry.backend(backend)
+        paper = method.paper if compiled.needs_backend else None
+        extended = bool(paper) and method.is_extended_for(compiled.problem)
+        # A method that joins unasked, on a model that it was not made for, must be right but need not be good.
+        if self.tolerance is not None and proof.status != "infeasible" and (self.named or not extended):
             if len(found) < len(results):
                 failures.append(f"{len(results) - len(found)} of {self.runs} runs found no solution")
             elif found and (mean is None or 100 * mean > self.tolerance):
@@ -156,7 +160,8 @@ class Verifier:
                 failures.append(f"its mean gap, {gap_in_words}, is above {self.tolerance:g}%")
         best, best_gap = (found[0].objective, gaps[0]) if found else (None, None)
         to_best = fmean(result.seconds["to_best"] or 0.0 for result in found) if found else None
-        return Standing(backend, int(self.runs), len(found), gaps.count(0), best, best_gap, mean, to_best, failures)
+        counts = int(self.runs), len(found), gaps.count(0)
+        return Standing(backend, *counts, best, best_gap, mean, to_best, failures, paper, extended)
 
 
 def _takes(backend: str, compiled: Compiled) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import swarmlang
+from swarmlang.runtime import registry
 from tests.solving.test_driver import TEXT
 from tests.support import wrong
 
@@ -105,3 +106,20 @@ def test_shrinking_says_when_it_leaves_nothing_to_check(rule, skipped):
 def test_the_size_of_a_range_shrinks_with_it():
     text = "param n = 12\ndim C = 1..n\nvar t: permutation C -> C\nmaximize sum(t[p] * t[p % n + 1] for p in C)"
     assert [case.optimum for case in swarmlang.parse(text).verify("cpsat", shrink=3, runs=1).cases] == [11] * 3
+
+
+def test_the_published_methods_that_took_part_are_listed(swarmlang_command):
+    text = "dim I = 1..4  var p: permutation I -> I  require p[1] + p[2] < p[3] + 2  minimize sum(i * p[i] for i in I)"
+    arguments = "verify", "m.swm", "--runs", "1", "--iterations", "2", "--threads", "1"
+    (case,) = swarmlang_command(*arguments, "--json", files={"m.swm": text}).json["cases"]
+    published = {each["name"]: each["extended"] for each in case["backends"] if each["paper"]}
+    assert published == {"aco-ac": True, "pso": True, "pso-ts": True}
+    assert "took part: aco-ac (extended), pso (extended), pso-ts (extended)\n" in swarmlang_command(*arguments).out
+
+
+def test_an_extended_method_is_held_to_the_tolerance_only_if_it_is_named(monkeypatch):
+    monkeypatch.setattr(type(registry.backend("aco-ac")), "solve", lambda *_: None)
+    model = swarmlang.parse("dim I = 1..4  var x: I -> I  require x[1] < x[2]  minimize max(x[i] * x[1] for i in I)")
+    unasked = model.verify(runs=1, tolerance=0)
+    assert unasked.passed and "aco-ac" in [standing.name for standing in unasked.cases[0].backends]
+    assert not model.verify("aco-ac", runs=1, tolerance=0).passed

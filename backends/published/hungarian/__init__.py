@@ -17,6 +17,7 @@ WIDEST_SPREAD = 2.0**61
 class AcoHungarian(Backend):
     summary = "Alkallak's hybrid of ant pheromone and the Hungarian method; it always runs to the optimum."
     accepts = "linear assignment"
+    paper = "Alkallak"
     exact = True
     Settings = HungarianSettings
 

@@ -15,6 +15,7 @@ from .settings import MatchingSettings
 class AntMatching(Backend):
     summary = "Schiff's ant algorithm for triple matching; an iteration is one cycle of all ants."
     accepts = "triple matching, and any other set packing"
+    paper = "Schiff"
     Settings = MatchingSettings
 
     def refusal(self, problem: Problem) -> str | None:

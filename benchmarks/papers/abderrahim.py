@@ -7,16 +7,61 @@ from benchmarks.instances import model_text
 from benchmarks.papers.bench import Bench, objectives
 from benchmarks.tables import print_table
 from swarmlang import Result
+from swarmlang.model import Model
 
 MODEL = model_text("q3ap")
 BEST_KNOWN = {"nug8": 134, "nug12": 580}
 COLOURS = {"pso": "tab:orange", "pso-ts": "tab:blue"}
+ITERATIONS = 1000
+# Each variant's backend, iterations and settings. Those of one backend try as many positions.
+VARIANTS: dict[str, tuple[str, int, dict[str, int]]] = {
+    "`pso`, which has no local search, 1000 iterations": ("pso", 1000, {}),
+    "`pso` with no velocity: 80,080 random positions": ("pso", 1, {"particles": 80_080, "v_max": 0}),
+    "`pso-ts`, 5 iterations": ("pso-ts", 5, {}),
+    "`pso-ts` with no velocity: `v_max=0`": ("pso-ts", 5, {"v_max": 0}),
+}
 
 
 def regenerate(bench: Bench) -> None:
+    by_iterations(bench)
+    _by_time(bench)
+
+
+def by_iterations(bench: Bench) -> None:
+    def row(name: str, backend: str) -> list[object]:
+        best = BEST_KNOWN[name]
+        results = bench.repeat(_model(bench, name), backend, iterations=ITERATIONS, target=best)
+        costs, needed = objectives(results), [result.iterations + 1 for result in results if result.objective == best]
+        return [name, best, f"`{backend}`", min(costs), f"{mean(costs):.0f}", len(needed), max(needed, default="-")]
+
+    print_table(
+        f"{bench.runs} runs of {ITERATIONS} iterations, each of which stops if it reaches the best known",
+        ["instance", "best known", "backend", "best", "mean", "runs that reach it", "by iteration"],
+        (row(name, backend) for name in BEST_KNOWN for backend in COLOURS),
+    )
+
+
+def ablate(bench: Bench) -> None:
+    def cell(name: str, backend: str, iterations: int, settings: dict[str, int]) -> str:
+        options = {"iterations": iterations, "settings": settings, "target": BEST_KNOWN[name]}
+        costs = objectives(bench.repeat(_model(bench, name), backend, **options))
+        return f"{mean(costs):.0f} ({costs.count(BEST_KNOWN[name])})"
+
+    print_table(
+        f"Ablation: mean cost of {bench.runs} runs (and how many reach the best known)",
+        ["variant", *BEST_KNOWN],
+        ([title, *(cell(name, *variant) for name in BEST_KNOWN)] for title, variant in VARIANTS.items()),
+    )
+
+
+def _model(bench: Bench, name: str) -> Model:
+    return bench.load(MODEL, f"q3ap/{name}.dat", "qaplib")
+
+
+def _by_time(bench: Bench) -> None:
     runs = {}
     for name, best in BEST_KNOWN.items():
-        model = bench.load(MODEL, f"q3ap/{name}.dat", "qaplib")
+        model = _model(bench, name)
         for backend in COLOURS:
             model.solve(backend, iterations=1, threads=1, settings={"particles": 1})  # loads the kernels, untimed
             runs[name, backend] = bench.repeat(model, backend, time_limit=bench.seconds, target=best)

@@ -33,3 +33,15 @@ def regenerate(bench: Bench) -> None:
 def _row(bench: Bench, name: str, optimum: int) -> list[object]:
     result = bench.load(MODEL, f"lap/{name}.txt", "orlib-assign").solve("aco-hungarian")
     return [name, optimum, result.objective, result.status, result.iterations, result.statistics["augmenting_paths"]]
+
+
+def ablate(bench: Bench) -> None:
+    model = bench.load(MODEL, "lap/assign100.txt", "orlib-assign")
+    variants = {"as published": {}, "no pheromone: `pheromone=0`, `deposit=0`": {"pheromone": 0, "deposit": 0}}
+    results = {name: model.solve("aco-hungarian", settings=settings) for name, settings in variants.items()}
+    first = results["as published"].solution
+    print_table(
+        "Ablation on assign100",
+        ["variant", "cost", "tables covered", "same assignment"],
+        ([name, r.objective, r.iterations, "yes" if r.solution == first else "no"] for name, r in results.items()),
+    )

@@ -7,6 +7,7 @@ from statistics import mean
 from benchmarks.instances import model_text
 from benchmarks.papers.bench import Bench, objectives
 from benchmarks.tables import print_table
+from swarmlang.model import Model
 
 ITERATIONS = 160
 BACKENDS = ["as", "acs", "as-fc", "acs-fc", "aco-ac"]
@@ -25,6 +26,16 @@ TABLE_1 = {
     "scp63": (145, 161, 157, 161, 209),
 }
 PARTITIONS = [name for name in TABLE_1 if name.startswith("spp")]
+COVERS = ["scp41", "scp61"]
+ABLATED = [("as", PARTITIONS), ("as-fc", PARTITIONS), ("acs", PARTITIONS), ("as", COVERS), ("acs", COVERS)]
+VARIANTS: dict[str, dict[str, float]] = {
+    "as published": {},
+    "no pheromone: `alpha=0`": {"alpha": 0},
+    "no heuristic: `beta=0`": {"beta": 0},
+    "`pheromone=0.001`": {"pheromone": 0.001},
+    "`pheromone=100`": {"pheromone": 100},
+    "`pheromone=1e6`": {"pheromone": 1e6},
+}
 
 
 def regenerate(bench: Bench) -> None:
@@ -41,6 +52,30 @@ def regenerate(bench: Bench) -> None:
     )
 
 
+def ablate(bench: Bench) -> None:
+    def ours(backend: str, names: list[str], settings: dict[str, float]) -> str:
+        runs = {n: bench.repeat(_model(bench, n), backend, iterations=ITERATIONS, settings=settings) for n in names}
+        return _excess([(name, cost) for name in names for cost in objectives(runs[name])])
+
+    published = (_excess([(n, TABLE_1[n][1 + BACKENDS.index(backend)]) for n in names]) for backend, names in ABLATED)
+    rows = ([name, *(ours(*column, settings) for column in ABLATED)] for name, settings in VARIANTS.items())
+    print_table(
+        f"Ablation: mean percent above the optimum in {bench.runs} runs of {ITERATIONS} iterations",
+        ["variant", *(f"`{backend}`, {'covers' if names is COVERS else 'partitions'}" for backend, names in ABLATED)],
+        chain([["the paper", *published]], rows),
+    )
+
+
+def _excess(costs: list[tuple[str, float]]) -> str:
+    return f"{mean(100 * (cost / TABLE_1[name][0] - 1) for name, cost in costs):.1f}"
+
+
+@cache
+def _model(bench: Bench, name: str) -> Model:
+    family = name[:3]
+    return bench.load(model_text(family), f"{family}/{name}.txt", f"orlib-{family}")
+
+
 def _row(bench: Bench, name: str) -> list[object]:
     optimum, *published = TABLE_1[name]
     *ours, aco_ac = (_runs(bench, name, backend)[0] for backend in BACKENDS)
@@ -51,8 +86,7 @@ def _row(bench: Bench, name: str) -> list[object]:
 @cache
 def _runs(bench: Bench, name: str, backend: str, update: str | None = None) -> tuple[str, float]:
     """The costs, as a cell, and the share of feasible ants."""
-    family = name[:3]
-    model = bench.load(model_text(family), f"{family}/{name}.txt", f"orlib-{family}")
+    model = _model(bench, name)
     results = bench.repeat(model, backend, iterations=ITERATIONS, settings={"update": update} if update else {})
     costs = objectives(results)
     cell = f"{min(costs)} ({mean(costs):.0f})" if costs else "none"

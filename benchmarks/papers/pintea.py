@@ -1,11 +1,13 @@
 """Pintea, Chira and Dumitrescu: linear ordering"""
 
+from collections.abc import Iterator
 from functools import cache
 from statistics import mean
 
 from benchmarks.instances import model_text
 from benchmarks.papers.bench import Bench, objectives
 from benchmarks.tables import print_table
+from swarmlang.model import Model
 
 MODEL = model_text("lop")
 ITERATIONS = 200
@@ -50,6 +52,19 @@ TABLE_2 = {
     "all": (0.231, 0.235),
 }
 COLUMNS = ["paper's ACS-IM", "`acs-im`", "paper's SB-SAM", "`sb-sam`"]
+# The paper quotes these two genetic algorithms from Snasel, Kromer and Platos, over all sizes only.
+GENETIC = {"paper's MOGA": 0.618, "paper's HLCGA": 1.606}
+ABLATED = ["r100a2", "r150a0", "r150a1", "r200a0", "r200a1", "r250a0"]  # the first of each kind
+VARIANTS: dict[str, tuple[str, dict[str, object]]] = {
+    "`acs-im` as published": ("acs-im", {}),
+    "`sb-sam` as published": ("sb-sam", {}),
+    "no pheromone: `alpha=0`": ("acs-im", {"alpha": 0}),
+    "random restarts: `alpha=0`, `beta=0`, `q0=0`": ("acs-im", {"alpha": 0, "beta": 0, "q0": 0}),
+    "no local search: `insert_passes=0`": ("acs-im", {"insert_passes": 0}),
+    "`insert_passes=1`": ("acs-im", {"insert_passes": 1}),
+    "the ants alone: `insert_passes=0`, `greedy_start=false`": ("acs-im", {"insert_passes": 0, "greedy_start": False}),
+    "the ants alone, with `alpha=0`": ("acs-im", {"insert_passes": 0, "greedy_start": False, "alpha": 0}),
+}
 
 
 def regenerate(bench: Bench) -> None:
@@ -61,8 +76,31 @@ def regenerate(bench: Bench) -> None:
     sizes = {size: [name for name in TABLE_1 if size in (name[1:4], "all")] for size in TABLE_2}
     print_table(
         "Table 2: the mean over the instances of each size",
-        ["size", *COLUMNS],
-        ([size, *_cells(bench, names, list(TABLE_2[size]))] for size, names in sizes.items()),
+        ["size", *COLUMNS, *GENETIC, "the greedy start alone"],
+        (
+            [
+                size,
+                *_cells(bench, names, list(TABLE_2[size])),
+                *(deviation if size == "all" else "-" for deviation in GENETIC.values()),
+                f"{mean(_greedy_start(bench, name) for name in names):.3f}",
+            ]
+            for size, names in sizes.items()
+        ),
+    )
+
+
+def ablate(bench: Bench) -> None:
+    def rows() -> Iterator[list[object]]:
+        for title, (backend, settings) in VARIANTS.items():
+            runs = [deviation for name in ABLATED for deviation in _deviations(bench, name, backend, settings)]
+            yield [title, f"{mean(runs):.4f}", f"{runs.count(0)} of {len(runs)}"]
+        yield ["the greedy start alone", f"{mean(_greedy_start(bench, name) for name in ABLATED):.4f}", "-"]
+        yield ["paper's ACS-IM", f"{mean(TABLE_1[name][1] for name in ABLATED):.2f}", "-"]
+
+    print_table(
+        f"Ablation: {bench.runs} runs of {ITERATIONS} iterations on each of {', '.join(ABLATED)}",
+        ["variant", "mean deviation in percent", "optimal runs"],
+        rows(),
     )
 
 
@@ -75,7 +113,23 @@ def _cells(bench: Bench, names: list[str], published: list[float]) -> list[str]:
 
 @cache
 def _deviation(bench: Bench, name: str, backend: str) -> float:
+    return mean(_deviations(bench, name, backend, {}))
+
+
+def _deviations(bench: Bench, name: str, backend: str, settings: dict[str, object]) -> list[float]:
     optimum = TABLE_1[name][0]
     # A run that has reached the optimum would end there anyway, so it may stop.
-    results = bench.repeat(bench.load(MODEL, f"lop/{name}", "lolib"), backend, iterations=ITERATIONS, target=optimum)
-    return 100 * (1 - mean(objectives(results)) / optimum)
+    results = bench.repeat(_model(bench, name), backend, iterations=ITERATIONS, target=optimum, settings=settings)
+    return [100 * (1 - objective / optimum) for objective in objectives(results)]
+
+
+@cache
+def _greedy_start(bench: Bench, name: str) -> float:
+    """One ant with no local search is the least that can follow the start, and is far from beating it."""
+    result = _model(bench, name).solve("acs-im", iterations=1, threads=1, settings={"ants": 1, "insert_passes": 0})
+    return 100 * (1 - objectives([result])[0] / TABLE_1[name][0])
+
+
+@cache
+def _model(bench: Bench, name: str) -> Model:
+    return bench.load(MODEL, f"lop/{name}", "lolib")

@@ -1,6 +1,7 @@
 """Schiff: triple matching"""
 
 from functools import cache
+from itertools import chain
 from statistics import mean
 
 import numpy as np
@@ -28,6 +29,13 @@ TABLES: list[tuple[str, list[float], list[float], list[float]]] = [
     ("r", [0.990, 0.992, 0.994, 0.996, 0.998], [19.2, 19.0, 21.3, 19.2, 19.9], [17.8, 17.7, 19.6, 17.0, 17.7]),
     ("q", [0.04, 0.07, 0.10, 0.13, 0.16], [6.6, 19.9, 32.6, 39.1, 42.8], [6.3, 17.7, 27.9, 33.2, 38.6]),
 ]
+DENSITIES = [0.07, 0.1, 0.13, 0.16]
+VARIANTS: dict[str, dict[str, object]] = {
+    "as published": {},
+    "no pheromone: `pheromone=1e12`, which drowns every deposit": {"pheromone": 1e12},
+    "`deposit=printed`": {"deposit": "printed"},
+    "`pheromone=1`": {"pheromone": 1},
+}
 
 
 def regenerate(bench: Bench) -> None:
@@ -38,6 +46,18 @@ def regenerate(bench: Bench) -> None:
             [varied, "paper's ants", "`ant-matching`", "paper's baseline", "`greedy`", "proved optimum"],
             (_row(varied, *published) for published in zip(values, ants, baseline, strict=True)),
         )
+
+
+def ablate(bench: Bench) -> None:
+    def sizes(settings: dict[str, object], density: float) -> str:
+        runs = (bench.repeat(m, "ant-matching", iterations=100, settings=settings) for m in instances(50, density))
+        return f"{mean(objectives(chain(*runs))):.1f}"
+
+    print_table(
+        f"Ablation: mean size over {INSTANCES} instances with n = 50, and {bench.runs} runs of 100 cycles on each",
+        ["variant", *(f"q = {density}" for density in DENSITIES)],
+        ([name, *(sizes(settings, density) for density in DENSITIES)] for name, settings in VARIANTS.items()),
+    )
 
 
 def _row(varied: str, value: float, published_ants: float, published_baseline: float) -> list[object]:

@@ -165,3 +165,14 @@ def test_a_guard_holds_for_an_index_that_is_worked_out():
         assert swarmlang.parse(model.format(index, index)).solve().objective == 2
     with pytest.raises(swarmlang.ModelError, match="may be none"):
         swarmlang.parse(model.format("d + 1", "d + 2"))
+
+
+@pytest.mark.parametrize("index", ["next(d)", "d + 1", "week(d) + 1", "usual[d]"])
+def test_a_guard_is_recognised_whatever_its_index(index):
+    model = """dim Day = "2025-03-03".."2025-03-05"  dim Person = {"Ana", "Bo"}  param pay[Person] = [1, 2]
+    var who: optional Day -> Person  var usual: optional Day -> Day
+    maximize sum(pay[who[INDEX]] for d in Day if d != "2025-03-05" and INDEX in Day and who[GUARD] != none)"""
+    model = model.replace("INDEX", index)
+    assert swarmlang.parse(model.replace("GUARD", index)).solve("cpsat").objective == 4
+    with pytest.raises(swarmlang.ModelError, match=r"who.* may be none"):
+        swarmlang.parse(model.replace("GUARD", "previous(next(d))" if index == "next(d)" else "d"))

@@ -32,6 +32,7 @@ def read_lists(grid: Grid, request: Request) -> Table:
     if value is None and not request.numeric:
         raise grid.place(0, 0).error(f"the table has no column of values for {request}", "name one in `column`")
     listed = _list_columns(grid, keys, request)
+    _require_quotes(grid, request)
     rows: list[list[list[object]]] = [[] for _ in range(body.height)]
     for key, dim in zip(keys, request.dims, strict=True):
         known = request.known(dim)
@@ -54,6 +55,7 @@ def read_ranked(grid: Grid, request: Request) -> Table:
     """`ranked`: 1 for what the first column names, 2 for the second; or so for the parts of one cell."""
     body, columns = grid.keep_rows(slice(1, None)), [column_called(grid, name) for name in request.ranked]
     chosen = _chosen_dimension(grid, columns, request)
+    _require_quotes(grid, request)
     keys = _keys(grid, request, [dim for k, dim in enumerate(request.dims) if k != chosen], taken=columns)
     known, first_rows = request.known(request.dims[chosen]), dict[tuple[object, ...], int]()
     owners = list(zip(*(body.cells[:, key].tolist() for key in keys), strict=True)) or [()] * body.height
@@ -95,6 +97,15 @@ def notice_choices(grid: Grid, request: Request) -> None:
     place.warn(f"{quoted(header[columns[0]])} was read as an item of {request.dims[1]}; if it holds choices, {fix}")
 
 
+def _require_quotes(grid: Grid, request: Request) -> None:
+    """Without them, the file's own separator cuts a list short, and pushes the rest of it past the header."""
+    end = int(np.flatnonzero(grid.filled[0]).max(initial=0)) + 1
+    if request.split and request.split.strip() == grid.separator:
+        for row in np.flatnonzero(grid.filled[:, end:].any(axis=1))[:1].tolist():
+            help = f'put quotes around a list, as in "a{grid.separator} b", or give the column a header'
+            raise grid.place(row, end).error("this row has more cells than the header", help)
+
+
 def _keys(grid: Grid, request: Request, dims: Sequence[str], taken: Sequence[int]) -> list[int]:
     if request.keys:
         return [column_called(grid, key) for key in request.keys]
@@ -119,9 +130,18 @@ def _chosen_dimension(grid: Grid, columns: list[int], request: Request) -> int:
     dims, cells = request.dims, grid.cells[1:SAMPLE_ROWS, columns[0]]
     if len(dims) != 2 or dims[0] == dims[1]:
         return len(dims) - 1
-    is_key = naming(request.keys, dims[1]) and not naming(request.keys, dims[0])
+    is_key = [any(mentions(key, dim) for key in request.keys) or bool(naming(request.keys, dim)) for dim in dims]
+    is_chosen = [all(mentions(name, dim) for name in request.ranked) for dim in dims]
     fits = [holds_labels(cells, dim, request) for dim in dims]
-    return 0 if is_key or (fits[0] and not fits[1] and not holds_numbers(cells)) else 1
+    if fits[0] is not False and fits[1] is False and (fits[0] or _holds_keys(grid, dims[1], request)):
+        return 0
+    if fits[0] and not fits[1] and not holds_numbers(cells):
+        return 0
+    return 0 if is_key == [False, True] or (is_chosen == [True, False] and not any(is_key)) else 1
+
+
+def _holds_keys(grid: Grid, dim: str, request: Request) -> bool:
+    return any(holds_labels(grid.cells[1:SAMPLE_ROWS, column_called(grid, key)], dim, request) for key in request.keys)
 
 
 def _list_columns(grid: Grid, keys: list[int], request: Request) -> list[int]:

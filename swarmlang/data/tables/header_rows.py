@@ -7,6 +7,7 @@
 On the left, each row is a dimension of its own. On the right, one row only repeats the other.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise, permutations
@@ -14,18 +15,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from swarmlang.base.dates.timeline import Unit
 from swarmlang.data.cells.block import Cells
+from swarmlang.data.cells.date_labels import possible_items
 from swarmlang.data.cells.dates import is_dated
 from swarmlang.data.cells.grid import Grid
 from swarmlang.data.cells.labels import spelling
+from swarmlang.data.cells.marks import mark_of
 from swarmlang.data.cells.numbers import is_number, parse
 from swarmlang.data.cells.table import Axis, Request, Table, listing, quoted
-from swarmlang.data.tables.column_kinds import holds_labels, is_day, names_anything, names_days
-from swarmlang.data.tables.headers import is_attribute, naming
+from swarmlang.data.tables.column_kinds import SAMPLE_ROWS, holds_labels, is_day, names_anything, names_days
+from swarmlang.data.tables.headers import is_attribute, key_columns, mentions, naming
 from swarmlang.data.tables.titles import without_notes
 from swarmlang.data.tables.totals import suggests_summary, without_totals
 
 _MOST_TITLES = 5
+_PART_OF_DAY = re.compile(r"am|pm|morning|afternoon|evening|night|early|late|day", re.IGNORECASE)
 
 
 class _Pairs(NamedTuple):
@@ -54,14 +59,45 @@ def read_under_two_headers(grid: Grid, request: Request) -> Table | None:
     return unfolded(block, pairs.upper, pairs.lower, captions, request)
 
 
+def read_beside_two_keys(grid: Grid, request: Request) -> Table | None:
+    """The same table on its side: two columns that are named after dimensions, and the third along the top."""
+    header = grid.row(0)
+    keys = key_columns(header, request.dims)
+    if keys.count(None) == 2 and keys[0] is None and 0 not in keys and mentions(header[0], "name"):
+        keys[0] = 0
+    columns = [column for column in range(grid.width) if column not in keys]
+    if keys.count(None) != 1 or len(columns) < 2 or naming(header, request.name):
+        return None
+    top, across = [header[column] for column in columns], request.dims[keys.index(None)]
+    if (known := request.known(across)) is not None:
+        are_items = None not in possible_items(known, top)
+    else:
+        cells = [cell for cell in grid.cells[1:SAMPLE_ROWS, columns].tolist() if cell is not None]
+        are_ticks = bool(cells) and all(mark_of(cell) and not is_number(cell) for cell in cells)
+        are_items = are_ticks or all(is_day(cell) or _PART_OF_DAY.fullmatch(str(cell)) for cell in top)
+    if not are_items or None in top:
+        return None
+    body = grid.keep_rows(slice(1, None))
+    rows, places = np.divmod(np.arange(body.height * len(columns)), len(columns))
+
+    def axis(key: int | None) -> Axis:
+        if key is None:
+            return Axis(len(top), lambda k: grid.place(0, columns[k]), top, places, is_header=True)
+        side = Axis.of_keys(body.cells[:, key], lambda row: body.place(row, key))
+        return replace(side, codes=np.asarray(side.codes)[rows])
+
+    values = body.cells[:, columns].flat()
+    return grid.table([*map(axis, keys)], values, lambda entry: body.place(rows[entry], columns[places[entry]]))
+
+
 def unfolded(
     block: Table, upper: Sequence[object], lower: Sequence[object], captions: Sequence[object], request: Request
 ) -> Table:
     """A block whose columns stand for pairs, as a long table. `captions` may name the side and the two headers."""
     labels = [Cells.of(each or ()) for each in (block.axes[0].names, upper, lower)]
 
-    def fit(order: tuple[int, ...]) -> int:
-        score = 0
+    def fit(order: tuple[int, ...]) -> float:
+        score = 0.5 * (order.index(2) == order.index(1) + 1)  # all else being equal, `Shift` stays right after `Day`
         for dim, k in zip(request.dims, order, strict=True):
             known = holds_labels(labels[k][:200], dim, request) if labels[k].shape[0] else None
             is_days = names_days(dim) and all(map(is_day, labels[k][:200].tolist()))
@@ -93,6 +129,26 @@ def with_one_header(grid: Grid, request: Request) -> Grid:
             gaps = {(kept, c): upper[c] or lower[c] for c in range(1, grid.width) if not grid.filled[kept, c]}
             return grid.with_cells(gaps | {(kept, 0): None}).keep_rows(np.arange(grid.height) != spare)
     return grid
+
+
+def with_dates_for_days(grid: Grid, request: Request) -> Grid:
+    """A month's grid is often headed 1, 2, 3. Those are dates where the dimension has just one date for each."""
+    header, dim = grid.row(0), request.known(request.dims[1])
+    timeline = dim.timeline if dim else None
+    if not (dim and timeline and timeline.unit is Unit.DATE and timeline.is_settled and timeline.is_sure):
+        return grid
+    columns = [column for column, cell in enumerate(header) if column and is_number(cell)]
+    is_header = header[0] is None or names_anything(header[:1], request)
+    if len(columns) < 2 or not is_header or not _counts_days([header[column] for column in columns]):
+        return grid
+    dates = timeline.values.astype("datetime64[D]")
+    days = (dates - dates.astype("datetime64[M]")).astype(np.int64) + 1
+    items = [np.flatnonzero(days == parse(header[column])) for column in columns]
+    if any(len(each) != 1 for each in items):
+        return grid
+    labels = [dim.labels[each[0]] for each in items]
+    grid.place(0, columns[0]).warn(f"read {spelling(header[columns[0]])} as {labels[0]}, and so on along the top")
+    return grid.with_cells({(0, column): label for column, label in zip(columns, labels, strict=True)})
 
 
 def _header_rows(grid: Grid) -> range:

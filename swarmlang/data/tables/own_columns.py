@@ -138,7 +138,8 @@ class _Sheet:
             return kinds == {"marks"} and has_gaps and not extra
         is_unique = len(self.grid.cells[1:, side].coded()[1]) == self.grid.height - 1
         if kinds == {"marks"} and (self.series or has_gaps or len(own) > 2):
-            return all(extra.values()) or len(own) > 2 or all(column < own[0] for column in extra)
+            are_sure = all(is_sure or (self.series and self._is_tail(column)) for column, is_sure in extra.items())
+            return are_sure or len(own) > 2 or all(column < own[0] for column in extra)
         if not is_unique or (
             len(own) == 2 and (len(kinds) > 1 or "empty" in (self.kinds[c] for c in own)) and not self.series
         ):

@@ -16,7 +16,7 @@ from swarmlang.data.tables.column_kinds import (
     is_headed,
 )
 from swarmlang.data.tables.forms import read_lists, read_ranked
-from swarmlang.data.tables.header_rows import read_under_two_headers, with_one_header
+from swarmlang.data.tables.header_rows import read_beside_two_keys, read_under_two_headers, with_one_header
 from swarmlang.data.tables.headers import LABEL_HEADERS, columns_called, key_columns, naming
 from swarmlang.data.tables.long import read_long
 from swarmlang.data.tables.matrix import read_row, read_values
@@ -56,6 +56,8 @@ def read_grid(grid: Grid, request: Request) -> Table:
         return read_long(grid, request)
     if len(request.dims) == 2:
         return read_two_dimensions(grid, request)
+    if len(request.dims) == 3 and (table := read_beside_two_keys(grid, request)):
+        return table
     return read_long(grid, request, is_headed(grid, request))
 
 

@@ -18,6 +18,7 @@ from swarmlang.data.tables.column_kinds import (
     numbered_alike,
 )
 from swarmlang.data.tables.forms import notice_choices
+from swarmlang.data.tables.header_rows import with_dates_for_days
 from swarmlang.data.tables.headers import LABEL_HEADERS, naming
 from swarmlang.data.tables.long import read_long
 from swarmlang.data.tables.matrix import corner_titles, read_matrix
@@ -26,6 +27,7 @@ from swarmlang.data.tables.own_columns import own_columns
 
 def read_two_dimensions(grid: Grid, request: Request) -> Table:
     notice_choices(grid, request)
+    grid = with_dates_for_days(grid, request)
     if matrix := own_columns(grid, request):
         return read_matrix(matrix, request, top=True, side=True)
     grid = _with_side_first(grid, request)

@@ -287,3 +287,48 @@ def test_preflib(bind, orders, ranks):
 def test_a_damaged_preflib_file_is_refused(bind, orders, words):
     with pytest.raises(DataError, match=words):
         bind(PREFLIB + '\ndata "p.soi"', p_soi=HEAD + orders)
+
+
+@pytest.mark.parametrize(
+    ("dims", "table"),
+    [
+        ("Person, Shift", "Person,Day,AM,PM\nAna,Mon,1,\nBo,Tue,0,1\n"),
+        ("Person, Shift", "Name,Day,AM,PM\nAna,Mon,1,0\nBo,Tue,0,1\n"),
+        ("Person, Shift", "Day,Shift,Ana,Bo\nMon,AM,x,\nTue,PM,,x\n"),
+        ('Person = {"Ana", "Bo"} dim Shift', "Day,Shift,Ana,Bo\nMon,AM,1,0\nTue,PM,0,1\n"),
+    ],
+)
+def test_two_columns_down_the_side(bind, dims, table):
+    bound = bind(f'dim Day dim {dims}\nparam v[Person, Day, Shift] from "t.csv" default 0', t_csv=table)
+    assert entries(bound) == {("Ana", "Mon", "AM"): 1, ("Bo", "Tue", "PM"): 1}
+
+
+def test_two_header_rows_go_to_neighbouring_dimensions(bind):
+    model = 'dim Person, Day, Shift\nparam v[Day, Shift, Person] from "t.csv" default 0'
+    assert entries(bind(model, t_csv="Name,Mon,,Tue,\n,a,b,a,b\nAna,0,2,0,0\n")) == {("Mon", "b", "Ana"): 2}
+
+
+def test_day_numbers_along_the_top_find_their_dates(bind):
+    model = 'dim Person\ndim Day = "2025-03-30".."2025-04-01"\nparam v[Person, Day] from "t.csv" default 0'
+    with pytest.warns(DataWarning, match="read 30 as 2025-03-30"):
+        bound = bind(model, t_csv="Name,30,31,1\nAna,x,,\nBo,,,x\n")
+    assert entries(bound) == {("Ana", "2025-03-30"): 1, ("Bo", "2025-04-01"): 1}
+    with pytest.raises(DataError):
+        bind(model.replace("04-01", "05-01"))
+
+
+def test_a_total_beside_two_days_of_ticks(bind):
+    with pytest.warns(DataWarning, match='skipped "Total"'):
+        assert entries(bind(GRID, t_csv="Name,Mon,Tue,Total\nAna,x,x,2\nBo,,x,1\n")) == FREE
+
+
+@pytest.mark.parametrize("clauses", ['keys "Name", "Days"', 'keys "Name" ranked "Days"'])
+def test_a_list_that_lacks_its_quotes_is_not_cut_short(bind, clauses):
+    with pytest.raises(DataError, match="more cells than the header"):
+        bind(GRID.replace("default", f'{clauses} split "," default'), t_csv="Name,Days\nAna,Mon, Tue\nBo,Tue\n")
+
+
+@pytest.mark.parametrize(("students", "first"), [(' = {"Ana"}', "First"), ("", "Project 1")])
+def test_choices_may_be_the_first_dimension(bind, students, first):
+    model = f'dim Project dim Student{students} param v[Project, Student] from "t.csv" keys "Name" ranked "{first}"'
+    assert entries(bind(model, t_csv=f"Name,{first}\nAna,Robot\n")) == {("Robot", "Ana"): 1}

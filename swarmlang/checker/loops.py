@@ -13,7 +13,20 @@ from swarmlang.errors import ModelError
 from swarmlang.syntax import tree
 from swarmlang.typed.building import compare, join, negate, table_of_ones, truth
 from swarmlang.typed.conversions import numbers, written
-from swarmlang.typed.expressions import Constant, Definition, Expr, For, Listed, Lookup, Unknown, Variable
+from swarmlang.typed.expressions import (
+    Aggregate,
+    Apply,
+    Constant,
+    Definition,
+    Expr,
+    For,
+    If,
+    Listed,
+    Lookup,
+    Unknown,
+    Use,
+    Variable,
+)
 from swarmlang.typed.instants import DateVariable, is_instant, unit_of
 from swarmlang.typed.nothing import plain, presence
 
@@ -33,6 +46,8 @@ def clauses(scope: Scope, node: tree.For) -> tuple[Expr, ...]:
         if unit and is_instant(ends[0]):
             variable = DateVariable(variable.span, name=variable.name, unit=unit)
         return (For(node.span, ends, variables=(variable,)),)
+    if isinstance(over, tree.SetBuilder):
+        return _over_values(scope, node, over)
     sources = over.items if isinstance(over, tree.TupleOf) else (over,)
     entities = [scope.entity(source) if isinstance(source, tree.Name) else None for source in sources]
     if len(entities) == 1 and isinstance(unknown := entities[0], Unknown) and unknown.target is None:
@@ -45,6 +60,44 @@ def clauses(scope: Scope, node: tree.For) -> tuple[Expr, ...]:
     if len(dims) == len(sources):
         return tuple(For(node.span, variables=(variable,)) for variable in _variables(node, dims))
     return _over_list(scope, node)
+
+
+def _over_values(scope: Scope, node: tree.For, values: tree.SetBuilder) -> tuple[Expr, ...]:
+    """`for w in {week(d) for d in Day}` is a loop over all that they could be, filtered by whether they occur."""
+    inner, loops = scope.clauses(values.clauses)
+    value = inner.value(values.body)
+    loops, value = (*loops, *presence(value)), plain(value)
+    (variable,), ends = _variables(node, [value.type]), list[Expr]()
+    if value.type is None:
+        if value.decides or any(loop.decides for loop in loops) or not _is_whole(value):
+            hint = "loop over a dimension or a range, and filter with `if`"
+            raise ModelError("a loop takes a set of items, or of dates or integers in the data", values.span, help=hint)
+        if unit := unit_of(value):
+            variable = DateVariable(variable.span, name=variable.name, unit=unit)
+        some = Aggregate(values.span, (*loops, Constant(values.span, value=1)), operator="any")
+        for end, if_empty in (("min", 1), ("max", 0)):
+            extreme = Aggregate(values.span, (*loops, value), operator=end)
+            ends.append(If(values.span, (some, extreme, Constant(values.span, value=if_empty))))
+    occurs = Aggregate(values.span, (*loops, compare(value, "==", variable)), operator="any")
+    return For(node.span, tuple(ends), variables=(variable,)), occurs
+
+
+def _is_whole(value: Expr) -> bool:
+    """Whether it is surely a date or an integer."""
+    if unit := unit_of(value):
+        return unit is Unit.DATE
+    match value:
+        case Apply(operator="round" | "floor" | "ceil" | "//"):
+            return True
+        case Apply(operator="/" | "**" | "sqrt") | Aggregate(operator="variance"):
+            return False
+        case Lookup():
+            return value.parameter.values.dtype.kind != "f"
+        case Constant():
+            return isinstance(value.value, int)
+        case Use():
+            return _is_whole(value.definition.body)
+    return value.is_truth or all(map(_is_whole, value.args))
 
 
 def is_entry(entry: Expr) -> Expr:

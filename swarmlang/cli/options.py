@@ -68,7 +68,7 @@ model = _together(
     click.option(
         "--format",
         metavar="NAME",
-        help="For a benchmark file: qaplib, lolib, orlib-scp, orlib-rail, orlib-spp, orlib-gap or orlib-assign.",
+        help="A benchmark format: qaplib, lolib, preflib, orlib-scp, orlib-rail, orlib-spp, orlib-gap or orlib-assign.",
     ),
     as_json,
 )

@@ -105,6 +105,10 @@ def _advice(found: Span, before: list[Span], bracket: Span | None, expected: set
         return "a further objective is written `then minimize ...` or `then maximize ...`"
     if word == ":" and previous.isdecimal() and not (bracket and bracket.text == "{"):
         return 'write a time in quotes, as in "09:00"'
+    if word == "is":
+        return "compare with `==` or `!=`, as in who[s] != none"
+    if previous == "optional" and not starts_line:
+        return "`optional` comes first, as in `var who: optional injection Shift -> Employee`"
     if word == ";":
         return "remove it: statements need no separator"
     if previous == "->":

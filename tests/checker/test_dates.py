@@ -301,3 +301,31 @@ def test_a_model_and_json_from_a_word_processor(tmp_path):
     (tmp_path / "m.swm").write_bytes(text.encode("utf-16"))
     (tmp_path / "d.json").write_text('{“w”:\u00a0{“Zoë O’Neil”: 1, "Bo": 2, “Cy”: 4}}', "utf-8-sig")
     assert swarmlang.load(tmp_path / "m.swm", tmp_path / "d.json").solve().objective == 6
+
+
+@pytest.mark.parametrize(
+    ("expression", "value"),
+    [
+        ("sum(count(week(d) == w for d in Day) ** 2 for w in {week(d) for d in Day})", 20),
+        ("max(w for w in {week(d) for d in Day})", "2025-03-03"),
+        ("sum(m for m in {month(d) for d in Day}) + sum(n for n in {need[w] // 2 for w in Weekday})", 8),
+        ('count(w >= "Sat" for w in {weekday(d) for d in Day})', 2),
+        ("count(1 for d in {due[s] for s in Slot}) + count(1 for n in {need[w] for w in Weekday if need[w] > 9})", 1),
+        ("count(1 for d in {d for d in x})", 0),
+    ],
+)
+def test_a_loop_over_a_set_takes_each_value_once(expression, value):
+    assert shown(expression) == value
+
+
+@pytest.mark.parametrize("value", ["position(s) / 2", "length[s]", "start[s]", "0.5 * position(s)", "count(x)"])
+def test_a_loop_over_values_that_cannot_be_counted_through_is_refused(value):
+    with pytest.raises(swarmlang.ModelError, match="a loop takes a set of items"):
+        shown(f"count(1 for v in {{{value} for s in Slot}})")
+
+
+@pytest.mark.parametrize(("cell", "meant"), [("9.30", "9:30"), ("0945", "9:45"), ("1400", "14:00"), ("7.5", None)])
+def test_a_clock_without_its_colon_gets_a_warning(cell, meant, tmp_path):
+    (tmp_path / "t.csv").write_text(f"Slot,start\na,8\nb,{cell}\n")
+    _, words = warned("dim Slot  param start[Slot]: time  var x: subset Slot", {"start": tmp_path / "t.csv"})
+    assert re.search(f"t.csv:3:2: .* if it means {meant}", words) if meant else not words

@@ -26,6 +26,8 @@ MODELS = [
     ("minimize sum(§job[w] for w in Worker)", "a number is needed", "compare it"),
     (f"§minimise {TOTAL}", "unexpected `minimise`", "did you mean `minimize`?"),
     (f"§Minimize {TOTAL}", "unexpected `Minimize`", "did you mean `minimize`?"),
+    ("require job[w] §is not none for w in Worker", "unexpected `is`", "!= none"),
+    ("var boss: Worker -> optional §Worker", "unexpected `Worker`", "`optional` comes first"),
     (f"minimize {TOTAL}§;", "unexpected `;`", "no separator"),
     (f"minimize {TOTAL} §^ 2", "`^`", "write `**`"),
     (f"minimize {TOTAL}\n§maximize 1", "already has an objective", "weighted sum"),

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from swarmlang.base.arrays import Floats
 from swarmlang.base.dates.spellings import as_bytes, looks_dated, parts_of
 from swarmlang.base.dates.timeline import ASK_ORDER, DAY, NotDatedError, Timeline, Unit, settle, spelt
 from swarmlang.data.cells.block import Cells
@@ -72,6 +73,7 @@ class _Reader:
         codes, others = self.cells[self.others].coded()
         numbers = np.array([self._number(cell, unit, k) for k, cell in enumerate(others)], np.float64)[codes]
         is_empty[self.others], is_forbidden[self.others] = np.isnan(numbers), np.isinf(numbers)
+        self._warn_of_clocks(numbers)
         values[self.others] = np.nan_to_num(numbers, posinf=0)
         if timeline.offsets is not None and unit is Unit.DATETIME:
             offsets = np.zeros(len(values), np.int64)
@@ -132,6 +134,15 @@ class _Reader:
             self._place(first).warn(f"read this year as {parts.year[first]}; if that is wrong, write all four digits")
         if parts.either_order.any() and not parts.either_order.all():
             warn_if_swapped(self.cells[self.dated[:10_000]].tolist(), self._place)
+
+    def _warn_of_clocks(self, hours: Floats) -> None:
+        """Plain numbers are hours, but 9.30 and 0930 are also how people write half past nine."""
+        hours = np.nan_to_num(hours, posinf=0)
+        digits = np.where(hours < 24, np.round(100 * hours, 6), np.where(hours >= 500, hours, 0))
+        is_clock = (digits < 2400) & (np.isin(digits % 100, (15, 30, 45)) | ((hours >= 500) & (digits % 100 == 0)))
+        for k in np.flatnonzero(is_clock)[:1]:
+            place, clock = self.table.place(int(np.argmax(self.codes == self.others[k]))), divmod(int(digits[k]), 100)
+            place.warn(f"read this as {hours[k]:g} hours; if it means {clock[0]}:{clock[1]:02}, write it so")
 
     def _cell(self, position: Any) -> object:
         return self.cells[position : position + 1].tolist()[0]

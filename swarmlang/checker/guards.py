@@ -6,13 +6,14 @@ The *path* to an expression is the loops around it, and the truths that hold whe
 is the very test that is needed. Failing that, the data may show that no row on the path has `none`.
 """
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from swarmlang.base import limits
-from swarmlang.base.tables import Parameter
+from swarmlang.base.tables import Dimension, Parameter
 from swarmlang.errors import ModelError
 from swarmlang.evaluator.interpreter import Interpreter
 from swarmlang.evaluator.loops import filter_early, single
@@ -25,7 +26,6 @@ from swarmlang.typed.expressions import (
     For,
     If,
     Logic,
-    Lookup,
     Maybe,
     Nothing,
     Use,
@@ -35,7 +35,6 @@ from swarmlang.typed.expressions import (
 from swarmlang.typed.model import Rule, TypedModel, parts_of
 
 Path = tuple[Expr, ...]
-Tables = dict[tuple[object, ...], Parameter]  # by their contents
 
 
 def guarded(model: TypedModel) -> TypedModel:
@@ -98,9 +97,8 @@ def _may_need_guards(definition: Definition) -> bool:
 def _require_present(value: Maybe, path: Path) -> None:
     if isinstance(value, Nothing):
         raise ModelError("a value is needed here, and `none` is not one", value.span, help="test for it: x == none")
-    tables: Tables = {}
-    present = _in_full(value.args[0], tables)
-    path = tuple(part for clause in path for part in operands_of("and", _in_full(clause, tables)))
+    present = _in_full(value.args[0])
+    path = tuple(part for clause in path for part in operands_of("and", _in_full(clause)))
     open_parts = [part for part in operands_of("and", present) if not any(_shows(fact, part) for fact in path)]
     for where in (_where_it_fails(part, path) for part in open_parts):
         if where is not None:
@@ -109,28 +107,37 @@ def _require_present(value: Maybe, path: Path) -> None:
             raise ModelError(f"{text} may be none{where}, but a value is needed here", value.span, help=hint)
 
 
-def _in_full(expr: Expr, tables: Tables) -> Expr:
-    """In one spelling: with no `let`s or `Maybe`s, with each `not` pushed in, and with equal tables as one."""
+def _in_full(expr: Expr) -> Expr:
+    """In one spelling: with no `let`s or `Maybe`s, and with each `not` pushed in."""
     match expr:
         case Maybe():
-            return _in_full(expr.args[1], tables)
+            return _in_full(expr.args[1])
         case Use():
-            return _in_full(written_out(expr), tables)
+            return _in_full(written_out(expr))
         case Logic(operator="not"):
-            return negate(_in_full(expr.args[0], tables))
-        case Lookup(parameter=Parameter(dims=(dim,), cells=None, forbidden=None) as table):
-            # Each `d + 1` or `next(d)` has a table of its own, for the numbers or the neighbours of the items.
-            contents = dim, table.values.dtype, table.values.tobytes()
-            expr = replace(expr, parameter=tables.setdefault(contents, table))
-    return expr.map(lambda arg: _in_full(arg, tables))
+            return negate(_in_full(expr.args[0]))
+    return expr.map(_in_full)
 
 
 def _shows(fact: Expr, wanted: Expr) -> bool:
-    if fact == wanted:
+    if _same(fact, wanted):
         return True
     if isinstance(fact, Logic) and fact.operator != "not":
         return (any if fact.operator == "and" else all)(_shows(part, wanted) for part in fact.args)
     return False
+
+
+def _same(one: Any, other: Any) -> bool:
+    """Equality, with tables taken by what they hold: each `next(d)` in a model makes a table of its own."""
+    if one is other or type(one) is not type(other):
+        return one is other
+    if isinstance(one, Expr | Parameter):
+        return all(_same(getattr(one, f.name), getattr(other, f.name)) for f in fields(one) if f.compare)
+    if isinstance(one, tuple):
+        return len(one) == len(other) and all(map(_same, one, other))
+    if isinstance(one, Dimension):
+        return one.labels == other.labels
+    return bool(np.array_equal(one, other) if isinstance(one, np.ndarray) else one == other)
 
 
 def _where_it_fails(wanted: Expr, path: Path) -> str | None:

@@ -176,3 +176,10 @@ def test_a_guard_is_recognised_whatever_its_index(index):
     assert swarmlang.parse(model.replace("GUARD", index)).solve("cpsat").objective == 4
     with pytest.raises(swarmlang.ModelError, match=r"who.* may be none"):
         swarmlang.parse(model.replace("GUARD", "previous(next(d))" if index == "next(d)" else "d"))
+
+
+def test_a_guard_is_recognised_where_the_index_is_a_weekday():
+    model = """dim Day = "2025-03-03".."2025-03-04"  dim Weekday = {"Monday", "Tuesday"}  dim Room = 1..2
+    var room: optional Weekday -> Room
+    maximize sum(room[weekday(d)] for d in Day if room[weekday(d)] != none)"""
+    assert swarmlang.parse(model).solve("cpsat").objective == 4

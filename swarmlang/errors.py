@@ -29,6 +29,11 @@ class Span:
     start: int
     end: int
 
+    @staticmethod
+    def outside(source: Source) -> "Span":
+        """The place of a statement that the call adds to a model. Its line is 0."""
+        return Span(source, -1, -1)
+
     @property
     def line(self) -> int:
         return bisect_right(self.source.line_starts, self.start)

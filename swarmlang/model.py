@@ -13,23 +13,27 @@ from typing import TYPE_CHECKING, Any
 
 from swarmlang.base.warning_log import logged, logging_warnings, warn
 from swarmlang.checker import frontend
-from swarmlang.compiler.pipeline import compile_model
+from swarmlang.compiler.pipeline import Compiled, compile_model
 from swarmlang.data.cells.table import Place
 from swarmlang.data.sources.text import decode, read_bytes
 from swarmlang.errors import Source, UsageError
 from swarmlang.evaluator import scoring
 from swarmlang.output.files import EXPORT_SUFFIXES, as_path, check_writable, write_atomically
 from swarmlang.output.plans import read_plan, solution_in
+from swarmlang.planning import answering
+from swarmlang.planning.request import Request, rules_to_relax, texts
+from swarmlang.planning.session import Session
 from swarmlang.problem.problem import Problem
 from swarmlang.result import Result
 from swarmlang.results import labelling
 from swarmlang.results.check import Check
+from swarmlang.results.labelling import OldPlan
 from swarmlang.results.outcome import breakdowns, listed
+from swarmlang.results.why import Why
 from swarmlang.runtime import registry
 from swarmlang.runtime.clock import Clock
 from swarmlang.runtime.entry_points import GENERAL
 from swarmlang.runtime.islands import ThreadCrew
-from swarmlang.solving import levels
 from swarmlang.solving.driver import Progress
 from swarmlang.solving.options import Options, require
 from swarmlang.syntax import parser
@@ -101,21 +105,59 @@ class Model:
         threads: int | None = None,
         settings: Mapping[str, Any] | None = None,
         start: Given | None = None,
+        require: str | Sequence[str] | None = None,
+        solutions: int | None = None,
+        differ: int | None = None,
+        near: Given | None = None,
+        changes: int | None = None,
+        relax: bool | str | Sequence[str] | None = None,
         cluster: Any = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> Result:
         """Solve, with the options of `swarmlang solve`. Ctrl-C returns the best so far, marked `interrupted`."""
         options = Options(str(backend), settings or {}, time_limit, iterations, target, seed or 0, threads)
-        require("progress", progress, object, "a function", callable)
         clock = Clock()
         with logging_warnings(self._warnings):
-            plan = None if start is None else self._start(start)
+            compiled = self._requiring(texts("require", require))
+            old = None if near is None else self._old_plan(near)
+            request = Request(solutions, differ, old, changes, rules_to_relax(compiled.model, relax))
+            plan = None if start is None else self._plan(start)
             with _crew(cluster, options.seconds) as crew:
-                result = levels.solve(
-                    self._compiled, options, plan, load=self._load, clock=clock, crew=crew, progress=progress
-                )
-            result = replace(result, **breakdowns(result._model, result._plan, result.objectives))
+                session = Session(options, clock, progress, load=self._load, crew=crew)
+                result = answering.solve(compiled, request, plan, session)
             return Result(**vars(replace(result, warnings=logged(), _inputs=self._inputs)))
+
+    def why(
+        self,
+        solution: Given,
+        require: str | Sequence[str],
+        *,
+        backend: str = "auto",
+        time_limit: float | None = None,
+        iterations: int | None = None,
+        seed: int = 0,
+        threads: int | None = None,
+        settings: Mapping[str, Any] | None = None,
+        cluster: Any = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> Why:
+        """Why a plan does not meet some conditions: the rules that forbid them, or the best plan that meets them."""
+        options = Options(str(backend), settings or {}, time_limit, iterations, None, seed or 0, threads)
+        clock = Clock()
+        with logging_warnings(self._warnings):
+            if not (conditions := texts("require", require)):
+                raise UsageError("`why` needs a condition to ask about", help="give one with --require")
+            compiled, old = self._requiring(conditions), self._old_plan(solution)
+            before = scoring.score(self._compiled.model, old.plan) if old.is_whole else None
+            if before and before.violations:
+                broken = before.violations[0]
+                warn(f"the plan breaks {broken.name} (line {broken.line}), and the answer mends that too", stacklevel=2)
+            with _crew(cluster, options.seconds) as crew:
+                why = answering.why(
+                    compiled, old, before, Session(options, clock, progress, load=self._load, crew=crew)
+                )
+            result = replace(why._result, warnings=logged(), _inputs=self._inputs)
+            return replace(why, warnings=logged(), _result=result)
 
     def check(self, solution: Given | None = None) -> Check:
         """What the compiler found and, given a solution, its objective and every rule that it breaks."""
@@ -191,22 +233,30 @@ class Model:
         exporter: Any = registry.backend("mip")
         write_atomically(file, exporter.export(self.problem, format).encode())
 
+    def _requiring(self, conditions: list[str]) -> Compiled:
+        if not conditions:
+            return self._compiled
+        with _without_collecting():
+            compiled = compile_model(frontend.with_conditions(self._program, self._compiled.model, conditions))
+        for hidden in compiled.hidden_rules:
+            warn(hidden.warning, stacklevel=3)
+        return compiled
+
     def _plan(self, given: Given) -> Plan:
+        return labelling.from_labels(self._compiled.model.unknowns, *self._labels(given, lenient=False))
+
+    def _old_plan(self, given: Given) -> OldPlan:
+        return labelling.old_plan(self._compiled.model.unknowns, *self._labels(given, lenient=True))
+
+    def _labels(self, given: Given, lenient: bool) -> tuple[Mapping[str, Any], str]:
+        """A solution, shaped as a result holds it, and what messages call it."""
         unknowns = self._compiled.model.unknowns
         if isinstance(given, str | PathLike):
-            return labelling.from_labels(unknowns, read_plan(as_path(given), unknowns), str(given))
+            return read_plan(as_path(given), unknowns, lenient), str(given)
         if not isinstance(given, Result | Mapping):
             raise UsageError(f"a solution is a Result, a dict or the name of a file, not {type(given).__name__}")
         document = given.to_dict() if isinstance(given, Result) else given
-        return labelling.from_labels(unknowns, solution_in(document, unknowns, Place("solution")), "solution")
-
-    def _start(self, start: Given) -> Plan | None:
-        plan = self._plan(start)
-        if violations := scoring.score(self._compiled.model, plan).violations:
-            message = f"the start breaks {violations[0].name} (line {violations[0].line}), so the search starts afresh"
-            warn(message, stacklevel=3)
-            return None
-        return plan
+        return solution_in(document, unknowns, Place("solution")), "solution"
 
 
 @contextmanager

@@ -18,7 +18,7 @@ class Result(Outcome):
         """One row a decision, as in the CSV output."""
         from swarmlang.output.sheets import to_frame
 
-        return to_frame(self)
+        return to_frame(self._closest or self)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a `.json`, `.csv`, `.xlsx` or `.html` file, atomically."""

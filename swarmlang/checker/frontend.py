@@ -1,14 +1,18 @@
 """From a syntax tree and its data to a typed model."""
 
-from dataclasses import replace
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+from swarmlang.base.tables import Dimension, Parameter
 from swarmlang.checker.doubts import warn_of_bare_dates
 from swarmlang.checker.statements import Checker, Data
 from swarmlang.data.binding.binder import Binder
 from swarmlang.data.binding.doubts import warn_of_model
+from swarmlang.errors import ModelError, Source, Span
 from swarmlang.evaluator.scoring import constant
-from swarmlang.syntax import tree
+from swarmlang.syntax import parser, tree
 from swarmlang.typed.model import TypedModel
 
 
@@ -27,3 +31,33 @@ def rebind(program: tree.Program, data: Data) -> TypedModel:
     checker = Checker(program)
     checker.data = data
     return checker.model()
+
+
+def with_conditions(program: tree.Program, model: TypedModel, conditions: Sequence[str]) -> TypedModel:
+    """The model of this program with further rules, each written as what follows the word `require`."""
+    added = [_requirement(text) for text in conditions]
+    whole = rebind(replace(program, statements=(*program.statements, *added)), _DataOf(model))
+    own, others = whole.rules[: len(model.rules)], whole.rules[len(model.rules) :]
+    others = tuple(replace(rule, span=Span.outside(rule.span.source)) for rule in others)
+    return replace(whole, rules=(*own, *others), stamps=model.stamps)
+
+
+def _requirement(text: str) -> tree.Require:
+    source = Source("--require", text if re.match(r"\s*require\s", text) else f"require {text}")
+    warn_of_bare_dates(source)
+    rule, *rest = parser.parse(source).statements
+    if rest:
+        raise ModelError("a condition is one rule, and no more", rest[0].span, help="give --require once for each")
+    assert isinstance(rule, tree.Require)
+    return rule
+
+
+@dataclass(frozen=True)
+class _DataOf:
+    model: TypedModel
+
+    def dimension(self, name: str) -> Dimension:
+        return self.model.dimensions[name]
+
+    def parameter(self, name: str) -> Parameter:
+        return self.model.parameters[name]

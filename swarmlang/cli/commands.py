@@ -2,9 +2,10 @@
 
 import time
 import warnings
+from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -12,6 +13,10 @@ from swarmlang.cli import options
 from swarmlang.cli.signals import undisturbed
 from swarmlang.cli.streams import answer, remark, status_line
 from swarmlang.errors import DataWarning, Error, InternalError
+
+if TYPE_CHECKING:
+    from swarmlang.model import Model
+    from swarmlang.result import Result
 
 PASSED, FAILED, MISTAKE, INTERRUPTED = 0, 1, 2, 130
 
@@ -43,34 +48,67 @@ def swarmlang() -> None:
     """Solve assignment problems from short, readable models."""
 
 
-@swarmlang.command()
+@swarmlang.command(cls=options.Relaxing)
 @options.model
-@click.option("--backend", default="auto", metavar="NAME", help="Default auto; `swarmlang backends` lists them.")
+@options.backend
 @options.search
 @options.target
-@click.option("--start", type=options.FILE, metavar="FILE", help="Start from an earlier result.")
+@options.planning
 @options.outputs("Write .json, .csv, .xlsx or .html.")
-def solve(path: Path, data: list[Any], format: str | None, as_json: bool, outputs: tuple[Path, ...], **how: Any) -> int:
+def solve(as_json: bool, outputs: tuple[Path, ...], **how: Any) -> int:
     """Solve a model, and print the answer in its own labels."""
+    model, how = _loaded(outputs, **how)
+    from swarmlang.cli.watching import Watcher
+    from swarmlang.output.pages import result_page
+
+    with status_line() as show:
+        result = model.solve(progress=Watcher(outputs, show), **how)
+    return _deliver(result, outputs, lambda: result.to_dict() if as_json else result_page(result))
+
+
+@swarmlang.command()
+@options.model
+@click.option("--solution", type=options.FILE, required=True, metavar="PLAN", help="The plan that is in question.")
+@options.conditions("What is wished for, in the model's language.", required=True)
+@options.backend
+@options.search
+@options.outputs("Write the plan that has it, as .json, .csv, .xlsx or .html.")
+def why(as_json: bool, outputs: tuple[Path, ...], **how: Any) -> int:
+    """Why not this? Name the rules that forbid it, or say what it would take."""
+    model, how = _loaded(outputs, **how)
+    from swarmlang.cli.watching import Watcher
+    from swarmlang.output.planning import why_page
+    from swarmlang.result import Result
+
+    with status_line() as show:
+        found = model.why(progress=Watcher(outputs, show), **how)
+    return _deliver(Result(**vars(found._result)), outputs, lambda: found.to_dict() if as_json else why_page(found))
+
+
+def _loaded(
+    outputs: tuple[Path, ...], path: Path, data: list[Any], format: str | None, **how: Any
+) -> tuple["Model", dict[str, Any]]:
+    """The model, and the other options with the time that is left: here the limit covers loading too."""
     started = time.perf_counter()
-    from swarmlang.cli.watching import Watcher, save_all
     from swarmlang.model import load
     from swarmlang.output.files import RESULT_SUFFIXES, check_writable
-    from swarmlang.output.pages import result_page
     from swarmlang.solving.options import Options
 
     seconds = Options(time_limit=how["time_limit"], iterations=how["iterations"]).seconds
     model = load(path, data, format)
     for output in outputs:
         check_writable(output, RESULT_SUFFIXES, model._inputs)
-    how["time_limit"] = max(seconds - (time.perf_counter() - started), 1e-3)  # here the limit covers loading too
-    with status_line() as show:
-        result = model.solve(progress=Watcher(outputs, show), **how)
+    return model, how | {"time_limit": max(seconds - (time.perf_counter() - started), 1e-3)}
+
+
+def _deliver(result: "Result", outputs: tuple[Path, ...], printed: Callable[[], Any]) -> int:
+    from swarmlang.cli.watching import save_all
+
     with undisturbed():
         try:
             saved = save_all(result, outputs)
         finally:
-            answer(result.to_dict() if as_json else result_page(result))
+            answer(printed())
     if not saved:
         return MISTAKE
     return INTERRUPTED if result.interrupted else PASSED if result.solution is not None else FAILED

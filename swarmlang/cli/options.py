@@ -89,4 +89,46 @@ search = _together(
     click.option("--cluster", metavar="ADDRESS", help="Search on a Dask cluster that you trust."),
 )
 
+backend = click.option(
+    "--backend", default="auto", metavar="NAME", help="Default auto; `swarmlang backends` lists them."
+)
+
+
+def conditions(help: str, required: bool = False) -> Decorator:
+    return click.option("--require", multiple=True, required=required, metavar="CONDITION", help=f"{help} Repeatable.")
+
+
+def _rules(_: click.Context, __: click.Parameter, names: tuple[str, ...]) -> list[str] | None:
+    return [name for name in names if name] if names else None
+
+
+class Relaxing(click.Command):
+    """A command whose `--relax` takes any number of rules, as no option of Click's does."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        rewritten, is_listing = [], False
+        for argument in args:
+            is_model = argument.endswith(".swm") or (os.path.isfile(argument) and not argument.isidentifier())
+            is_rule = is_listing and not (argument.startswith("-") or is_model)
+            is_listing = is_rule or argument == "--relax"
+            rewritten.append(f"--relax={argument if is_rule else ''}" if is_listing else argument)
+        return super().parse_args(ctx, rewritten)
+
+
+planning = _together(
+    click.option("--start", type=FILE, metavar="PLAN", help="Start from this plan, repaired if it breaks rules."),
+    conditions("One more rule, in the model's language."),
+    click.option("--solutions", type=int, metavar="N", help="The N best plans."),
+    click.option("--differ", type=int, metavar="K", help="With --solutions: plans at least K changes apart."),
+    click.option("--near", type=FILE, metavar="PLAN", help="Change this plan as little as the rules allow."),
+    click.option("--changes", type=int, metavar="N", help="With --near: the best plan within N changes."),
+    click.option(
+        "--relax",
+        multiple=True,
+        callback=_rules,
+        metavar="[RULE ...]",
+        help="If the rules cannot all hold, break these (or any) as little as possible.",
+    ),
+)
+
 target = click.option("--target", callback=_number, metavar="VALUE", help="Stop at an objective at least this good.")

@@ -27,7 +27,8 @@ class Watcher:
             self._announced = True
             remark("compiling search kernels; this happens once, and is outside the time limit")
         figures = f"{progress.seconds:.1f} s   best {number(progress.objective)}   bound {number(progress.bound)}"
-        self._show(figures + (f"   now on objective {progress.level}" if progress.level > 1 else ""))
+        figures += f"   now on objective {progress.level}" if progress.level > 1 else ""
+        self._show(f"{progress.seconds:.1f} s   {progress.task}" if progress.task else figures)
         if (
             self._outputs
             and progress.improvements
@@ -47,7 +48,7 @@ class Watcher:
 
 
 def _state(progress: Progress) -> object:
-    return progress.objective, progress.level, progress.improvements
+    return progress.objective, progress.level, progress.improvements, progress.task
 
 
 def save_all(result: Result, outputs: tuple[Path, ...]) -> bool:

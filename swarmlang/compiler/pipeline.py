@@ -19,8 +19,7 @@ from swarmlang.compiler.slots.slot_map import SlotMap
 from swarmlang.compiler.statements import Statements, candidates
 from swarmlang.errors import ModelError
 from swarmlang.problem.problem import Objective, Problem
-from swarmlang.typed.expressions import Aggregate, Apply, Constant, Expr, Lookup
-from swarmlang.typed.model import Plan, TypedModel, parts_of
+from swarmlang.typed.model import Goal, Plan, Rule, TypedModel, has_decimals
 
 
 @dataclass(frozen=True)
@@ -42,13 +41,27 @@ class Compiled:
     def rounded_lines(self) -> set[int]:
         """The lines of the rules that compute with decimals."""
         rules = self.model.rules
-        return {rule.span.line for rule in rules if any(map(_is_decimal, parts_of(*rule.clauses, rule.condition)))}
+        return {rule.span.line for rule in rules if has_decimals(*rule.clauses, rule.condition)}
 
     @cached_property
     def raw(self) -> Problem:
         """The rules just as they were written, with no objective, for explaining why they cannot all hold."""
         statements = Statements(replace(self.slot_map, representations={}), itemised=True)
         return statements.problem(statements.rules(self.model), None)
+
+    def extended(self, rules: Sequence[Rule] = (), goals: Sequence[Goal] | None = None) -> Compiled:
+        """With further rules, and with these objectives in place of its own. Only what is new is lowered."""
+        goals = self.model.goals if goals is None else tuple(goals)
+        model = replace(self.model, rules=(*self.model.rules, *rules), goals=goals)
+        if self.infeasible:
+            return replace(self, model=model)
+        if self.slot_map.bits and not self.slot_map.bits <= find_bits(model):
+            return compile_model(model)
+        known = {id(goal): objective for goal, objective in zip(self.model.goals, self.objectives, strict=False)}
+        rows = self.statements.further_rules(rules, [goal for goal in goals if id(goal) not in known])
+        first, *later = (known.get(id(goal)) or self.statements.objective(goal) for goal in goals or [None])
+        lowered = replace(self.base, rules=(*self.base.rules, *rows), objective=first)
+        return replace(_presolved(model, self.statements, lowered, later), hidden_rules=self.hidden_rules)
 
     def finer(self, to_beat: float) -> Compiled:
         """With a cost that need only be right for the solutions that are as good as a known one."""
@@ -99,15 +112,6 @@ def compile_model(model: TypedModel) -> Compiled:
             with suppress(ModelError):
                 return _compile(model, Statements(slot_map.using(keys)))
     return _compile(model, statements)
-
-
-def _is_decimal(expr: Expr) -> bool:
-    match expr:
-        case Constant():
-            return isinstance(expr.value, float)
-        case Lookup():
-            return expr.parameter.values.dtype.kind == "f"
-    return isinstance(expr, Apply | Aggregate) and expr.operator in ("/", "sqrt", "**", "variance")
 
 
 def _compile(model: TypedModel, statements: Statements) -> Compiled:

@@ -1,6 +1,6 @@
 """Lowers a model's statements to rows and an objective."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from typing import TypeVar
 
@@ -69,9 +69,14 @@ class Statements:
                     raise
                 # One by one, they may be within reach; if not, the error names the right one.
                 rules += [rows for statement in statements for rows in self._rows_of(statement)]
-        for goal in model.goals:
-            rules += self._readable(goal.name, goal.span, (), unfold(goal.body, self.slot_map), None)
-        return tuple(rules)
+        return (*rules, *self.further_rules((), model.goals))
+
+    def further_rules(self, rules: Iterable[Rule], goals: Iterable[Goal]) -> Iterator[Rows]:
+        """The rows of some rules, which later statements will not rely on, and those that some objectives need."""
+        for rule in rules:
+            yield from self._rule(rule)
+        for goal in goals:
+            yield from self._readable(goal.name, goal.span, (), unfold(goal.body, self.slot_map), None)
 
     def problem(self, rules: tuple[Rows, ...], goal: Goal | None) -> Problem:
         allowed = np.ones(literal_offsets(self.slot_map.decisions)[-1], bool)

@@ -136,6 +136,15 @@ def tightness(rule: Rule, plan: Plan) -> Tightness:
     return Tightness(rule.name, rule.span.line, instances, binding, *min(tightest, key=lambda entry: entry[0])[1:])
 
 
+def breaches(rule: Rule, amount: Expr, plan: Plan) -> Iterator[tuple[tuple[Label, ...], Number]]:
+    """The items of each instance of a rule that is broken, and the value of `amount` there."""
+    interpreter = Interpreter(plan)
+    for rows, (holds, undefined) in _instances(rule.clauses, rule.condition, interpreter):
+        if len(broken := rows.take(np.flatnonzero((holds == 0) & ~undefined))):
+            for row, by in enumerate(interpreter.value(amount, broken).data):
+                yield labels_of(bound_by(rule.clauses), broken, row), plain_number(by)
+
+
 def _violations(rule: Rule, interpreter: Interpreter) -> Iterator[Member]:
     for rows, (holds, undefined) in _instances(rule.clauses, rule.condition, interpreter):
         for row in np.flatnonzero((holds == 0) | undefined).tolist():

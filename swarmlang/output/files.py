@@ -50,14 +50,14 @@ def save(result: Outcome, path: Path) -> None:
         case _:
             from swarmlang.output.sheets import to_csv, to_xlsx
 
-            content = to_csv(result) if suffix == ".csv" else to_xlsx(result)
+            content = (to_csv if suffix == ".csv" else to_xlsx)(result._closest or result)
     write_atomically(path, content)
 
 
 def found_nothing(result: Outcome) -> bool:
     """Whether there is no plan, or only the empty sets and unassigned items that a search starts from."""
     entries = (entry for unknown in result._model.unknowns for entry in result._entries(unknown))
-    return result.status != "optimal" and all(entry[-1] is None for entry in entries)
+    return result.status != "optimal" and not result.closest and all(entry[-1] is None for entry in entries)
 
 
 def check_writable(path: Path, suffixes: tuple[str, ...], inputs: Iterable[Path]) -> str:

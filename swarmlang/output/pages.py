@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
+from swarmlang.output.layout import Heading, Page, Table
+from swarmlang.output.planning import alternatives_part, breakdown_tables, changes_table, closest_part
 from swarmlang.output.wording import (
     about_the_gap,
     headline,
@@ -25,25 +27,15 @@ if TYPE_CHECKING:
     from swarmlang.typed.expressions import Definition, Unknown
 
 
-class Table(NamedTuple):
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[Any]]
-
-
-class Heading(str):
-    """A line that stands out in a terminal."""
-
-
-Page = list[str | Table]
 _MOST_COLUMNS = 14  # a mapping from pairs is shown as a grid if it is no wider
 
 
 def result_page(result: Outcome) -> Page:
     page: Page = []
-    if result.solution is not None:
-        page += [decision_table(result, unknown) for unknown in result._model.unknowns]
-        page += [*unassigned_in_words(result), *_shown(result)]
+    if (plan := result._closest or result).solution is not None:
+        page += [decision_table(plan, unknown) for unknown in plan._model.unknowns]
+        page += [*unassigned_in_words(plan), *_shown(plan), *breakdown_tables(plan), *changes_table(plan.changes)]
+    page += [*alternatives_part(result), *closest_part(result)]
     page.append(Heading(headline(result)))
     if remark := about_the_gap(result):
         page.append(remark)
@@ -92,7 +84,7 @@ def check_page(check: Check) -> Page:
     ]
     if check.feasible is None:
         return page
-    page += ["", *_shown(check)]
+    page += ["", *_shown(check), *breakdown_tables(check)]
     worth = "" if check.objective is None else f"; its objective is {in_order(check.objectives)}"
     if check.feasible:
         return [*page, Heading(f"the solution is feasible{worth}")]

@@ -47,19 +47,22 @@ _MAX_TITLE_ROWS = 30
 _NO_PLAN = "this holds no solution", "use the result of a run that found one"
 
 
-def read_plan(path: Path, decisions: Sequence[Unknown]) -> Mapping[str, Any]:
-    """The plan, shaped like the `solution` of a JSON result."""
+def read_plan(path: Path, decisions: Sequence[Unknown], lenient: bool = False) -> Mapping[str, Any]:
+    """The plan, shaped like the `solution` of a JSON result.
+
+    If `lenient`, it may be for other data: blank values, and labels that are no items, are passed on as they are.
+    """
     files, origin = Files(), Place(str(path))
     most_rows = sum(math.prod(map(len, each.domain)) for each in decisions)
     if book := files.workbook(path, spare_rows=min(most_rows, limits.EXPANSION)):
-        return _from_workbook(book, decisions, origin)
+        return _from_workbook(book, decisions, origin, lenient)
     if path.suffix.lower() == ".html":
         raise origin.error("a report cannot be read back", "use a result saved as .json, .csv or .xlsx")
     text = decode(files.raw(path), str(path))
     if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
-        depth = 2 + max((len(each.domain) for each in decisions), default=0)
+        depth = 3 + max((len(each.domain) for each in decisions), default=0)
         return solution_in(_with_dicts(parse_json(text, str(path)), origin, depth), decisions, origin)
-    return _from_tables([read_delimited(text, str(path))], decisions)
+    return _from_tables([read_delimited(text, str(path))], decisions, lenient)
 
 
 def holds_no_solution(path: Path) -> bool:
@@ -75,7 +78,7 @@ def holds_no_solution(path: Path) -> bool:
             return NO_SOLUTION_TAG in text
         if path.suffix.lower() == ".json":
             document = parse_json(text, str(path))
-            return isinstance(document, Pairs) and ("solution", None) in document
+            return isinstance(document, Pairs) and ("solution", None) in document and not dict(document).get("closest")
         return _says_no_solution(read_delimited(text, str(path)))
     return False
 
@@ -85,7 +88,8 @@ def solution_in(document: object, decisions: Sequence[Unknown], origin: Place) -
     if isinstance(document, Mapping):
         if isinstance(document.get("format"), int | float | str):
             _require_known_format(document["format"], origin)
-            document = document.get("solution")
+            closest = document.get("closest")
+            document = (closest if isinstance(closest, Mapping) else document).get("solution")
         elif document.keys() != {each.name for each in decisions}:
             document = document.get("solution", document)
     if not isinstance(document, Mapping):
@@ -118,23 +122,23 @@ def _format_of(book: Workbook) -> object:
     return None
 
 
-def _from_workbook(book: Workbook, decisions: Sequence[Unknown], origin: Place) -> dict[str, Any]:
+def _from_workbook(book: Workbook, decisions: Sequence[Unknown], origin: Place, lenient: bool) -> dict[str, Any]:
     if (format := _format_of(book)) is not None:
         _require_known_format(format, origin)
     own = [sheet for decision in decisions if (sheet := book.find(decision.name))]
     if len(own) == len(decisions) and not book.find(PLAN_SHEET):
         sheets = zip(own, decisions, strict=True)
-        return {each.name: _from_tables([book.grid(sheet)], [each])[each.name] for sheet, each in sheets}
+        return {each.name: _from_tables([book.grid(sheet)], [each], lenient)[each.name] for sheet, each in sheets}
     first = book.find(PLAN_SHEET) or book.names[0]
     later = [name for name in book.names if name != first and is_later_part(name, PLAN_SHEET)]
-    return _from_tables([book.grid(name) for name in (first, *later)], decisions)
+    return _from_tables([book.grid(name) for name in (first, *later)], decisions, lenient)
 
 
-def _from_tables(grids: list[Grid], decisions: Sequence[Unknown]) -> dict[str, Any]:
+def _from_tables(grids: list[Grid], decisions: Sequence[Unknown], lenient: bool) -> dict[str, Any]:
     """The grids are the parts of one table, each with a header."""
     entries: dict[str, _Entries] = {each.name: {} for each in decisions}
     for grid in grids:
-        _read_rows(grid, decisions, entries)
+        _read_rows(grid, decisions, entries, lenient)
     return {each.name: nested(each, [labels for *_, labels in entries[each.name].values()]) for each in decisions}
 
 
@@ -142,7 +146,7 @@ def _says_no_solution(grid: Grid) -> bool:
     return grid.height > 1 and tuple(grid.row(0)) == NO_SOLUTION and grid.row(1)[0] in ("infeasible", "unknown")
 
 
-def _read_rows(grid: Grid, decisions: Sequence[Unknown], entries: dict[str, _Entries]) -> None:
+def _read_rows(grid: Grid, decisions: Sequence[Unknown], entries: dict[str, _Entries], lenient: bool) -> None:
     if _says_no_solution(grid) or not grid.height:
         raise grid.origin.at(1, 1).error(*_NO_PLAN)
     top = next((row for row in range(min(grid.height, _MAX_TITLE_ROWS)) if _is_header(grid.row(row), decisions)), None)
@@ -153,7 +157,7 @@ def _read_rows(grid: Grid, decisions: Sequence[Unknown], entries: dict[str, _Ent
     if len(decisions) != 1 and not names:
         help = f"start each row with one of {', '.join(each.name for each in decisions)}"
         raise grid.place(0, 0).error(f'the model has several decisions, so the table needs a column "{DECISION}"', help)
-    readers = {each.name: _Rows(grid, each, entries[each.name]) for each in decisions}
+    readers = {each.name: _Rows(grid, each, entries[each.name], lenient) for each in decisions}
     for row in range(readers[decisions[0].name].first_entry() if top is None else 1, grid.height):
         line = cells[row * grid.width : (row + 1) * grid.width]
         name = line[names[0]] if names else None
@@ -182,8 +186,9 @@ def _is_header(row: list[object], decisions: Sequence[Unknown]) -> bool:
 class _Rows:
     """Gathers the rows of one decision."""
 
-    def __init__(self, grid: Grid, unknown: Unknown, entries: _Entries) -> None:
+    def __init__(self, grid: Grid, unknown: Unknown, entries: _Entries, lenient: bool) -> None:
         self._grid, self._unknown, self._dims, self._entries = grid, unknown, dimensions(unknown), entries
+        self._lenient = lenient
         self._columns: list[int] | None = None
         self._dated = cache(lambda dim, column: items_by_date(dim, grid.cells[:, column].coded()[1], grid.origin))
 
@@ -219,9 +224,13 @@ class _Rows:
             return
         labels: list[Any] = []
         for dim, item, cell, column in zip(self._dims, items, cells, columns, strict=False):
-            if item is None and not (len(labels) == len(self._unknown.domain) and says_none(self._unknown, cell)):
+            is_value = len(labels) == len(self._unknown.domain)
+            if item is not None or (is_value and says_none(self._unknown, cell)):
+                labels.append(None if item is None else dim.labels[item])
+            elif self._lenient and (is_value or cell is not None):
+                labels.append(cell)
+            else:
                 raise unknown_label(dim, cell, self._grid.place(row, column))
-            labels.append(None if item is None else dim.labels[item])
         key = tuple(labels[: len(self._unknown.domain)])
         if key in self._entries:
             grid, first, _ = self._entries[key]

@@ -5,7 +5,7 @@ from typing import TextIO
 from rich.cells import cell_len
 
 from swarmlang.output.escaping import printable
-from swarmlang.output.pages import Heading, Page, Table
+from swarmlang.output.layout import Heading, Page, Table
 from swarmlang.output.wording import number
 
 # Rich takes about a millisecond a row, which for a long table would be a wait.

@@ -20,12 +20,18 @@ def percent(share: float | None) -> str:
     return "-" if share is None else "<0.01%" if 0 < share < 1e-4 else f"{100 * share:.2f}%"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def headline(result: Outcome) -> str:
     match result.status:
         case "infeasible":
             return "infeasible: no solution can keep every rule"
         case "unknown":
             return "unknown: no solution was found, and none is ruled out"
+        case _ if result.changes is not None:
+            return _near_headline(result, counted(len(result.changes), "change"))
         case _ if result.objective is None:
             return "optimal: this solution keeps every rule, and the model has no objective"
         case _ if len(result.objectives) > 1:
@@ -36,6 +42,15 @@ def headline(result: Outcome) -> str:
             return f"feasible: objective {number(result.objective)}; this run found no bound on the optimum"
     gap = "" if result.gap is None else f", so the gap is at most {percent(result.gap)}"
     return f"feasible: objective {number(result.objective)}; nothing can beat the bound {number(result.bound)}{gap}"
+
+
+def _near_headline(result: Outcome, changes: str) -> str:
+    proof = "proved" if result.status == "optimal" else "not proved"
+    worth = f"objective {in_order(result.objectives)}, {proof} to be the best"
+    if result.objectives and not result._changes_first:
+        return f"{result.status}: {worth} that is allowed, with {changes}"
+    fewest = f"{changes}, {'proved' if result.changes_proved else 'not proved'} to be the fewest"
+    return f"{result.status}: {fewest}" + (f"; {worth} with so few" if result.objectives else "")
 
 
 def about_the_gap(result: Outcome) -> str | None:
@@ -80,6 +95,8 @@ def unassigned_in_words(result: Outcome) -> Iterator[str]:
 
 def why_no_solution(result: Outcome) -> tuple[str, list[str]] | None:
     """A heading and the rules under it, where anything is known."""
+    if result.closest and not result.conflict:
+        return None
     if result.violations:
         heading = f"{result.advice or ''} The closest attempt broke:".lstrip()
     elif result.status != "infeasible":
@@ -102,7 +119,8 @@ def rules_in_words(rules: list[dict[str, Any]], model: TypedModel) -> Iterator[s
             labels = ", ".join(map(str, rule["items"]))
             group.append(f"({labels})" if len(rule["items"]) > 1 else labels)
     for (line, words), items in sorted(grouped.items()):
-        yield f"line {line}: {words}" + (f", for {some_of(items)}" if items else "")
+        place = f"line {line}" if line else "asked for"
+        yield f"{place}: {words}" + (f", for {some_of(items)}" if items else "")
 
 
 def some_of(items: list[str], most: int = _MOST_ITEMS) -> str:

@@ -1,19 +1,32 @@
 """A plan in the user's labels, as results hold it, and the way back."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from swarmlang.base.arrays import Ints, unravel
 from swarmlang.base.tables import Dimension, Label
+from swarmlang.base.warning_log import warn
 from swarmlang.data.cells.block import tidy
 from swarmlang.data.cells.date_labels import items_by_date
-from swarmlang.data.cells.labels import match
-from swarmlang.data.cells.table import Place
+from swarmlang.data.cells.labels import match, spelling
+from swarmlang.data.cells.table import Place, listing
 from swarmlang.errors import DataError, nearest
 from swarmlang.typed.expressions import Unknown
 from swarmlang.typed.model import Plan
+
+NEW, GONE = -1, -2
+
+
+@dataclass(frozen=True)
+class OldPlan:
+    """A plan for data that may have changed. A key that it lacks has `NEW`, and one whose value has gone, `GONE`."""
+
+    plan: Plan
+    gone: dict[tuple[str, int], Label] = field(default_factory=dict)  # those values, by decision and key
+    is_whole: bool = True  # it has neither
 
 
 def entries(unknown: Unknown, chosen: Ints) -> list[tuple[Label, ...]]:
@@ -73,12 +86,34 @@ def says_none(unknown: Unknown, label: object) -> bool:
 
 
 def from_labels(unknowns: Sequence[Unknown], solution: Mapping[str, Any], file: str) -> Plan:
+    _require_decisions(unknowns, solution, file)
+    return {unknown.name: _Reader(unknown, file).read(solution[unknown.name]) for unknown in unknowns}
+
+
+def old_plan(unknowns: Sequence[Unknown], solution: Mapping[str, Any], file: str) -> OldPlan:
+    """What it says of items that have gone is ignored, with a warning, since they may only be misspelt."""
+    _require_decisions(unknowns, solution, file)
+    readers = {unknown.name: _LenientReader(unknown, file) for unknown in unknowns}
+    plan = {name: reader.read(solution[name]) for name, reader in readers.items()}
+    strangers: dict[Dimension, dict[str, None]] = {}
+    for dim, label in (stranger for reader in readers.values() for stranger in reader.strangers):
+        strangers.setdefault(dim, {})[spelling(label)] = None
+    for dim, labels in strangers.items():
+        lacks = f"{dim.name} has no {listing(list(labels))}"
+        if not any((chosen >= 0).any() for chosen in plan.values()):
+            raise DataError(f"nothing in this plan fits the model: {lacks}", file, help="use a plan of this model")
+        meant = nearest(next(iter(labels)), dim.labels) if len(labels) == 1 and not dim.timeline else None
+        warn(f"{file}: {lacks}, taken to have gone" + (f'; or did you mean "{meant}"?' if meant else ""), stacklevel=4)
+    gone = {(name, key): label for name, reader in readers.items() for key, label in reader.gone.items()}
+    return OldPlan(plan, gone, all((chosen >= 0).all() for chosen in plan.values()))
+
+
+def _require_decisions(unknowns: Sequence[Unknown], solution: Mapping[str, Any], file: str) -> None:
     names = [unknown.name for unknown in unknowns]
     for name in (*names, *solution):
         if (name in names) != (name in solution):
             message = f"there is no value for the decision {name}" if name in names else f"{name} is not a decision"
             raise DataError(message, file, help=f"the model decides {', '.join(names)}")
-    return {unknown.name: _Reader(unknown, file).read(solution[unknown.name]) for unknown in unknowns}
 
 
 class _Reader:
@@ -89,16 +124,22 @@ class _Reader:
         unknown = self._unknown
         if unknown.target is None:
             return self._members(value)
-        chosen = np.full(unknown.shape, -1)
+        chosen, target = np.full(unknown.shape, NEW), unknown.target
         for keys, label in self._pairs(value, ()):
-            if chosen[keys] >= 0:
+            if chosen[keys] != NEW:
                 raise self._error(f"{self._name(keys)} is given twice", "keep one of them")
-            chosen[keys] = len(unknown.target) if says_none(unknown, label) else self._item(unknown.target, label)
-        if unknown.optional:
-            chosen[chosen < 0] = len(unknown.target)
-        if len(missing := np.argwhere(chosen < 0)):
-            raise self._error(f"{self._name(missing[0])} has no value", f"give it an item of {unknown.target.name}")
-        return chosen.ravel()
+            chosen[keys] = len(target) if says_none(unknown, label) else self._value(target, keys, label)
+        return self._completed(chosen, target).ravel()
+
+    def _value(self, target: Dimension, keys: tuple[int, ...], label: Any) -> int:
+        return self._item(target, label)
+
+    def _completed(self, chosen: Ints, target: Dimension) -> Ints:
+        if self._unknown.optional:
+            chosen[chosen == NEW] = len(target)
+        if len(missing := np.argwhere(chosen == NEW)):
+            raise self._error(f"{self._name(missing[0])} has no value", f"give it an item of {target.name}")
+        return chosen
 
     def _pairs(self, value: Any, keys: tuple[int, ...]) -> Iterator[tuple[tuple[int, ...], Any]]:
         if len(keys) == len(self._unknown.domain):
@@ -108,7 +149,8 @@ class _Reader:
         if not isinstance(value, Mapping):
             raise self._error(f"{self._unknown.name} is a mapping", f"give a value for each {dim.name}, by its label")
         for label, inner in value.items():
-            yield from self._pairs(inner, (*keys, self._item(dim, label)))
+            if (item := self._item(dim, label)) != GONE:
+                yield from self._pairs(inner, (*keys, item))
 
     def _members(self, value: Any) -> Ints:
         name, dims = self._unknown.name, self._unknown.domain
@@ -122,7 +164,8 @@ class _Reader:
                 raise self._error(f"{member!r} cannot be a member of {name}", shape)
             if (items := tuple(map(self._item, dims, labels))) in members:
                 raise self._error(f"{member!r} is in {name} twice", "keep one of them")
-            members.add(items)
+            if GONE not in items:
+                members.add(items)
         return np.array(sorted(members), np.int64).reshape(-1, len(dims))
 
     def _item(self, dim: Dimension, label: Any) -> int:
@@ -131,11 +174,12 @@ class _Reader:
         item = None if isinstance(label, list | tuple | Mapping) else match(dim, label)
         if item is None and dim.timeline and not isinstance(label, list | tuple | Mapping):
             item = items_by_date(dim, [label], Place(self._file)).get(label)
-        if item is None:
-            meant = nearest(label, dim.labels)
-            hint = f'did you mean "{meant}"?' if meant else "use the labels of the model's data"
-            raise self._error(f"{self._unknown.name} names {label!r}, which is not an item of {dim.name}", hint)
-        return item
+        return self._stranger(dim, label) if item is None else item
+
+    def _stranger(self, dim: Dimension, label: Any) -> int:
+        meant = nearest(label, dim.labels)
+        hint = f'did you mean "{meant}"?' if meant else "use the labels of the model's data"
+        raise self._error(f"{self._unknown.name} names {label!r}, which is not an item of {dim.name}", hint)
 
     def _name(self, keys: Any) -> str:
         labels = (str(dim.labels[key]) for dim, key in zip(self._unknown.domain, keys, strict=True))
@@ -143,3 +187,27 @@ class _Reader:
 
     def _error(self, message: str, help: str) -> DataError:
         return DataError(message, self._file, help=help)
+
+
+class _LenientReader(_Reader):
+    def __init__(self, unknown: Unknown, file: str) -> None:
+        super().__init__(unknown, file)
+        self.strangers: list[tuple[Dimension, Any]] = []
+        self.gone: dict[int, Label] = {}
+
+    def _value(self, target: Dimension, keys: tuple[int, ...], label: Any) -> int:
+        if label is None or (isinstance(label, float) and label != label):  # a blank frees its item
+            return NEW
+        if (item := self._item(target, label)) == GONE:
+            key = int(np.ravel_multi_index(keys, self._unknown.shape))
+            self.gone[key] = label if type(label) is int else spelling(label)
+        return item
+
+    def _completed(self, chosen: Ints, target: Dimension) -> Ints:
+        return chosen
+
+    def _stranger(self, dim: Dimension, label: Any) -> int:
+        if isinstance(label, list | tuple | Mapping):
+            return super()._stranger(dim, label)
+        self.strangers.append((dim, label))
+        return GONE

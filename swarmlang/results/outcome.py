@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -63,6 +63,7 @@ class Outcome:
     closest: dict[str, Any] | None = None
     _alternatives: tuple[Outcome, ...] = field(default=(), repr=False, compare=False)  # `solutions`, as whole results
     _closest: Outcome | None = field(default=None, repr=False, compare=False)  # `closest`, as a whole result
+    _changes_first: bool = field(default=False, repr=False, compare=False)  # they mattered more than the objective
     _inputs: tuple[Path, ...] = field(default=(), repr=False, compare=False)  # files that `save` must not replace
 
     def to_dict(self) -> dict[str, Any]:
@@ -85,6 +86,10 @@ def breakdowns(model: TypedModel, plan: Plan | None, objectives: Sequence[Number
     """The fields `breakdown` and `later_breakdowns`."""
     levels = [breakdown(goal, plan, value) for goal, value in zip(model.goals, objectives, strict=True)] if plan else []
     return {"breakdown": levels[0] if levels else [], "later_breakdowns": levels[1:]}
+
+
+def with_breakdowns(result: Outcome) -> Outcome:
+    return result if result.breakdown else replace(result, **breakdowns(result._model, result._plan, result.objectives))
 
 
 def listed(members: tuple[Member, ...]) -> list[dict[str, Any]]:

@@ -42,6 +42,7 @@ class Progress:
     result: Callable[[], Outcome]  # the best so far, checked
     improvements: int  # at this level
     level: int = 1  # the objective that is being worked on; `objective` and `bound` are always the first one's
+    task: str = ""  # what is being done instead of improving the objective, which is then None
 
 
 class Driver:

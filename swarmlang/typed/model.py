@@ -9,7 +9,7 @@ from typing import Any
 from swarmlang.base.arrays import Ints
 from swarmlang.base.tables import Dimension, Parameter
 from swarmlang.errors import Source, Span
-from swarmlang.typed.expressions import Definition, Expr, Unknown, Use
+from swarmlang.typed.expressions import Aggregate, Apply, Constant, Definition, Expr, Lookup, Unknown, Use
 
 # A value for each decision, by name. For a mapping: the target of each tuple of its domain, in row-major order,
 # where `none` is the number after the last item. For a set: one row of items for each member.
@@ -54,6 +54,22 @@ class TypedModel:
         """Every part of the rules, the objectives and any `others`, and of the `let`s that they use."""
         stated = [part for rule in self.rules for part in (*rule.clauses, rule.condition)]
         return parts_of(*stated, *others, *(goal.body for goal in self.goals))
+
+
+def has_decimals(*roots: Expr) -> bool:
+    """Whether these expressions compute with anything but whole numbers."""
+    return any(map(_is_decimal, parts_of(*roots)))
+
+
+def _is_decimal(expr: Expr) -> bool:
+    match expr:
+        case Constant():
+            return isinstance(expr.value, float)
+        case Lookup():
+            return expr.parameter.values.dtype.kind == "f"
+        case Apply(operator="**", args=(_, Constant(value=int(power)))) if power >= 0:
+            return False
+    return isinstance(expr, Apply | Aggregate) and expr.operator in ("/", "sqrt", "**", "variance")
 
 
 def parts_of(*roots: Expr) -> Iterator[Expr]:

@@ -7,12 +7,15 @@ This reads only the objective. It loads no kernel, so exact solvers and `check` 
 """
 
 from dataclasses import dataclass
+from functools import reduce
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from swarmlang.base.arrays import Array, Bools, Ints
+from swarmlang.problem.computed import Computed
 from swarmlang.problem.problem import Problem
 from swarmlang.problem.sums import Products, Sums
 
@@ -28,7 +31,7 @@ class Sequence:
 
     by_position: bool  # the slots are the positions; otherwise they are the items
     closed: bool  # a last leg leads back to the first item
-    legs: Array  # [a, b] is the cost of item b straight after item a. The diagonal means nothing.
+    legs: Array  # [a, b] is the cost of item b straight after item a. The diagonal means nothing. If vast, `Computed`.
     first: Ints  # what each item costs at the first position
     last: Ints
     offset: int
@@ -74,12 +77,14 @@ def find_sequence(problem: Problem) -> Sequence | None:
     others = [block for block in sums.products if not _is_of_pairs(block)]
     for by_position, read in ((False, _along_values), (True, _along_slots)):
         if found := read(pairs, count):
-            first, last, placing, constant = _placements(sums.linear, count, by_position)
             nothing = csr_array(sums.linear.shape, dtype=np.int64)
-            rest = Sums(np.zeros(1, np.int64), nothing, (*others, *found.rest), sums.maxima, sums.tests)
+            is_too_large = problem.is_vast and (sums.linear.indices // count % (count - 1)).any()  # for `placing`
+            placed, left = (nothing, sums.linear) if is_too_large else (sums.linear, nothing)
+            first, last, placing, constant = _placements(placed, count, by_position)
+            rest = Sums(np.zeros(1, np.int64), left, (*others, *found.rest), sums.maxima, sums.tests)
             offset = int(sums.constant[0]) + found.offset + constant
             return Sequence(
-                by_position, found.closed, found.legs, first, last, offset, placing, None if rest.is_linear else rest
+                by_position, found.closed, found.legs, first, last, offset, placing, rest if rest.size > 1 else None
             )
     return None
 
@@ -109,7 +114,9 @@ def _along_slots(blocks: list[Products], count: int) -> _Legs | None:
     if len(mixtures) > MOST_TABLES or not mixtures[mixture_of[0]].any():
         return None
     legs = _mixed(tables, mixtures[mixture_of[0]])
-    fits = np.array([k == mixture_of[0] or _alike(legs, _mixed(tables, each)) for k, each in enumerate(mixtures)])
+    fits = np.array(
+        [k == mixture_of[0] or (m.any() and _alike(legs, _mixed(tables, m))) for k, m in enumerate(mixtures)]
+    )
     if not fits[mixture_of[:-1]].all():
         return None
     closed = bool(fits[mixture_of[-1]])
@@ -121,11 +128,13 @@ def _mixed(tables: list[Array], weights: Ints) -> Array:
     used = [(table, weight) for table, weight in zip(tables, weights, strict=True) if weight]
     if len(used) == 1 and used[0][1] == 1 and used[0][0].dtype == np.int64:
         return used[0][0]  # it may be large, and needs no copy
-    return sum((table * weight for table, weight in used), np.zeros(tables[0].shape, np.int64))
+    return reduce(add, (table * weight for table, weight in used))
 
 
 def _along_values(blocks: list[Products], count: int) -> _Legs | None:
     """Where tables over two positions tell only whether they are neighbours, or the two ends."""
+    if not any(_may_be_of_neighbours(block.factors[0].tables) for block in blocks):
+        return None
     inner, closing = np.zeros((2, count * count), np.int64)
     offset, rest, here = 0, [], np.arange(count)
     for block in blocks:
@@ -151,7 +160,14 @@ def _along_values(blocks: list[Products], count: int) -> _Legs | None:
     return _Legs(inner.reshape(count, count), bool(closing.any()), offset, rest)
 
 
+def _may_be_of_neighbours(tables: Array) -> bool:
+    """A quick test, on the first row."""
+    return not isinstance(tables, Computed) and bool((tables[:, 0, 2:-1] == tables[:, 0, 2:3]).all(axis=1).any())
+
+
 def _alike(one: Array, other: Array) -> bool:
+    if isinstance(one, Computed) and isinstance(other, Computed):
+        return one.formula.is_like(other.formula)
     differs = one != other
     np.fill_diagonal(differs, False)
     return not differs.any()

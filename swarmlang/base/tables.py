@@ -36,6 +36,14 @@ class Dimension:
             return np.arange(self.labels.start, self.labels.stop, self.labels.step)
         return np.array(self.labels, dtype=np.int64)
 
+    def table_of(self, values: Array) -> "Parameter":
+        """A value for each item. Equal values give the same table, so that two spellings of a look-up are one."""
+        return self._tables.setdefault((values.dtype.str, values.tobytes()), Parameter(self.name, (self,), values))
+
+    @cached_property
+    def _tables(self) -> "dict[tuple[str, bytes], Parameter]":
+        return {}
+
     @cached_property
     def timeline(self) -> Timeline | None:
         """The value of each label, if all are dates or all are times."""

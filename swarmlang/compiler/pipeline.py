@@ -16,6 +16,7 @@ from swarmlang.compiler.recognition.optional_injections import as_padded
 from swarmlang.compiler.recognition.orderings import as_ordering
 from swarmlang.compiler.slots.binary_functions import find_bits
 from swarmlang.compiler.slots.slot_map import SlotMap
+from swarmlang.compiler.slots.vast import require_long_sequence
 from swarmlang.compiler.statements import Statements, candidates
 from swarmlang.errors import ModelError
 from swarmlang.problem.problem import Objective, Problem
@@ -116,6 +117,8 @@ def compile_model(model: TypedModel) -> Compiled:
 
 def _compile(model: TypedModel, statements: Statements) -> Compiled:
     lowered = statements.problem(statements.rules(model), model.goal)
+    if lowered.is_vast:
+        require_long_sequence(model, lowered)
     later = [statements.objective(goal) for goal in model.goals[1:]]
     compiled = _presolved(model, statements, lowered, later)
     statements.keep_only(compiled.base.rules)

@@ -79,7 +79,7 @@ class Statements:
             yield from self._readable(goal.name, goal.span, (), unfold(goal.body, self.slot_map), None)
 
     def problem(self, rules: tuple[Rows, ...], goal: Goal | None) -> Problem:
-        allowed = np.ones(literal_offsets(self.slot_map.decisions)[-1], bool)
+        allowed = np.broadcast_to(True, literal_offsets(self.slot_map.decisions)[-1])  # presolve makes its own
         return Problem(self.slot_map.decisions, allowed, rules, self.objective(goal))
 
     def keep_only(self, rules: tuple[Rows, ...]) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from swarmlang.base.arrays import Array, Bools, Ints
+from swarmlang.problem.computed import Computed
 from swarmlang.problem.problem import Decision
 from swarmlang.problem.rows import UNBOUNDED, Rows
 from swarmlang.problem.sums import Sums
@@ -62,7 +63,7 @@ def separating_rows(decision: Decision, rows: Rows) -> tuple[Ints, Ints]:
         return nothing
     (products,) = rows.sums.products
     slots, tables = np.sort(products.slots), products.factors[0].tables
-    if len(products.factors) > 1 or tables.shape[1:] != (decision.size,) * 2:
+    if len(products.factors) > 1 or isinstance(tables, Computed) or tables.shape[1:] != (decision.size,) * 2:
         return nothing
     alone = (np.bincount(products.owner, minlength=len(rows)) == 1) & (np.diff(rows.sums.linear.indptr) == 0)
     which, lower, upper = products.factors[0].which, rows.lower[products.owner], rows.upper[products.owner]

@@ -8,11 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
+from swarmlang.base import limits
 from swarmlang.base.arrays import Bools, Ints
 from swarmlang.base.tables import Dimension
 from swarmlang.problem.cores import Core
 from swarmlang.problem.rows import Items, Rows
-from swarmlang.problem.sums import Sums
+from swarmlang.problem.sums import Sums, TrueLiterals
+
+_FEW_TERMS = 64  # with this many literals for each term, looking the terms up is quicker than listing the literals
 
 
 class Kind(Enum):
@@ -110,12 +113,19 @@ class Problem:
     def slot_count(self) -> int:
         return len(self.offsets) - 1
 
+    @property
+    def is_vast(self) -> bool:
+        """Whether it has too many literals for a table of them. It is then a sequence, with `Computed` tables."""
+        return is_vast(self.decisions)
+
     @cached_property
     def size(self) -> int:
         """The number of its sums and terms."""
         return self.objective.sums.size + sum(rows.sums.size for rows in self.rules)
 
     def evaluate(self, sums: Sums, values: Ints) -> Ints:
+        if self.offsets[-1] > _FEW_TERMS * sums.size:
+            return sums.at(values, TrueLiterals(self.offsets[:-1] + values))
         literals = np.zeros(self.offsets[-1], np.int8)
         literals[self.offsets[:-1] + values] = 1
         return sums.at(values, literals)
@@ -130,6 +140,10 @@ class Problem:
             return False
         totals = ((rows, self.evaluate(rows.sums, values)) for rows in self.rules)
         return all(((rows.lower <= total) & (total <= rows.upper)).all() for rows, total in totals)
+
+
+def is_vast(decisions: tuple[Decision, ...]) -> bool:
+    return any(decision.distinct and decision.count * decision.size > limits.EXPANSION for decision in decisions)
 
 
 def literal_offsets(decisions: tuple[Decision, ...]) -> Ints:

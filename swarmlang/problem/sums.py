@@ -11,7 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from swarmlang.base.arrays import Ints
+from swarmlang.base.arrays import Array, Ints
+from swarmlang.problem.computed import Computed
 from swarmlang.problem.series import Measure
 
 
@@ -21,7 +22,15 @@ class Factor:
 
     axes: tuple[int, ...]
     which: Ints
-    tables: Ints  # of any integer width, or bool
+    tables: Ints  # of any integer width, or bool. In a vast problem it may be `Computed` instead.
+
+    def extremes(self) -> tuple[Array, Array]:
+        """For each table, values that no cell lies below or above."""
+        if isinstance(self.tables, Computed):
+            kind = np.result_type(self.tables.dtype, np.int64)
+            return np.array([self.tables.min()]).astype(kind), np.array([self.tables.max()]).astype(kind)
+        cells = self.tables.reshape(len(self.tables), -1)
+        return cells.min(axis=1), cells.max(axis=1)
 
 
 @dataclass(frozen=True)
@@ -65,7 +74,7 @@ class Maxima:
         options = self.options.select(runs(self.starts[terms], counts))
         return Maxima(self.owner[terms], self.weight[terms], np.concatenate([[0], np.cumsum(counts)]), options)
 
-    def at(self, values: Ints, literals: Ints) -> Ints:
+    def at(self, values: Ints, literals: Ints | TrueLiterals) -> Ints:
         return self.weight * np.maximum.reduceat(self.options.at(values, literals), self.starts[:-1])
 
 
@@ -84,7 +93,7 @@ class Tests:
             self.owner[terms], self.weight[terms], self.sums.select(terms), self.lower[terms], self.upper[terms]
         )
 
-    def at(self, values: Ints, literals: Ints) -> Ints:
+    def at(self, values: Ints, literals: Ints | TrueLiterals) -> Ints:
         held = self.sums.at(values, literals)
         return self.weight * ((self.lower <= held) & (held <= self.upper))
 
@@ -104,7 +113,7 @@ class Series:
         parts = self.parts.select(runs(self.starts[terms], counts))
         return Series(self.owner[terms], self.weight[terms], np.append(0, np.cumsum(counts)), parts, self.measure)
 
-    def at(self, values: Ints, literals: Ints) -> Ints:
+    def at(self, values: Ints, literals: Ints | TrueLiterals) -> Ints:
         return self.weight * self.measure.of(self.parts.at(values, literals), self.starts)
 
 
@@ -155,15 +164,27 @@ class Sums:
         blocks = map(kept, (self.products, self.maxima, self.tests, self.series))
         return Sums(self.constant[sums], self.linear[sums], *blocks)
 
-    def at(self, values: Ints, literals: Ints) -> Ints:
+    def at(self, values: Ints, literals: Ints | TrueLiterals) -> Ints:
         """Every sum's value, where slots hold `values` and `literals` is 1 at the literals that makes true."""
-        totals = self.constant + self.linear @ literals
+        linear = literals.totals(self.linear) if isinstance(literals, TrueLiterals) else self.linear @ literals
+        totals = self.constant + linear
         for products in self.products:
             np.add.at(totals, products.owner, products.at(values))
         nested: tuple[Maxima | Tests | Series, ...] = (*self.maxima, *self.tests, *self.series)
         for block in nested:
             np.add.at(totals, block.owner, block.at(values, literals))
         return totals
+
+
+@dataclass(frozen=True)
+class TrueLiterals:
+    """Stands for an array that is 1 at these literals, which ascend, and 0 at the far more numerous others."""
+
+    literals: Ints
+
+    def totals(self, linear: csr_array) -> Ints:
+        holds = self.literals.take(np.searchsorted(self.literals, linear.indices), mode="clip") == linear.indices
+        return np.diff(np.append(0, np.cumsum(linear.data * holds))[linear.indptr])
 
 
 def runs(starts: Ints, counts: Ints) -> Ints:

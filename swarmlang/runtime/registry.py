@@ -40,11 +40,18 @@ def backends() -> dict[str, Backend]:
 
 
 def accepting(problem: Problem) -> list[str]:
-    return [name for name, candidate in backends().items() if candidate.refusal(problem) is None]
+    return [name for name in backends() if refusal_by(name, problem) is None]
+
+
+def refusal_by(name: str, problem: Problem) -> str | None:
+    candidate = backend(name)
+    if problem.is_vast and name not in ("auto", "search"):  # no other backend, or plug-in, knows a `Computed` table
+        return "its costs are too many to list, and only auto and search work from their formula"
+    return candidate.refusal(problem)
 
 
 def require_acceptance(name: str, problem: Problem) -> None:
-    if reason := backend(name).refusal(problem):
+    if reason := refusal_by(name, problem):
         raise UsageError(
             f"{name} cannot take this model: {reason}", help=f"use one of: {', '.join(accepting(problem))}"
         )

@@ -8,7 +8,7 @@ import numpy as np
 from swarmlang.base.arrays import Array
 from swarmlang.base.dates.spellings import weekday_named
 from swarmlang.base.dates.timeline import HOUR, Unit
-from swarmlang.base.tables import Dimension, Label, Parameter
+from swarmlang.base.tables import Dimension, Label
 from swarmlang.errors import ModelError, Span, nearest
 from swarmlang.typed import instants
 from swarmlang.typed.expressions import Constant, Expr, Find, If, Listed, Lookup, Loose, Nothing
@@ -50,7 +50,7 @@ def by_item(expr: Expr, values: Array, type: Dimension | None = None) -> Expr:
     assert expr.type is not None
     if isinstance(expr, Constant):
         return Constant(expr.span, type=type, value=int(values[int(expr.value)]))
-    return Lookup(expr.span, (expr,), type, parameter=Parameter(expr.type.name, (expr.type,), values))
+    return Lookup(expr.span, (expr,), type, parameter=expr.type.table_of(values))
 
 
 def as_number(expr: Expr) -> Expr:

@@ -165,7 +165,7 @@ class Verifier:
 
 
 def _takes(backend: str, compiled: Compiled) -> bool:
-    return not compiled.needs_backend or registry.backend(backend).refusal(compiled.problem) is None
+    return not compiled.needs_backend or registry.refusal_by(backend, compiled.problem) is None
 
 
 def _in_words(proof: Outcome) -> str:

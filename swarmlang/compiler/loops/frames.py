@@ -247,10 +247,10 @@ def _compute(expr: Expr, frame: Frame) -> Array:
             return _aggregate(expr, narrow)[group].reshape(frame.shape)
     operands = [_compute(arg, frame) for arg in expr.args]
     with blaming(expr.span):
-        return _operate(expr, operands)
+        return operate(expr, operands)
 
 
-def _operate(expr: Expr, operands: list[Array]) -> Array:
+def operate(expr: Expr, operands: list[Array]) -> Array:
     match expr:
         case Lookup():
             return _look_up(expr.parameter, operands)

@@ -34,7 +34,7 @@ class Lowering:
         if not expr.decides or not len(frame):
             return Formula(frame.column(expr))
         with blaming(expr.span):
-            for attempt in (self._keeping_shape, self._as_tables, self._as_nested):
+            for attempt in (self._as_formula, self._keeping_shape, self._as_tables, self._as_nested):
                 if (formula := attempt(expr, frame)) is not None:
                     return formula
         raise _out_of_scope(expr)
@@ -45,6 +45,12 @@ class Lowering:
             return self.value(expr, frame)
         rows = np.flatnonzero(holds)
         return self.value(expr, frame.take(rows)).placed(rows, len(frame))
+
+    def _as_formula(self, expr: Expr, frame: Frame) -> Formula | None:
+        """In a vast model, whatever reads two slots stays whole: a part that read only one would be listed for each."""
+        local = Local.of(expr) if self.slot_map.is_vast else None
+        is_uniform = local and len(local.decided) == 2 and not any(leaf.free for leaf in local.data)
+        return local.tabulate(frame, self.slot_map) if local and is_uniform else None
 
     def _keeping_shape(self, expr: Expr, frame: Frame) -> Formula | None:
         """As a sum or a product of its parts."""
@@ -135,6 +141,8 @@ class Lowering:
         unknown = [factor for factor in factors if factor.decides]
         if not unknown:
             return Formula(weight)
+        if len(unknown) > 1 and (formula := self._as_formula(Apply(whole.span, tuple(unknown), operator="*"), frame)):
+            return formula.scaled(weight)
         product, is_truth = self.where(weight, unknown[0], frame), unknown[0].is_truth
         # A variance squares a total over everything, which is often fixed, and is otherwise most of its terms.
         if len(frame) == 1 and unknown == unknown[:1] * 2 and (fixed := cases.fixed(self._grid_of(product))):

@@ -47,8 +47,7 @@ class Terms:
     def limits(self) -> tuple[Array, Array]:
         low = high = wide(self.weight)
         for factor in self.factors:
-            cells = factor.tables.reshape(len(factor.tables), -1)
-            corners = [times(a, b[factor.which]) for a in (low, high) for b in (cells.min(axis=1), cells.max(axis=1))]
+            corners = [times(a, b[factor.which]) for b in factor.extremes() for a in (low, high)]
             low, high = np.min(corners, axis=0), np.max(corners, axis=0)
         return low, high
 
@@ -244,9 +243,9 @@ class Formula:
             if isinstance(block, SeriesTerms):
                 sizes *= np.diff(block.starts)
             for factor in block.factors if isinstance(block, Terms) else ():
-                cells = factor.tables.reshape(len(factor.tables), -1)
-                largest_cells = np.maximum(cells.max(axis=1), -cells.min(axis=1).astype(float))
-                sizes *= largest_cells[factor.which] if len(cells) > 1 else largest_cells
+                low, high = factor.extremes()
+                largest_cells = np.maximum(high, -low.astype(float))
+                sizes *= largest_cells[factor.which] if len(low) > 1 else largest_cells
             total += sizes.sum() if len(self) == 1 else np.bincount(block.owner, sizes, len(self))
         return total
 

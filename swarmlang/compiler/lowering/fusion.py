@@ -10,8 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from swarmlang.base.arrays import Array
 from swarmlang.compiler.loops.checked import distinct, narrow, reserve, times
 from swarmlang.compiler.lowering.formula import Block, Formula, Terms
+from swarmlang.problem.computed import Computed
 from swarmlang.problem.sums import Factor
 
 # Two factors over the same two slots become one table while that stays this small.
@@ -87,7 +89,7 @@ def _without_zeros(terms: Terms) -> Terms:
     """Only the terms that can be other than zero, and the tables that they use."""
     counts = terms.weight != 0
     for factor in terms.factors:
-        if not (filled := factor.tables.reshape(len(factor.tables), -1).any(axis=1)).all():
+        if not (filled := _filled(factor)).all():
             counts &= np.take(filled, factor.which)
     if not counts.all():
         terms = terms.take(counts, terms.owner[counts])
@@ -96,5 +98,12 @@ def _without_zeros(terms: Terms) -> Terms:
         count = len(factor.tables)
         if count > 1 and not (used := np.bincount(factor.which, minlength=count) > 0).all():
             factor = Factor(factor.axes, (np.cumsum(used) - 1)[factor.which], factor.tables[used])
-        factors.append(replace(factor, tables=np.ascontiguousarray(factor.tables)))
+        is_listed = not isinstance(factor.tables, Computed)
+        factors.append(replace(factor, tables=np.ascontiguousarray(factor.tables)) if is_listed else factor)
     return replace(terms, factors=tuple(factors))
+
+
+def _filled(factor: Factor) -> Array:
+    if isinstance(factor.tables, Computed):
+        return np.stack(factor.extremes(), axis=1).any(axis=1).ravel()
+    return np.asarray(factor.tables.reshape(len(factor.tables), -1).any(axis=1))

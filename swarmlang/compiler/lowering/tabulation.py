@@ -5,18 +5,22 @@ abs(slot[a] - slot[b]) > 1, for three values   ->  the table [[0, 0, 1], [0, 0, 
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from swarmlang.base.arrays import Array
 from swarmlang.compiler.loops.checked import distinct, reserve
 from swarmlang.compiler.loops.frames import Frame
+from swarmlang.compiler.lowering.computing import computed
 from swarmlang.compiler.lowering.formula import Formula, Terms
 from swarmlang.compiler.slots.slot_map import SlotMap
 from swarmlang.problem.sums import Factor
-from swarmlang.typed.expressions import Aggregate, Apply, Constant, Decided, Expr, For, Variable, bound_by
+from swarmlang.typed.expressions import Aggregate, Apply, Constant, Decided, Expr, For, Lookup, Variable, bound_by
 
 # Beyond this, tables that differ from row to row cost more than the nested sums that can replace them.
 _ROOMY = 8_000_000
+_PART = 100_000  # cells
 _MOST_SLOTS = 8
 
 
@@ -46,10 +50,8 @@ class Local:
         shape = (len(examples), *(slot_map.stored[leaf.unknown].size for leaf in self.decided))
         if if_small and len(self.decided) > 1 and len(examples) > 1 and math.prod(shape) > _ROOMY:
             return None
-        reserve(math.prod(shape))
-        picked, *values = np.ix_(examples, *(np.arange(size, dtype=np.int32) for size in shape[1:]))
-        columns = {leaf: column[picked] for leaf, column in zip(self.data, data, strict=True)}
-        tables = Frame(shape, columns | dict(zip(self.decided, values, strict=True))).column(self.expr)
+        picked = {leaf: column[examples] for leaf, column in zip(self.data, data, strict=True)}
+        tables = self._tables(picked, shape, slot_map.is_vast)
         rows = np.arange(len(frame), dtype=np.int32)
         terms = Terms(
             rows,
@@ -59,6 +61,23 @@ class Local:
             frozenset(leaf.args for leaf in self.decided),
         )
         return Formula(np.zeros(len(rows), np.int64), (terms,))
+
+    def _tables(self, data: dict[Expr, Array], shape: tuple[int, ...], is_vast: bool) -> Any:
+        is_one_square = shape == (1, shape[1], shape[1])
+        if is_one_square and is_vast and (formula := computed(self.expr, self.decided, data, shape[1])):
+            return formula
+        reserve(math.prod(shape))
+        picked, first, *others = np.ix_(*(np.arange(size, dtype=np.int32) for size in shape))
+
+        def part(values: Array) -> Array:
+            columns = {leaf: column[picked] for leaf, column in data.items()}
+            columns |= dict(zip(self.decided, (values, *others), strict=True))
+            return Frame((shape[0], values.size, *shape[2:]), columns).column(self.expr)
+
+        if not is_one_square or math.prod(shape) < 4 * _PART or isinstance(self.expr, Lookup):
+            return part(first)
+        # Each step of a formula would take as much memory as the whole table.
+        return np.concatenate([part(some) for some in np.array_split(first, math.prod(shape) // _PART, 1)], axis=1)
 
 
 def is_ratio(expr: Expr) -> bool:

@@ -12,6 +12,7 @@ import numpy as np
 from swarmlang.base.arrays import Array, Bools, Floats, Ints
 from swarmlang.compiler.loops.checked import TooCoarseError, sum_by
 from swarmlang.compiler.lowering.formula import Formula, Terms
+from swarmlang.problem.computed import sample_of
 from swarmlang.problem.sums import Sums
 from swarmlang.typed import decimals
 
@@ -83,7 +84,7 @@ def _sizes(sums: Sums, row: Ints) -> Iterator[tuple[Ints, Floats]]:
     for products in sums.products:
         least = most = np.abs(products.weight, dtype=float)
         for factor in products.factors:
-            low, high = _range_of_sizes(factor.tables)
+            low, high = _range_of_sizes(sample_of(factor.tables))
             least, most = least * low[factor.which], most * high[factor.which]
         yield from ((row[products.owner], least), (row[products.owner], most))
     for maxima in sums.maxima:

@@ -17,6 +17,7 @@ from scipy.sparse import coo_array
 from swarmlang.base import limits
 from swarmlang.base.arrays import Array, Floats, Ints
 from swarmlang.compiler.loops.checked import is_float, largest
+from swarmlang.problem.computed import Computed, sample_of
 from swarmlang.problem.sums import Products, Sums
 
 _NOISE = 4e-15  # how far, relatively, a few floating-point operations move a value
@@ -82,6 +83,8 @@ class _NoUnitError(Exception):
 
 def _common_unit(arrays: list[Array], smallest: float) -> Fraction:
     """The largest number, above `smallest`, of which every value is a whole multiple."""
+    if any(isinstance(array, Computed) for array in arrays):
+        raise _NoUnitError  # only all its cells could show one
     unit = Fraction(0)
     # A sample settles most of it, or shows that there is none, before a large array is read whole.
     for values in [array.ravel()[:_SAMPLE] for array in arrays] + [array.ravel() for array in arrays]:
@@ -131,7 +134,7 @@ def _lower_quartile(sums: Sums) -> float:
     for part in _parts(sums):
         samples += [part.linear.data[:_SAMPLE], *(tests.weight[:_SAMPLE] for tests in part.tests)]
         for products in part.products:
-            cells = (factor.tables.ravel()[:_SAMPLE] for factor in products.factors)
+            cells = (sample_of(factor.tables).ravel()[:_SAMPLE] for factor in products.factors)
             samples.append(products.weight[:_SAMPLE] * math.prod(map(_quartile, cells)))
     return _quartile(np.concatenate(samples))
 
@@ -181,6 +184,8 @@ def _products_at_scale(products: Products, scale: float) -> tuple[Products, floa
 
 
 def _rounded(array: Array) -> Ints:
+    if isinstance(array, Computed):
+        return array.rounded()
     return np.rint(array, out=np.empty(array.shape, np.int64), casting="unsafe")
 
 

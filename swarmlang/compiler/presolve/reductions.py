@@ -19,7 +19,10 @@ def presolve(problem: Problem) -> Problem | None:
     """An equivalent problem, or None where it is plainly infeasible."""
     allowed, rules = problem.allowed.copy(), []
     sizes = np.diff(problem.offsets)
-    slot_of = np.repeat(np.arange(problem.slot_count, dtype=np.int32), sizes if problem.rules else 0)  # this is large
+    # By literal. This is large, so it is made only where it is read.
+    is_read = any(rows.sums.linear.nnz for rows in problem.rules)
+    slots: Ints = np.arange(problem.slot_count, dtype=np.int16 if problem.is_vast else np.int32)
+    slot_of = np.repeat(slots, sizes if is_read else 0)
     for rows in _with_equalities(problem.rules):
         linear, (low, high) = is_linear(rows.sums), _reach(rows, slot_of, sizes)
         if (linear & ((high < rows.lower) | (low > rows.upper))).any():

@@ -16,7 +16,7 @@ from swarmlang.problem.problem import Kind, Problem
 
 def recognise(problem: Problem) -> Core | None:
     objective, decisions = problem.objective.sums, problem.decisions
-    if objective.maxima or objective.tests or not all(decision.count for decision in decisions):
+    if problem.is_vast or objective.maxima or objective.tests or not all(decision.count for decision in decisions):
         return None
     if all(decision.kind is Kind.SUBSET for decision in decisions):
         return set_system(problem) if objective.is_linear else None

@@ -27,13 +27,17 @@ def one_injection(problem: Problem) -> Core | None:
         return None
     if not layers:
         return LinearAssignment(linear, allowed, offset=offset, extra=extra)
-    flow, distance = (np.stack(matrices) for matrices in zip(*layers, strict=True))
+    flow, distance = (
+        np.stack(matrices) if len(layers) > 1 else matrices[0][None] for matrices in zip(*layers, strict=True)
+    )
     return QuadraticAssignment(flow, distance, linear, allowed, offset=offset, extra=extra)
 
 
 def _order_costs(blocks: tuple[Products, ...], linear: Ints) -> Ints | None:
     """What each item costs before each other, if the tables tell only which of two comes first."""
     size = len(linear)
+    if any(np.ptp(products.factors[0].tables[:, 0, 1:].astype(np.int64), axis=1).any() for products in blocks):
+        return None  # as the first rows already show, before anything large is made
     # A cost for each step of position is a cost for each item that comes before.
     step = linear[:, 1] - linear[:, 0]
     if (np.diff(linear, axis=1) != step[:, None]).any():

@@ -8,12 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
+from swarmlang.base import limits
 from swarmlang.base.arrays import Ints, ravel, unravel
 from swarmlang.base.tables import Dimension, Parameter
 from swarmlang.compiler.loops.checked import blaming, reserve
 from swarmlang.compiler.loops.frames import Frame
 from swarmlang.compiler.slots.representations import Ranked, Representation
-from swarmlang.problem.problem import Decision, Kind
+from swarmlang.problem.problem import Decision, Kind, is_vast
 from swarmlang.problem.rows import Items
 from swarmlang.typed.expressions import Decided, Unknown
 from swarmlang.typed.model import Plan
@@ -52,6 +53,10 @@ class SlotMap:
     def decisions(self) -> tuple[Decision, ...]:
         return tuple(self.stored.values())
 
+    @property
+    def is_vast(self) -> bool:
+        return is_vast(self.decisions)
+
     def _parts(self, unknown: Unknown) -> list[Unknown]:
         representation = self.representations.get(unknown)
         return [inner for part in representation.parts for inner in self._parts(part)] if representation else [unknown]
@@ -60,8 +65,12 @@ class SlotMap:
         target = _OUT_OR_IN if unknown.values is None else unknown.values
         cells = self.candidates[unknown].cells if unknown in self.candidates else None
         if cells is None:
-            with blaming(unknown.span):
-                reserve(unknown.count * max(len(target), 1))
+            may_be_sequence = (
+                self.unknowns == (unknown,) and unknown.kind in ("permutation", "injection") and not unknown.optional
+            )
+            if not (may_be_sequence and unknown.count == len(target) <= limits.SEQUENCE_ITEMS):
+                with blaming(unknown.span):
+                    reserve(unknown.count * max(len(target), 1))
             cells = np.arange(unknown.count)
         items = Items(unknown.domain, unravel(cells, unknown.shape))
         # Many slots may hold `none`, so rows keep the values of an optional injection apart.

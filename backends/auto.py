@@ -36,6 +36,9 @@ class Auto(Backend):
         return None
 
     def solve(self, problem: Problem, settings: NoSettings, run: Run) -> None:
+        if problem.is_vast:  # bounds and proofs need a table of its literals
+            run.search(strongest(problem))
+            return
         if flow.solve(problem, run):
             return
         if run.iterations is not None:

@@ -2,12 +2,14 @@
 
 from functools import partial
 
+from swarmlang.errors import UsageError
 from swarmlang.problem.problem import Problem
 from swarmlang.runtime.backend import Backend, NoSettings
 from swarmlang.runtime.run import Run
 from swarmlang.runtime.searcher import MakeSearcher
 
 from . import flow, lines
+from .common.sequences import find_sequence
 from .families import specialist
 
 
@@ -19,7 +21,7 @@ class Search(Backend):
         return None
 
     def solve(self, problem: Problem, settings: NoSettings, run: Run) -> None:
-        if not flow.solve(problem, run):
+        if problem.is_vast or not flow.solve(problem, run):
             run.search(strongest(problem))
 
     def patterns(self, problem: Problem) -> list[str]:
@@ -36,6 +38,16 @@ class Search(Backend):
 
 
 def strongest(problem: Problem) -> MakeSearcher:
+    if find_sequence(problem):
+        from .tours.search import searcher
+
+        return partial(searcher, problem, _by_structure(problem))
+    if problem.is_vast:
+        raise UsageError("a permutation this long can only be searched if every leg has the same formula for its cost")
+    return _by_structure(problem)
+
+
+def _by_structure(problem: Problem) -> MakeSearcher:
     family = specialist(problem, "search")
     if family and family.handles(problem):
         return partial(family.searcher, problem)

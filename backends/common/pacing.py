@@ -71,6 +71,11 @@ class Epoch:
         return self._searcher.done - self._first_iteration >= self._budget
 
     @property
+    def remaining(self) -> int:
+        """The iterations that its budget still has, and at least one."""
+        return max(1, math.ceil(min(self._budget, 2**62)) - (self._searcher.done - self._first_iteration))
+
+    @property
     def left(self) -> float:
         """The share still to come."""
         of_budget = 1 - (self._searcher.done - self._first_iteration) / self._budget

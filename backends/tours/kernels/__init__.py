@@ -1,0 +1,1 @@
+"""The native kernels. Read `legs` and `cycle` first, which the others work on."""

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from swarmlang.base.arrays import Bools, Ints
+from swarmlang.base.arrays import Array, Bools, Ints
 from swarmlang.problem.rows import UNBOUNDED, Items
 
 from ...common.domains import Domains
@@ -72,6 +73,27 @@ class Origin(NamedTuple):
     items: Items | None = None
 
 
+class SharedTests:
+    """The column of each test so far, by a hash of what it tests, and the directions in which rows already hold it."""
+
+    def __init__(self) -> None:
+        self._keys = np.zeros(0, np.uint64)
+        self._columns: Ints = np.zeros(0, np.int64)
+        self._held = np.zeros((2, 0), bool)
+
+    def columns(self, keys: Array, push: Push, make: Callable[[int], Ints]) -> tuple[Ints, Push]:
+        """Also which of the tests are to write the rows that are still lacking."""
+        fresh = np.setdiff1d(keys, self._keys)
+        order = np.argsort(every := np.append(self._keys, fresh))
+        self._keys, self._columns = every[order], np.append(self._columns, make(len(fresh)))[order]
+        self._held = np.hstack([self._held, np.zeros((2, len(fresh)), bool)])[:, order]
+        place, writes = np.searchsorted(self._keys, keys), np.zeros((2, len(keys)), bool)
+        for held, wanted, does in zip(self._held, push, writes, strict=True):
+            lacking = np.flatnonzero(wanted & ~held[place])
+            does[lacking[np.unique(place[lacking], return_index=True)[1]]] = held[place[lacking]] = True
+        return self._columns[place], Push(*writes)
+
+
 class Builder:
     """The first columns are the problem's literals. Column `one` is the constant 1."""
 
@@ -82,6 +104,7 @@ class Builder:
         self.width = self.one + 1
         self.height = 0
         self.orders: dict[int, Ints] = {}  # the pair columns of each ordered decision, by its number
+        self.tests = SharedTests()
         self.column_blocks: list[tuple[str, int]] = []  # see `Encoding`
         self.row_blocks: list[tuple[Origin, Ints]] = []
         self._uppers: list[Ints] = [np.ones(self.width, np.int64)]

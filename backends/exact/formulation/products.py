@@ -9,10 +9,15 @@ from swarmlang.problem.linear_rows import by_row
 from swarmlang.problem.rows import Rows
 from swarmlang.problem.sums import Products
 
+from ...common.hashing import first_alike, hash_by, hash_of
+from ...common.placements.confinement import literal_pairs
 from .builder import Builder, Origin, Push, Terms, everywhere
 from .orderings import linearise_order, order_terms
 from .program import number_tuples
+from .squares import take_squares
 from .tables import Cells, Tables, tabulate
+
+FEW_TABLES = 16
 
 
 def linearise_products(builder: Builder, blocks: tuple[Products, ...], push: Push) -> list[Terms]:
@@ -20,12 +25,18 @@ def linearise_products(builder: Builder, blocks: tuple[Products, ...], push: Pus
     sparse: dict[int, list[Cells]] = defaultdict(list)
     dense: dict[int, list[Cells]] = defaultdict(list)
     for block in blocks:
+        if (cells := _single_cells(builder, block)) is not None:
+            sparse[2].append(cells)
+            dense[2].append(Cells(*(field[:0] for field in cells)))
+            continue
         pinned = np.flatnonzero(~domains.free[block.slots].any(axis=1))
         parts.append(Terms.of(block.owner[pinned], builder.one, block.select(pinned).at(domains.first_values)))
         for tables in tabulate(builder, block):
             if (ordering := order_terms(builder, tables)).any():
                 parts += linearise_order(builder, tables.select(ordering))
                 tables = tables.select(~ordering)
+            squares, tables = take_squares(builder, tables, push)
+            parts += squares
             usual, is_sparse = _usual_entries(builder, tables)
             parts.append(Terms.of(tables.owner, builder.one, tables.weight * usual[tables.which]))
             tables = tables.minus(usual)
@@ -42,6 +53,19 @@ def linearise_products(builder: Builder, blocks: tuple[Products, ...], push: Pus
             light = arity == 2 and len(many.owner) > builder.joint_limit
             parts += _shares(builder, many, push) if light else [_joint(builder, many)]
     return parts
+
+
+def _single_cells(builder: Builder, block: Products) -> Cells | None:
+    """Where many tables have one cell each, as for `alldifferent` of tuples, they need not be written out."""
+    if block.slots.shape[1] != 2 or max(len(factor.tables) for factor in block.factors) <= FEW_TABLES:
+        return None
+    builder.expect(len(block))
+    parts = list(literal_pairs(builder.domains.offsets, block))
+    if parts[-1] is None:
+        return None
+    owner, weight, *literals = map(np.concatenate, zip(*parts, strict=True))
+    kept = builder.domains.allowed[literals[0]] & builder.domains.allowed[literals[1]]
+    return Cells(owner[kept], np.column_stack(literals)[kept], weight[kept])
 
 
 def forbid_cells(builder: Builder, rows: Rows) -> Bools:
@@ -66,12 +90,17 @@ def forbid_cells(builder: Builder, rows: Rows) -> Bools:
 
 
 def _conflicts(builder: Builder, rows: Rows, cells: Cells) -> None:
-    """Cells that differ only in their last literal share a row, since at most one of those literals is true."""
+    """Cells that differ only in their last literal share a row, since at most one of those literals is true.
+
+    So do rows that differ only in their first: late shifts that are each banned before the same early ones.
+    """
     leading, last = cells.literals[:, :-1], cells.literals[:, -1]
     first, number = number_tuples(cells.owner, *leading.T)
-    parts = [Terms.of(np.arange(len(first))[:, None], leading[first], 1), Terms.of(number, last, 1)]
+    row = first_alike(hash_of(hash_by(number, len(first), last), cells.owner[first], *leading[first, 1:].T))
+    parts = [Terms.of(row[:, None], leading[first, :1], 1), Terms.of(number, last, 1)]
+    parts.append(Terms.of(np.arange(len(first))[:, None], leading[first, 1:], 1))
     origin = Origin(rows.name, rows.items.select(cells.owner[first]))
-    builder.at_most(origin, parts, leading.shape[1], everywhere(len(first)))
+    builder.at_most(origin, parts, leading.shape[1], row == np.arange(len(first)))
 
 
 def _usual_entries(builder: Builder, tables: Tables) -> tuple[Ints, Bools]:

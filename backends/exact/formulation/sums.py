@@ -1,11 +1,15 @@
 """Linear forms of sums and rules, with their nested maxima and tests."""
 
+from functools import partial
+
 import numpy as np
+from scipy.sparse import csr_array
 
 from swarmlang.base.arrays import Ints
 from swarmlang.problem.rows import UNBOUNDED, Rows
 from swarmlang.problem.sums import Maxima, Sums, Tests
 
+from ...common.hashing import hash_by, hash_of
 from .builder import Builder, Origin, Push, Terms, Unsuitable
 from .products import forbid_cells, linearise_products
 
@@ -66,24 +70,41 @@ def _maxima(builder: Builder, maxima: Maxima, push: Push) -> list[Terms]:
 
 
 def _tests(builder: Builder, tests: Tests, push: Push) -> list[Terms]:
-    """A test is "the sum reaches `lower`" minus "the sum reaches `upper + 1`", with a binary for each that is open."""
+    """A test is "the sum reaches `lower`" minus "the sum reaches `upper + 1`"."""
     low, high = _check_range(*builder.domains.extent(tests.sums))
     enter, leave = tests.lower, np.maximum(tests.upper + 1, tests.lower)
     enters, leaves = ((low < threshold) & (threshold <= high) for threshold in (enter, leave))
     inner = Push(down=push.down & enters | push.up & leaves, up=push.up & enters | push.down & leaves)
-    total, origin, parts = linearise_sums(builder, tests.sums, inner), Origin("test"), []
+    total, parts = Terms.join(linearise_sums(builder, tests.sums, inner)).matrix(len(low), builder.width), []
     for threshold, is_open, weight, (down, up) in (
         (enter, enters, tests.weight, push),
         (leave, leaves, -tests.weight, Push(push.up, push.down)),
     ):
-        terms = np.flatnonzero(is_open)
-        reached = builder.binaries("test", len(terms))
-        builder.at_least(origin, [*total, Terms(terms, reached, (low - threshold)[terms])], low, is_open & up)
-        above = Terms(terms, reached, (threshold - 1 - high)[terms])
-        builder.at_most(origin, [*total, above], threshold - 1, is_open & down)
-        parts.append(Terms(tests.owner[terms], reached, weight[terms]))
         parts.append(Terms.of(tests.owner, builder.one, weight * (threshold <= low)))
+        if len(terms := np.flatnonzero(is_open & (down | up))):
+            limits = low[terms], threshold[terms], high[terms]
+            reached = _reached(builder, total[terms], *limits, Push(down[terms], up[terms]))
+            parts.append(Terms(tests.owner[terms], reached, weight[terms]))
     return parts
+
+
+def _reached(builder: Builder, sums: csr_array, low: Ints, threshold: Ints, high: Ints, push: Push) -> Ints:
+    """A binary for whether each sum reaches its threshold, shared with every other test that asks the same."""
+    constant, entries = sums[:, [builder.one]].toarray()[:, 0], sums.tocoo()
+    kept = (entries.col != builder.one) & (entries.data != 0)
+    owner, column, weight = entries.row[kept], entries.col[kept], entries.data[kept]
+    low, threshold, high = low - constant, threshold - constant, high - constant
+    # Where any one column is enough, their weights do not matter.
+    counts = np.bincount(owner, minlength=len(low))
+    is_any = (np.bincount(owner, (weight < threshold[owner]) | (column > builder.one), len(low)) == 0) & (threshold > 0)
+    weight, threshold = np.where(is_any[owner], 1, weight), np.where(is_any, 1, threshold)
+    low, high = np.where(is_any, 0, low), np.where(is_any, counts, high)
+    keys = hash_of(hash_by(owner, len(low), column, weight), threshold)
+    reached, (down, up) = builder.tests.columns(keys, push, partial(builder.binaries, "test"))
+    origin, total = Origin("test"), Terms(owner, column, weight)
+    builder.at_least(origin, [total, Terms.each(reached, low - threshold)], low, up)
+    builder.at_most(origin, [total, Terms.each(reached, threshold - 1 - high)], threshold - 1, down)
+    return reached
 
 
 def _check_range(low: Ints, high: Ints) -> tuple[Ints, Ints]:

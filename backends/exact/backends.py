@@ -1,18 +1,24 @@
 """The `cpsat` and `mip` backends."""
 
+from collections.abc import Iterator
 from functools import cache
 from typing import Any, Literal
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from swarmlang.base.arrays import Ints
 from swarmlang.problem.conflict import Conflict
 from swarmlang.problem.problem import Problem
+from swarmlang.problem.rows import UNBOUNDED
 from swarmlang.runtime.backend import Backend
 from swarmlang.runtime.run import Run
 
 from ..bounds import quick
+from ..common.placements.loads import Grid
 from .formulation.builder import Unsuitable
-from .formulation.linearise import Encoding, linearise
+from .formulation.linearise import Encoding
+from .restating import formulate
 from .services.feasibility import find_start
 from .solvers.optimise import offer
 from .solvers.solver import Solver
@@ -28,7 +34,7 @@ class _Exact(Backend):
     def refusal(self, problem: Problem) -> str | None:
         if problem not in _encodings:
             try:
-                _encodings[problem] = linearise(problem)
+                _encodings[problem] = formulate(problem)
             except Unsuitable as reason:
                 _encodings[problem] = str(reason)
         return found if isinstance(found := _encodings[problem], str) else None
@@ -39,7 +45,8 @@ class _Exact(Backend):
         encoding = _take_encoding(problem)
         if problem.core is None:
             quick.bound(problem, run)
-        offer(problem, _in_listed_order(problem, encoding.defaults), run)
+        for guess in _guesses(problem):
+            offer(problem, guess, run)
         if run.best is None and problem.objective.sums.products and run.iterations is None:
             # Products make up most of the program, and a solver can spend all its time on their LP.
             find_start(problem, run.part(seconds=run.remaining / 4))
@@ -79,13 +86,20 @@ class Mip(_Exact):
 
 def _take_encoding(problem: Problem) -> Encoding:
     found = _encodings.pop(problem, None)
-    return found if isinstance(found, Encoding) else linearise(problem)
+    return found if isinstance(found, Encoding) else formulate(problem)
 
 
-def _in_listed_order(problem: Problem, defaults: Ints) -> Ints:
-    """A guess that is feasible for a plain assignment, where a solver may need minutes to find its first solution."""
-    values = defaults.copy()
-    for decision in problem.decisions:
-        if decision.distinct:
-            values[decision.slots] = range(decision.count)
-    return values
+def _guesses(problem: Problem) -> Iterator[Ints]:
+    """Plans that are often feasible, where a solver may need minutes to find its first.
+
+    Each slot takes its first value, or its cheapest, which in a model that pays for changes is the one that it has now.
+    """
+    costs = problem.objective.sums.linear.toarray()[0]
+    for table in (np.zeros_like(costs), costs):
+        values = np.zeros(problem.slot_count, np.int64)
+        for decision in problem.decisions:
+            grid = Grid.of(problem, decision)
+            own = table[grid.first : grid.first + grid.allowed.size].reshape(grid.allowed.shape)
+            cheapest = np.where(grid.allowed, own, UNBOUNDED).argmin(axis=1) if decision.count else []
+            values[decision.slots] = range(decision.count) if decision.distinct else cheapest
+        yield values

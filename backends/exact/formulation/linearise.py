@@ -1,19 +1,22 @@
 """A problem as an integer program, and the way between their solutions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from swarmlang.base.arrays import Array, Ints
 from swarmlang.problem.linear_rows import by_row
 from swarmlang.problem.problem import Decision, Kind, Problem
-from swarmlang.problem.rows import Items
+from swarmlang.problem.rows import UNBOUNDED, Items
 
 from ...common.domains import Domains
 from .builder import SIZE_LIMIT, Builder, Origin, Push, Terms, check_size, everywhere
 from .orderings import Order, earlier_count, order_of
 from .program import Constraints, Program
+from .restatement import Restatement
 from .sums import add_rule, linearise_sums
 
 JOINT_LIMIT = 20_000
@@ -30,20 +33,43 @@ class Encoding:
     orders: tuple[Order, ...]
     column_blocks: list[tuple[str, int]]  # the name and length of each block of later columns
     row_blocks: list[tuple[Origin, Ints]]  # the origin of each block of rows, and which of its rows were kept
+    restatements: Sequence[Restatement] = ()  # that led from the problem to the one whose slots these are
+    is_circuit: bool = False  # each slot holds the next one's number, and they must make one circuit
 
     @property
     def needs_cuts(self) -> bool:
         return any(order.needs_cuts for order in self.orders)
 
     def decode(self, x: Array) -> Ints:
+        values = self.slot_values(x)
+        for restatement in reversed(self.restatements):
+            values = restatement.back(values)
+        return values
+
+    def encode(self, values: Ints) -> tuple[Ints, Ints]:
+        """The columns that stand for decisions, in ascending order, and what they hold in this feasible solution."""
+        for restatement in self.restatements:
+            values = restatement.forward(values)
+        return self.columns(values)
+
+    def slot_values(self, x: Array) -> Ints:
         values, chosen = self.defaults.copy(), x[: len(self.slots)] > 0.5
         values[self.slots[chosen]] = self.values[chosen]
         for order in self.orders:
             values[order.slots] = order.values(x)
         return values
 
-    def encode(self, values: Ints) -> tuple[Ints, Ints]:
-        """The columns that stand for decisions, in ascending order, and what they hold in this solution."""
+    def subtours(self, x: Ints) -> list[Constraints]:
+        """Where `x` has several circuits, the rows that ask for a way out of each."""
+        if not self.is_circuit:
+            return []
+        successors = self.slot_values(x)
+        count, circuit = connected_components(csr_array((successors + 1, successors, np.arange(len(successors) + 1))))
+        leaving = np.flatnonzero(circuit[self.slots] != circuit[self.values])
+        matrix = Terms.of(circuit[self.slots[leaving]], leaving, 1).matrix(count, len(self.slots))
+        return [Constraints(matrix, np.ones(count, np.int64), np.full(count, UNBOUNDED))] if count > 1 else []
+
+    def columns(self, values: Ints) -> tuple[Ints, Ints]:
         columns: list[Ints] = [np.arange(len(self.slots))]
         held = [values[self.slots] == self.values]
         for order in self.orders:

@@ -12,7 +12,8 @@ from swarmlang.problem.problem import Problem
 from swarmlang.runtime.run import Run
 
 from ..formulation.builder import SIZE_LIMIT, Unsuitable
-from ..formulation.linearise import Encoding, linearise
+from ..formulation.linearise import Encoding
+from ..restating import formulate
 
 # What a second of proving can cope with.
 SIZE_PER_SECOND = 200_000
@@ -24,13 +25,13 @@ PRODUCTS_PER_SECOND = 300
 def prove(problem: Problem, run: Run) -> None:
     """Work towards a proof until the run stops. Returns at once if the problem is too large to linearise."""
     with suppress(Unsuitable):
-        _solve(problem, linearise(problem), run)
+        _solve(problem, formulate(problem), run)
 
 
 def try_to_prove(problem: Problem, run: Run, seconds: float) -> None:
     """Work towards a proof for so long, if it has a fair chance. Loading the solver is not counted in the time."""
     with suppress(Unsuitable):
-        encoding = linearise(problem, int(min(SIZE_PER_SECOND * seconds, SIZE_LIMIT)))
+        encoding = formulate(problem, int(min(SIZE_PER_SECOND * seconds, SIZE_LIMIT)))
         if _has_a_chance(problem, encoding, seconds):
             _solve(problem, encoding, run, seconds)
 

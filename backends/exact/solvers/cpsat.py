@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from swarmlang.base.arrays import Ints
 from swarmlang.errors import InternalError
 from swarmlang.runtime.background import delaying_exit
 from swarmlang.runtime.run import Run
 
 from ...common import or_tools
+from .clauses import PART, write_rows
 from .solver import Outcome, Request, Solver
 
 with or_tools.importing():
@@ -40,7 +42,7 @@ def _search(model: cp_model.CpModel, request: Request, run: Run, with_lp: bool) 
         status = solver.solve(model, _Listener(request))
     if status == cp_model.MODEL_INVALID:
         raise InternalError(f"CP-SAT rejected the linear form: {model.validate()[:200]}")
-    optimum = np.array(solver.response_proto.solution, np.int64) if status == cp_model.OPTIMAL else None
+    optimum = _columns(solver.response_proto, request) if status == cp_model.OPTIMAL else None
     if optimum is not None:
         request.on_solution(optimum)
         request.on_bound(int(request.program.cost @ optimum))
@@ -56,7 +58,11 @@ class _Listener(cp_model.CpSolverSolutionCallback):
         self._request = request
 
     def on_solution_callback(self) -> None:
-        self._request.on_solution(np.array(self.response_proto.solution, np.int64))
+        self._request.on_solution(_columns(self.response_proto, self._request))
+
+
+def _columns(response: cp_model.CpSolverResponse, request: Request) -> Ints:
+    return np.array(response.solution, np.int64)[: request.program.width]
 
 
 def _configure(parameters: cp_model.SatParameters, request: Request, run: Run) -> None:
@@ -88,17 +94,17 @@ def _configure(parameters: cp_model.SatParameters, request: Request, run: Run) -
 
 def _model(request: Request, run: Run) -> cp_model.CpModel:
     program, model = request.program, cp_model.CpModel()
-    proto, matrix = model.proto, program.rows.matrix
-    for upper in program.upper.tolist():
-        proto.variables.add().domain.extend((0, upper))
-    starts = matrix.indptr.tolist()
-    for row, limits in enumerate(zip(program.rows.lower.tolist(), program.rows.upper.tolist(), strict=True)):
-        if row % 4096 == 0 and run.stopped:
-            break
-        linear, entries = proto.constraints.add().linear, slice(starts[row], starts[row + 1])
-        linear.vars.extend(matrix.indices[entries].tolist())
-        linear.coeffs.extend(matrix.data[entries].tolist())
-        linear.domain.extend(limits)
+    proto = model.proto
+    for start in range(0, program.width, PART):  # in parts, as each holds the GIL
+        uppers = program.upper[start : start + PART].tolist()
+        proto.merge_text_format("".join(f"variables{{domain:[0,{upper}]}}" for upper in uppers))
+    write_rows(proto, program, run)
+    if arcs := request.circuit:
+        proto.variables.add().domain.extend((1, 1))
+        circuit = proto.constraints.add().circuit
+        circuit.tails.extend(arcs.tails.tolist())
+        circuit.heads.extend(arcs.heads.tolist())
+        circuit.literals.extend([*range(arcs.free), *[program.width] * (len(arcs.tails) - arcs.free)])
     if len(priced := np.flatnonzero(program.cost)):
         proto.objective.vars.extend(priced.tolist())
         proto.objective.coeffs.extend(program.cost[priced].tolist())

@@ -15,7 +15,7 @@ from swarmlang.runtime.run import Run
 from ..formulation.digits import cost_step, finer, in_digits
 from ..formulation.linearise import Encoding
 from ..formulation.program import Constraints, Program
-from .solver import Outcome, Request, Solver
+from .solver import Arcs, Outcome, Request, Solver
 
 TOLERANCE = 1e-7  # the relative gap that counts as closed where costs are rounded decimals anyway
 
@@ -44,12 +44,12 @@ def optimise(problem: Problem, encoding: Encoding, solver: Solver, run: Run, out
             return False
         if x is None or attempt.is_settled():
             return True
-        if cuts := broken_cycles(encoding, x):
+        if cuts := broken_cycles(encoding, x) + encoding.subtours(x):
             program = program.with_rows(*cuts)
         elif attempt.step_is_lossy and attempt.is_true_optimum(x) and run.best:
             program = finer(program, attempt.step, attempt.steps(x), run.best.cost)
         else:  # the solver's tolerance let `x` through
-            program = program.with_rows(_all_but(*encoding.encode(encoding.decode(x))))
+            program = program.with_rows(_all_but(*encoding.columns(encoding.slot_values(x))))
     return False
 
 
@@ -109,16 +109,28 @@ class _Attempt:
         return self._program.offset + self.step * self._least
 
     def _request(self, program: Program, iterations: int | None) -> Request:
-        columns, held = self._encoding.encode(self._known.values if self._known else self._encoding.defaults)
+        encoding = self._encoding
+        columns, held = encoding.encode(self._known.values) if self._known else encoding.columns(encoding.defaults)
         live = self._program.upper[columns] > 0
         return Request(
             program=replace(program, cost=program.cost // self.step),
             decisions=np.searchsorted(self._live, columns[live]),
             hint=held[live] if self._known and not held[~live].any() else None,
             cutoff=(self._known.cost - program.offset) // self.step if self._known else None,
+            circuit=self._arcs() if encoding.is_circuit else None,
             iterations=iterations,
             on_solution=lambda x: offer(self._problem, self._encoding.decode(self._in_full(x)), self._run),
             on_bound=self._raise_bound,
+        )
+
+    def _arcs(self) -> Arcs:
+        encoding = self._encoding
+        live = self._live[self._live < len(encoding.slots)]
+        fixed = np.setdiff1d(np.arange(len(encoding.defaults)), encoding.slots)
+        return Arcs(
+            np.append(encoding.slots[live], fixed),
+            np.append(encoding.values[live], encoding.defaults[fixed]),
+            len(live),
         )
 
     def _raise_bound(self, least: int) -> None:

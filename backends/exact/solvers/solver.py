@@ -12,6 +12,14 @@ from ..formulation.program import Program
 FLOAT_BASE = 2**12  # digits small enough for solvers that work in doubles, to a tolerance
 
 
+class Arcs(NamedTuple):
+    """The first `free` arcs are taken where the column of their number is 1, and the others always."""
+
+    tails: Ints
+    heads: Ints
+    free: int
+
+
 @dataclass(frozen=True)
 class Request:
     """Costs and bounds leave out the program's offset."""
@@ -20,6 +28,7 @@ class Request:
     decisions: Ints  # the columns that settle all others
     hint: Ints | None  # their values in a known solution
     cutoff: int | None  # the cost of a known solution; dearer ones may be ignored
+    circuit: Arcs | None  # they must make one; a solver that ignores this is sent a cut for each subtour
     iterations: int | None
     on_solution: Callable[[Ints], None]
     on_bound: Callable[[int], None]

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from swarmlang.base.warning_log import logged, logging_warnings, warn
 from swarmlang.checker import frontend
@@ -19,7 +19,7 @@ from swarmlang.data.sources.text import decode, read_bytes
 from swarmlang.errors import Source, UsageError
 from swarmlang.evaluator import scoring
 from swarmlang.output.files import EXPORT_SUFFIXES, as_path, check_writable, write_atomically
-from swarmlang.output.plans import read_plan, solution_in
+from swarmlang.output.plans import plan_in_frame, read_plan, solution_in
 from swarmlang.planning import answering
 from swarmlang.planning.request import Request, rules_to_relax, texts
 from swarmlang.planning.session import Session
@@ -40,10 +40,13 @@ from swarmlang.syntax import parser
 from swarmlang.typed.model import Plan
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from swarmlang.results.verification import Verification
 
 File = str | PathLike[str]
-Given = Result | Mapping[str, Any] | File  # a solution: a result, its fields, its `solution`, or a saved one
+# A solution: a result, its fields, its `solution`, its `to_frame()`, or a saved one.
+Given: TypeAlias = "Result | Mapping[str, Any] | pd.DataFrame | File"
 
 
 def load(path: File, data: Any = None, format: str | None = None) -> Model:
@@ -250,13 +253,17 @@ class Model:
 
     def _labels(self, given: Given, lenient: bool) -> tuple[Mapping[str, Any], str]:
         """A solution, shaped as a result holds it, and what messages call it."""
-        unknowns = self._compiled.model.unknowns
+        typed = self._compiled.model
         if isinstance(given, str | PathLike):
-            return read_plan(as_path(given), unknowns, lenient), str(given)
+            return read_plan(as_path(given), typed, lenient), str(given)
+        if hasattr(given, "to_csv"):  # pandas, without importing it
+            return plan_in_frame(given, typed, Place("solution"), lenient), "solution"
         if not isinstance(given, Result | Mapping):
-            raise UsageError(f"a solution is a Result, a dict or the name of a file, not {type(given).__name__}")
+            raise UsageError(
+                f"a solution is a Result, a dict, a DataFrame or the name of a file, not {type(given).__name__}"
+            )
         document = given.to_dict() if isinstance(given, Result) else given
-        return solution_in(document, unknowns, Place("solution")), "solution"
+        return solution_in(document, typed.unknowns, Place("solution")), "solution"
 
 
 @contextmanager

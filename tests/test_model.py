@@ -40,7 +40,7 @@ def test_saving_never_replaces_an_input(tmp_path, monkeypatch):
         (lambda model: swarmlang.parse(Path("m.swm")), "use swarmlang.load"),
         (lambda model: model.solve(["auto"]), "no backend"),
         (lambda model: model.solve(progress=True), "a function"),
-        (lambda model: model.check([1]), "a Result, a dict or"),
+        (lambda model: model.check([1]), "a Result, a dict, a DataFrame or"),
         (lambda model: model.verify(3), "no backend"),
         (lambda model: model.export(None), "not the name of a file"),
     ],

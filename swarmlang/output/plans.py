@@ -1,68 +1,69 @@
-"""Reads a plan back from a result's JSON, CSV or workbook, or from a table that someone typed."""
+"""Reads a plan back from a result's JSON, CSV or workbook, or from a table or a grid that someone typed."""
 
 import math
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
 from swarmlang.base import limits
-from swarmlang.base.tables import Dimension, Label
-from swarmlang.data.cells.date_labels import items_by_date, possible_items
-from swarmlang.data.cells.formulas import require_calculated
 from swarmlang.data.cells.grid import Grid
-from swarmlang.data.cells.labels import match, spelling, unknown_label
 from swarmlang.data.cells.table import Place, listing, quoted
+from swarmlang.data.sources.dataframes import as_grid
 from swarmlang.data.sources.delimited import read_delimited
 from swarmlang.data.sources.files import Files, parse_json
 from swarmlang.data.sources.nested import Pairs
 from swarmlang.data.sources.text import decode
 from swarmlang.data.sources.workbook import Workbook
-from swarmlang.data.tables.headers import columns_called, naming
-from swarmlang.data.tables.totals import is_total
-from swarmlang.errors import DataError, DataWarning, nearest
+from swarmlang.errors import DataError, DataWarning
 from swarmlang.output.columns import (
-    DECISION,
+    AS_SOLVED_SHEET,
     NO_SOLUTION,
+    NO_SOLUTION_MARK,
     NO_SOLUTION_TAG,
     PLAN_SHEET,
-    SHARE,
-    SHOWN,
+    SHOWN_SHEET,
     SUMMARY_SHEET,
-    VALUE,
-    dimensions,
-    headers,
+    Entries,
     is_later_part,
-    unescaped,
+    rota_sheet,
 )
-from swarmlang.results.labelling import nested, says_none
+from swarmlang.output.plan_rows import read_rows
+from swarmlang.output.rota.layout import rota_of
+from swarmlang.output.rota.reading import GridReader, find_grid
+from swarmlang.results.labelling import nested
 from swarmlang.results.outcome import FORMAT
 from swarmlang.typed.expressions import Unknown
+from swarmlang.typed.model import TypedModel
 
-_Entries = dict[tuple[Label, ...], tuple[Grid, int, list[Label]]]  # by key: the row that has it, and its labels
-
-_MAX_TITLE_ROWS = 30
 _NO_PLAN = "this holds no solution", "use the result of a run that found one"
 
 
-def read_plan(path: Path, decisions: Sequence[Unknown], lenient: bool = False) -> Mapping[str, Any]:
+def read_plan(path: Path, model: TypedModel, lenient: bool = False) -> Mapping[str, Any]:
     """The plan, shaped like the `solution` of a JSON result.
 
     If `lenient`, it may be for other data: blank values, and labels that are no items, are passed on as they are.
     """
-    files, origin = Files(), Place(str(path))
+    files, origin, decisions = Files(), Place(str(path)), model.unknowns
     most_rows = sum(math.prod(map(len, each.domain)) for each in decisions)
     if book := files.workbook(path, spare_rows=min(most_rows, limits.EXPANSION)):
-        return _from_workbook(book, decisions, origin, lenient)
+        return _as_solution(_from_workbook(book, model, origin, lenient))
     if path.suffix.lower() == ".html":
         raise origin.error("a report cannot be read back", "use a result saved as .json, .csv or .xlsx")
     text = decode(files.raw(path), str(path))
     if path.suffix.lower() == ".json" or text.lstrip().startswith("{"):
         depth = 3 + max((len(each.domain) for each in decisions), default=0)
         return solution_in(_with_dicts(parse_json(text, str(path)), origin, depth), decisions, origin)
-    return _from_tables([read_delimited(text, str(path))], decisions, lenient)
+    return _as_solution(_from_tables([read_delimited(text, str(path))], model, decisions, lenient))
+
+
+def plan_in_frame(frame: Any, model: TypedModel, origin: Place, lenient: bool) -> Mapping[str, Any]:
+    """The same, from a DataFrame that has a row for each entry or is a grid."""
+    frame = frame if frame.ndim == 2 else frame.to_frame()
+    if frame.empty and frame.attrs.get(NO_SOLUTION_MARK):
+        raise origin.error(*_NO_PLAN)
+    return _as_solution(_from_tables([as_grid(frame, origin)], model, model.unknowns, lenient))
 
 
 def holds_no_solution(path: Path) -> bool:
@@ -122,159 +123,71 @@ def _format_of(book: Workbook) -> object:
     return None
 
 
-def _from_workbook(book: Workbook, decisions: Sequence[Unknown], origin: Place, lenient: bool) -> dict[str, Any]:
+def _from_workbook(book: Workbook, model: TypedModel, origin: Place, lenient: bool) -> dict[Unknown, Entries]:
     if (format := _format_of(book)) is not None:
         _require_known_format(format, origin)
-    own = [sheet for decision in decisions if (sheet := book.find(decision.name))]
+    decisions, rotas = model.unknowns, _rota_sheets(book, model)
+    own = {each: sheet for each in decisions if (sheet := book.find(each.name) or rotas.get(each))}
     if len(own) == len(decisions) and not book.find(PLAN_SHEET):
-        sheets = zip(own, decisions, strict=True)
-        return {each.name: _from_tables([book.grid(sheet)], [each], lenient)[each.name] for sheet, each in sheets}
+        return {each: _from_tables([book.grid(sheet)], model, [each], lenient)[each] for each, sheet in own.items()}
     first = book.find(PLAN_SHEET) or book.names[0]
     later = [name for name in book.names if name != first and is_later_part(name, PLAN_SHEET)]
-    return _from_tables([book.grid(name) for name in (first, *later)], decisions, lenient)
+    entries = _from_tables([book.grid(name) for name in (first, *later)], model, decisions, lenient)
+    if not (rotas and book.find(PLAN_SHEET)):
+        return entries
+    if not (copy := book.find(AS_SOLVED_SHEET)):
+        origin.warn(f"read the sheet {quoted(first)}; to read {listing(list(rotas.values()))} instead, delete it")
+        return entries
+    solved = _from_tables([book.grid(copy)], model, decisions, lenient)
+    for each, sheet in rotas.items():
+        drawn = _from_tables([book.grid(sheet)], model, [each], lenient)[each]
+        entries[each] = _with_both_edits(each, solved[each], entries[each], drawn)
+    return entries
 
 
-def _from_tables(grids: list[Grid], decisions: Sequence[Unknown], lenient: bool) -> dict[str, Any]:
+def _rota_sheets(book: Workbook, model: TypedModel) -> dict[Unknown, str]:
+    """By name or, where one of ours was renamed, by what it holds."""
+    named = {each: book.find(rota_sheet(each, model.unknowns)) for each in model.unknowns}
+    if book.find(AS_SOLVED_SHEET):
+        ours = (PLAN_SHEET, SHOWN_SHEET, SUMMARY_SHEET, AS_SOLVED_SHEET)
+        for each in (each for each in model.unknowns if not named[each] and rota_of(model, each)):
+            others = (name for name in book.names if not name.startswith(ours) and name not in named.values())
+            named[each] = next((name for name in others if find_grid(book.grid(name), model, [each])), None)
+    return {each: sheet for each, sheet in named.items() if sheet}
+
+
+def _with_both_edits(unknown: Unknown, solved: Entries, listed: Entries, drawn: Entries) -> Entries:
+    """A workbook has a rota twice, as a list and as a grid. Each entry is taken from the one in which it was edited."""
+    merged = Entries()
+    for key in listed | drawn:
+        was, in_list, in_grid = (each[key][2] if key in each else None for each in (solved, listed, drawn))
+        if in_list and in_grid and in_list != in_grid and was not in (in_list, in_grid):
+            grid, row, _ = drawn[key]
+            message = f"{unknown.name} of {listing(key)} was changed here, and to something else in {PLAN_SHEET}"
+            raise grid.place(row).error(message, "make the two agree")
+        edited = listed if in_grid == was else drawn
+        if key in edited:
+            merged[key] = edited[key]
+    return merged
+
+
+def _from_tables(
+    grids: list[Grid], model: TypedModel, decisions: Sequence[Unknown], lenient: bool
+) -> dict[Unknown, Entries]:
     """The grids are the parts of one table, each with a header."""
-    entries: dict[str, _Entries] = {each.name: {} for each in decisions}
+    if found := find_grid(grids[0], model, decisions):
+        return {found.rota.unknown: GridReader(grids[0], found, lenient).read()}
+    entries = {each: Entries() for each in decisions}
     for grid in grids:
-        _read_rows(grid, decisions, entries, lenient)
-    return {each.name: nested(each, [labels for *_, labels in entries[each.name].values()]) for each in decisions}
+        if _says_no_solution(grid) or not grid.height:
+            raise grid.origin.at(1, 1).error(*_NO_PLAN)
+        read_rows(grid, decisions, entries, lenient)
+    return entries
+
+
+def _as_solution(entries: dict[Unknown, Entries]) -> dict[str, Any]:
+    return {each.name: nested(each, [labels for *_, labels in rows.values()]) for each, rows in entries.items()}
 
 
 def _says_no_solution(grid: Grid) -> bool:
     return grid.height > 1 and tuple(grid.row(0)) == NO_SOLUTION and grid.row(1)[0] in ("infeasible", "unknown")
-
-
-def _read_rows(grid: Grid, decisions: Sequence[Unknown], entries: dict[str, _Entries], lenient: bool) -> None:
-    if _says_no_solution(grid) or not grid.height:
-        raise grid.origin.at(1, 1).error(*_NO_PLAN)
-    top = next((row for row in range(min(grid.height, _MAX_TITLE_ROWS)) if _is_header(grid.row(row), decisions)), None)
-    for row in range(top or 0):
-        grid.place(row).warn("skipped a title above the table")
-    grid = grid.keep_rows(slice(top, None))
-    names, cells = columns_called(grid.row(0), DECISION), grid.cells.tolist()
-    if len(decisions) != 1 and not names:
-        help = f"start each row with one of {', '.join(each.name for each in decisions)}"
-        raise grid.place(0, 0).error(f'the model has several decisions, so the table needs a column "{DECISION}"', help)
-    readers = {each.name: _Rows(grid, each, entries[each.name], lenient) for each in decisions}
-    for row in range(readers[decisions[0].name].first_entry() if top is None else 1, grid.height):
-        line = cells[row * grid.width : (row + 1) * grid.width]
-        name = line[names[0]] if names else None
-        if name is None and len(decisions) == 1:
-            name = decisions[0].name
-        if name in readers:
-            readers[str(name)].add(row, line)
-        elif is_total(name):
-            grid.place(row).warn("skipped a row of totals")
-        elif not str(name).startswith(SHOWN):
-            meant = nearest(name, readers)
-            help = f"did you mean {meant}?" if meant else f"the model decides {', '.join(readers)}"
-            problem = "this row names no decision" if name is None else f"{quoted(name)} is not a decision"
-            raise grid.place(row, names[0]).error(problem, help)
-
-
-def _is_header(row: list[object], decisions: Sequence[Unknown]) -> bool:
-    """A row that names a column: exactly or, unless it starts with a label, in other words."""
-    if sum(cell is not None for cell in row) == 1 < len(row):  # a title may have the same words
-        return False
-    names = (DECISION, *(name for each in decisions for name in headers(each.domain)))
-    is_data = any(match(each.domain[0], row[0]) is not None for each in decisions)
-    return any(cell in names for cell in row) or (not is_data and any(naming(row, name) for name in names))
-
-
-class _Rows:
-    """Gathers the rows of one decision."""
-
-    def __init__(self, grid: Grid, unknown: Unknown, entries: _Entries, lenient: bool) -> None:
-        self._grid, self._unknown, self._dims, self._entries = grid, unknown, dimensions(unknown), entries
-        self._lenient = lenient
-        self._columns: list[int] | None = None
-        self._dated = cache(lambda dim, column: items_by_date(dim, grid.cells[:, column].coded()[1], grid.origin))
-
-    def first_entry(self) -> int:
-        """Where no row names a column: 0 if the first is data, else 1. One misspelt label does not make it a header."""
-        line, names = self._grid.row(0), (self._unknown.name, *headers(self._dims))
-        pairs = zip(self._dims, line, strict=False)
-        if any(
-            self._item(dim, cell) is not None or possible_items(dim, [cell], False) != [None] for dim, cell in pairs
-        ):
-            return 0
-        # Other mappings would lack an entry, but nothing else tells that these have lost a misspelt one.
-        may_lack = self._unknown.target is None or self._unknown.optional
-        if may_lack and not any(naming(line, name) for name in names):
-            words = listing([spelling(cell) for cell in line if cell is not None])
-            self._grid.place(0).warn(f"skipped {words} as a header, since it is no {self._dims[0].name}")
-        return 1
-
-    def add(self, row: int, line: list[object]) -> None:
-        columns = self._columns = self._columns or self._find_columns()
-        cells = [line[column] for column in columns]
-        require_calculated(cells)
-        items = [
-            self._dated(dim, column).get(cell, -1)
-            for dim, cell, column in zip(self._dims, cells, columns, strict=False)
-        ]
-        items = [
-            self._item(dim, cell) if item == -1 else item
-            for dim, cell, item in zip(self._dims, cells, items, strict=False)
-        ]
-        if items[0] is None and all(cell is None or is_total(cell) for cell in cells):
-            self._grid.place(row).warn("skipped a row that names no item")
-            return
-        labels: list[Any] = []
-        for dim, item, cell, column in zip(self._dims, items, cells, columns, strict=False):
-            is_value = len(labels) == len(self._unknown.domain)
-            if item is not None or (is_value and says_none(self._unknown, cell)):
-                labels.append(None if item is None else dim.labels[item])
-            elif self._lenient and (is_value or cell is not None):
-                labels.append(cell)
-            else:
-                raise unknown_label(dim, cell, self._grid.place(row, column))
-        key = tuple(labels[: len(self._unknown.domain)])
-        if key in self._entries:
-            grid, first, _ = self._entries[key]
-            sheet = "" if grid is self._grid else f" of {quoted(grid.origin.sheet)}"
-            message = f"{self._unknown.name} has {listing(key)} twice (first on line {grid.lines[first]}{sheet})"
-            raise self._grid.place(row, columns[0]).error(message, "keep one of the two rows")
-        if len(labels) < len(self._dims):  # an ordering that only lists its items
-            labels.append(len(self._entries) + 1)
-        self._entries[key] = self._grid, row, labels
-
-    def _item(self, dim: Dimension, cell: object) -> int | None:
-        """A CSV file guards labels that look like formulas, and keeps the guard if it is saved as a workbook."""
-        spellings = [unescaped(cell), cell] if isinstance(cell, str) else [cell]
-        items = (match(dim, each) for each in (spellings[::-1] if self._grid.origin.sheet else spellings))
-        return next((item for item in items if item is not None), None)
-
-    def _find_columns(self) -> list[int]:
-        """By their headers, and in order where those are other words. An ordering may be just its items, listed."""
-        header, wanted = self._grid.row(0), headers(self._dims)
-        found: list[int | None] = []
-        for position, (name, dim) in enumerate(zip(wanted, self._dims, strict=True)):
-            is_target = position == len(self._unknown.domain)
-            names = (name, dim.name, self._unknown.name) if is_target else (name, dim.name)
-            found.append(
-                next((column for each in names for column in naming(header, each) if column not in found), None)
-            )
-        reserved = [column for name in (DECISION, SHARE, VALUE) for column in columns_called(header, name)]
-        free = [column for column in range(len(header)) if column not in (*found, *reserved)]
-        if self._unknown.kind == "ordering" and found[-1] is None and found.count(None) == len(free) + 1:
-            found.pop()
-        if None in found and found.count(None) != len(free):
-            message = f"cannot find the column {quoted(wanted[found.index(None)])} of {self._unknown.name}"
-            given = listing([spelling(cell) for cell in header if cell is not None])
-            raise self._grid.place(0, 0).error(message, f"make the header {','.join(wanted)}; it is now {given}")
-        columns = [free.pop(0) if column is None else column for column in found]
-        self._refuse_rivals(header, columns)
-        return columns
-
-    def _refuse_rivals(self, header: list[object], columns: list[int]) -> None:
-        """Added columns are ignored, but not one that looks as if it held the decision."""
-        name = self._unknown.name
-        if self._unknown.target is None:
-            rivals, help = columns_called(header, name), "list only the members, and delete or rename this column"
-        else:
-            rivals, help = columns_called(header, str(header[columns[-1]])), "delete or rename one of the two"
-        if ignored := [column for column in rivals if column not in columns]:
-            raise self._grid.place(0, ignored[0]).error(f"this column may hold {name}, but would be ignored", help)

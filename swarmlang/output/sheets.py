@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Any
 from swarmlang.base import limits
 from swarmlang.base.tables import Dimension
 from swarmlang.output.columns import (
+    AS_SOLVED_SHEET,
     DECISION,
     NO_SOLUTION,
+    NO_SOLUTION_MARK,
     PLAN_SHEET,
     SHARE,
     SHOWN,
@@ -21,8 +23,11 @@ from swarmlang.output.columns import (
     dimensions,
     formula_escaped,
     headers,
+    rota_sheet,
+    sheet_cell,
     sheet_part,
 )
+from swarmlang.output.rota.layout import rota_of
 from swarmlang.output.shares import shares_of
 from swarmlang.results.labelling import flattened
 
@@ -35,9 +40,6 @@ Row = Sequence[object]
 _Part = tuple[str, list[str], list[Row]]  # a decision or a `show`: its name, its columns and its rows
 
 _SUMMARY = ("format", "version", "status", "objective", "bound", "gap", "structure", "backend", "seed")
-_EXACT_IN_EXCEL = 10**15
-# What XML cannot hold, and text that only looks like the escape for it.
-_UNWRITABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def to_csv(result: Outcome) -> bytes:
@@ -49,6 +51,8 @@ def to_csv(result: Outcome) -> bytes:
 def to_xlsx(result: Outcome) -> bytes:
     import openpyxl
 
+    from swarmlang.output.rota.sheet import with_saved_values
+
     book = openpyxl.Workbook(write_only=True)
     _add_sheets(book, PLAN_SHEET, _why_not(result) if result.solution is None else _stacked(_decided(result)))
     if shown := _shown(result):
@@ -57,9 +61,31 @@ def to_xlsx(result: Outcome) -> bytes:
     summary = {name: facts[name] for name in _SUMMARY}
     summary |= {f"objective {level}": value for level, value in enumerate(result.objectives[1:], 2)}
     _add_sheet(book, SUMMARY_SHEET, [list(summary), list(summary.values())])
+    totals = _add_rotas(book, result)
     file = io.BytesIO()
     book.save(file)
-    return file.getvalue()
+    return with_saved_values(file.getvalue(), totals) if totals else file.getvalue()
+
+
+def _add_rotas(book: Any, result: Outcome) -> dict[int, list[int]]:
+    """After the other sheets, which programs may find by position. Gives the values of their formulas, by sheet."""
+    from swarmlang.output.rota.sheet import RotaSheet
+
+    model, totals, copies = result._model, dict[int, list[int]](), list[_Part]()
+    for unknown in model.unknowns:
+        rota = rota_of(model, unknown)
+        if result._plan and rota and (grid := RotaSheet(rota, result._plan[unknown.name])).reads_back():
+            sheet = book.create_sheet(rota_sheet(unknown, model.unknowns))
+            if not totals:
+                book.active = book.index(sheet)
+                sheet.sheet_view.tabSelected = True
+            grid.write(sheet)
+            totals[len(book.sheetnames)] = grid.totals
+            copies.append((unknown.name, headers(dimensions(unknown)), list(result._entries(unknown))))
+    if copies:
+        _add_sheet(book, AS_SOLVED_SHEET, _stacked(copies, named=True))
+        book[AS_SOLVED_SHEET].sheet_state = "hidden"
+    return totals
 
 
 def to_frame(result: Outcome) -> pd.DataFrame:
@@ -69,9 +95,12 @@ def to_frame(result: Outcome) -> pd.DataFrame:
     header, *rows = _stacked([_with_stamps(part, dimensions(unknown), result._model.stamps) for part, unknown in parts])
     columns = {name: [row[position] for row in rows] for position, name in enumerate(header)}
     # Left to itself, pandas makes floats of integers that have gaps between them.
-    return pd.DataFrame(
+    frame = pd.DataFrame(
         {name: pd.Series(cells, dtype=object if None in cells else None) for name, cells in columns.items()}
     )
+    if result.solution is None:  # or it would read back as empty sets
+        frame.attrs[NO_SOLUTION_MARK] = True
+    return frame
 
 
 def _with_stamps(part: _Part, dims: Sequence[Dimension], stamps: Mapping[str, Any]) -> _Part:
@@ -124,9 +153,9 @@ def _shown(result: Outcome) -> list[_Part]:
     ]
 
 
-def _stacked(parts: list[_Part]) -> list[Row]:
+def _stacked(parts: list[_Part], named: bool = False) -> list[Row]:
     """The parts under one header. A lone decision needs no column for its name."""
-    if len(parts) == 1 and not parts[0][0].startswith(SHOWN):
+    if len(parts) == 1 and not (named or parts[0][0].startswith(SHOWN)):
         return [parts[0][1], *parts[0][2]]
     names = dict.fromkeys(column for _, columns, _ in parts for column in columns)
     header = sorted(names, key=lambda name: (name == VALUE, name == SHARE))
@@ -167,20 +196,9 @@ def _add_sheet(book: Any, title: str, rows: list[Row]) -> None:
     sheet.freeze_panes = "A2"
     for position, cells in enumerate(zip(*rows[:200], strict=True), 1):
         sheet.column_dimensions[get_column_letter(position)].width = min(60, 3 + max(len(str(c)) for c in cells))
-    header = [_sheet_cell(sheet, name) for name in rows[0]]
+    header = [sheet_cell(sheet, name) for name in rows[0]]
     for cell in header:
         cell.font = Font(bold=True)
     sheet.append(header)
     for row in rows[1:]:
-        sheet.append([_sheet_cell(sheet, cell) for cell in row])
-
-
-def _sheet_cell(sheet: Any, value: object) -> Any:
-    from openpyxl.cell import WriteOnlyCell
-
-    if not (isinstance(value, str) or (isinstance(value, int) and abs(value) >= _EXACT_IN_EXCEL)):
-        return value
-    cell = WriteOnlyCell(sheet, _UNWRITABLE.sub(lambda found: f"_x{ord(found[0]):04X}_", str(value)))
-    cell.data_type = "s"  # openpyxl takes =1+1 for a formula, and #N/A for an error
-    cell.number_format = "@"  # and a label typed over this one stays text too
-    return cell
+        sheet.append([sheet_cell(sheet, cell) for cell in row])

@@ -19,7 +19,7 @@ def read(tmp_path):
     def read(content, decisions=CREW, name="plan.csv"):
         if content is not None:
             (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_plan(tmp_path / name, swarmlang.parse(DIMS + decisions)._compiled.model.unknowns)
+        return read_plan(tmp_path / name, swarmlang.parse(DIMS + decisions)._compiled.model)
 
     return read
 

@@ -12,6 +12,7 @@ from swarmlang.output.report import notebook_table, to_html
 from swarmlang.runtime.run import Run
 from swarmlang.solving.options import Options
 from swarmlang.solving.verdict import verdict
+from tests.support.results import result_of
 
 ASSIGNMENT = """
 dim Worker, Job
@@ -37,14 +38,6 @@ require apart: table["Ana"] != table["Ben"]
 require some: 1 <= count(table[g] == 1 for g in Guest) <= 4
 maximize sum(likes[g, h] for g in Guest for h in Guest if table[g] == table[h])
 """
-
-
-def result_of(text, solution, data=None):
-    """The result of a run that found just this solution."""
-    model, run = swarmlang.parse(text, data), Run()
-    values = model._compiled.slot_map.encode(model._start(solution))
-    run.offer(values, model.problem.cost(values))
-    return verdict(model._compiled, Options(), run, 0.0)
 
 
 def page_of(result):

@@ -70,6 +70,7 @@ def test_decisions_of_every_kind_share_one_table_and_read_back(tmp_path):
     for name in ("r.csv", "r.xlsx", "r.json"):
         result.save(tmp_path / name)
         assert model.check(tmp_path / name).feasible
+    assert model.check(result.to_frame()).feasible
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
@@ -99,8 +100,9 @@ def test_no_solution_is_not_an_empty_set(tmp_path, suffix):
     model, result = solve("dim A = 1..2\nvar some: subset A\nrequire many: count(some) > 2")
     result.save(path := tmp_path / f"r{suffix}")
     assert csv_rows(result)[1][0] == "infeasible" and result.to_frame().empty
-    with pytest.raises(swarmlang.Error, match="holds no solution"):
-        model.check(path)
+    for plan in (path, result.to_frame()):
+        with pytest.raises(swarmlang.Error, match="holds no solution"):
+            model.check(plan)
 
 
 def test_a_plan_too_long_for_a_sheet_goes_on_and_reads_back(tmp_path, monkeypatch):

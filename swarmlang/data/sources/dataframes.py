@@ -49,7 +49,7 @@ def read_frame(frame: Any, request: Request, origin: Place) -> Table:
         return read_series(frame.iloc[:, 0], request, origin)
     if count == 2 and not (holds_keys or _is_long(frame, request, origin)):
         return _matrix(frame, request, origin)
-    grid = _grid(frame, origin)
+    grid = as_grid(frame, origin)
     if is_default_index(frame.columns) and is_default_index(frame.index):
         if not holds_keys and 1 not in frame.shape:
             return Table.bare(Cells(_cells(frame)), origin)
@@ -95,12 +95,12 @@ def _is_long(frame: Any, request: Request, origin: Place) -> bool:
         return False
     if naming(frame.columns[2:], request.name):
         return True
-    return is_default_index(frame.index) and fits_long(_grid(frame, origin), request, headed=True)
+    return is_default_index(frame.index) and fits_long(as_grid(frame, origin), request, headed=True)
 
 
 def _matrix(frame: Any, request: Request, origin: Place) -> Table:
     if not (is_default_index(frame.index) or is_default_index(frame.columns)) and frame.shape[1] < 1000:
-        sample = _grid(frame.iloc[:50], origin)
+        sample = as_grid(frame.iloc[:50], origin)
         if (own := own_columns(sample, request)) and own.columns[0] == 1 and own.width < sample.width:
             frame = frame.iloc[:, own.columns[1:] - 2]
     axes = _axis(frame.index, origin), replace(_axis(frame.columns, origin), is_header=True)
@@ -120,7 +120,7 @@ def _counts_up_first(frame: Any) -> bool:
     return first.dtype.kind == "i" and first.is_monotonic_increasing and first.is_unique
 
 
-def _grid(frame: Any, origin: Place) -> Grid:
+def as_grid(frame: Any, origin: Place) -> Grid:
     """The frame as `to_csv` would write it, without a default index."""
     header = [None if _is_unnamed(name) else name for name in frame.columns]
     if not is_default_index(frame.index):

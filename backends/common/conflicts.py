@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from swarmlang.base.arrays import Ints
-from swarmlang.problem.linear_rows import by_row, counts, separating_rows, without
+from swarmlang.problem.linear_rows import by_row, counts, lone_products, only_cells, separating_rows, without
 from swarmlang.problem.problem import Decision, Kind, Problem
 from swarmlang.problem.rows import Rows
 
@@ -38,15 +38,13 @@ def find_conflicts(problem: Problem, only: Decision | None = None) -> Conflicts:
 
 def _pairs(problem: Problem, decision: Decision, rules: list[Rows]) -> tuple[csr_array, list[Rows]]:
     found = [separating_rows(decision, rows) for rows in rules]
-    slots = np.concatenate([pairs for _, pairs in found]).ravel()
-    starts = np.arange(0, len(slots) + 1, 2)
-    members = csr_array((np.ones(len(slots), np.int32), slots, starts), shape=(len(starts) - 1, problem.slot_count))
+    members = _members(problem, np.concatenate([pairs for _, pairs in found]))
     return members, [rest for rows, (taken, _) in zip(rules, found, strict=True) for rest in without(rows, taken)]
 
 
 def _cliques(problem: Problem, decision: Decision, rules: list[Rows]) -> tuple[csr_array, list[Rows]]:
     """Groups of slots of which, for every value, a row lets at most one hold it."""
-    parts = [_at_most_one(problem, decision, rows) for rows in rules]
+    parts = [_not_both(problem, decision, rows) or _at_most_one(problem, decision, rows) for rows in rules]
     members = vstack([part.members for part in parts], format="csr") if parts else csr_array((0, problem.slot_count))
     value = np.concatenate([np.zeros(0, np.int64), *(part.value for part in parts)])
     sizes = np.diff(members.indptr)
@@ -66,6 +64,25 @@ class _AtMostOne(NamedTuple):
     rows: Ints
     value: Ints
     members: csr_array  # row x slot
+
+
+def _not_both(problem: Problem, decision: Decision, rows: Rows) -> _AtMostOne | None:
+    """Rows that each forbid two slots to hold one value together, as a product."""
+    if len(rows.sums.products) != 1 or not lone_products(rows).any():
+        return None
+    (block,) = rows.sums.products
+    if block.slots.shape[1] != 2 or (cells := only_cells(block)) is None:
+        return None
+    lower, upper = rows.lower[block.owner], rows.upper[block.owner]
+    kept = lone_products(rows)[block.owner] & (cells[:, 0] == cells[:, 1])
+    kept &= (lower <= 0) & (upper >= 0) & ((block.weight < lower) | (block.weight > upper))
+    kept &= ((block.slots >= decision.start) & (block.slots < decision.slots.stop)).all(axis=1)
+    return _AtMostOne(block.owner[kept], cells[kept, 0], _members(problem, block.slots[kept]))
+
+
+def _members(problem: Problem, pairs: Ints) -> csr_array:
+    starts = np.arange(0, pairs.size + 1, 2)
+    return csr_array((np.ones(pairs.size, np.int32), pairs.ravel(), starts), shape=(len(pairs), problem.slot_count))
 
 
 def _at_most_one(problem: Problem, decision: Decision, rows: Rows) -> _AtMostOne:

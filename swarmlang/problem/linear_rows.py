@@ -9,7 +9,7 @@ from swarmlang.base.arrays import Array, Bools, Ints
 from swarmlang.problem.computed import Computed
 from swarmlang.problem.problem import Decision
 from swarmlang.problem.rows import UNBOUNDED, Rows
-from swarmlang.problem.sums import Sums
+from swarmlang.problem.sums import Products, Sums
 
 
 class Counts(NamedTuple):
@@ -56,21 +56,47 @@ def without(rows: Rows, dropped: Ints | Bools) -> list[Rows]:
     return [rows] if kept.all() else [rows.select(np.flatnonzero(kept))] if kept.any() else []
 
 
+def only_cells(block: Products) -> Ints | None:
+    """For each term, the one value of each slot at which its factors are 1. None unless they are 0 at all others."""
+    cells, axes = np.zeros(block.slots.shape, np.int32), list[int]()
+    for factor in block.factors:
+        flat = factor.tables.reshape(len(factor.tables), -1)
+        if (np.count_nonzero(flat, axis=1) != 1).any() or (flat.max(axis=1) != 1).any():
+            return None
+        for axis, values in zip(
+            factor.axes, np.unravel_index(flat.argmax(axis=1), factor.tables.shape[1:]), strict=True
+        ):
+            cells[:, axis] = values[factor.which]
+        axes += factor.axes
+    return cells if sorted(axes) == list(range(block.slots.shape[1])) else None
+
+
+def by_equality(block: Products) -> tuple[Bools, Ints, Ints]:
+    """Which terms see only whether their two slots are equal; and what each comes to if they are, and if not."""
+    tables, which = block.factors[0].tables, block.factors[0].which
+    is_square = block.slots.shape[1] == 2 and len(tables.shape) == 3 and tables.shape[1] == tables.shape[2]
+    if len(block.factors) > 1 or isinstance(tables, Computed) or not is_square:
+        return np.zeros(len(block), bool), block.weight, block.weight
+    equal, unequal = tables[:, :1, :1], tables[:, :1, -1:]
+    sees_only_that = (tables == np.where(np.eye(tables.shape[1], dtype=bool), equal, unequal)).all(axis=(1, 2))
+    return sees_only_that[which], block.weight * equal.ravel()[which], block.weight * unequal.ravel()[which]
+
+
+def lone_products(rows: Rows) -> Bools:
+    """The rows that have one term from each block of products, and no other."""
+    alone = (np.diff(rows.sums.linear.indptr) == 0) & (not rows.sums.inner)
+    for block in rows.sums.products:
+        alone &= np.bincount(block.owner, minlength=len(rows)) == 1
+    return alone
+
+
 def separating_rows(decision: Decision, rows: Rows) -> tuple[Ints, Ints]:
     """The rows that only say that two slots differ, and those slots, the lower first."""
-    nothing = np.zeros(0, np.int64), np.zeros((0, 2), np.int64)
-    if len(rows.sums.products) != 1 or rows.sums.maxima or rows.sums.tests:
-        return nothing
+    if len(rows.sums.products) != 1 or rows.sums.products[0].slots.shape[1] != 2:
+        return np.zeros(0, np.int64), np.zeros((0, 2), np.int64)
     (products,) = rows.sums.products
-    slots, tables = np.sort(products.slots), products.factors[0].tables
-    if len(products.factors) > 1 or isinstance(tables, Computed) or tables.shape[1:] != (decision.size,) * 2:
-        return nothing
-    alone = (np.bincount(products.owner, minlength=len(rows)) == 1) & (np.diff(rows.sums.linear.indptr) == 0)
-    which, lower, upper = products.factors[0].which, rows.lower[products.owner], rows.upper[products.owner]
-    equal, unequal = tables[:, :1, :1], tables[:, :1, -1:]
-    sees_only_equality = (tables == np.where(np.eye(decision.size, dtype=bool), equal, unequal)).all(axis=(1, 2))
-    if_equal, if_unequal = (products.weight * cells.ravel()[which] for cells in (equal, unequal))
-    separates = (lower <= if_unequal) & (if_unequal <= upper) & ((if_equal < lower) | (if_equal > upper))
-    is_own = (slots[:, 0] >= decision.start) & (slots[:, 1] < decision.slots.stop)
-    found = alone[products.owner] & sees_only_equality[which] & separates & is_own
+    slots, (found, if_equal, if_unequal) = np.sort(products.slots), by_equality(products)
+    lower, upper = rows.lower[products.owner], rows.upper[products.owner]
+    found &= (lower <= if_unequal) & (if_unequal <= upper) & ((if_equal < lower) | (if_equal > upper))
+    found &= lone_products(rows)[products.owner] & (slots[:, 0] >= decision.start) & (slots[:, 1] < decision.slots.stop)
     return products.owner[found], slots[found].astype(np.int64)

@@ -80,8 +80,8 @@ def _count(graph: Graph, totals: Totals, key: int, sign: int) -> int:
     cost, entries = 0, listed(graph.tallies.counted, key)
     for entry in entries:
         counter = totals.counters[entry.tally]
-        count, word = counter.count + sign * entry.weight, totals.words[counter.word]
-        flips = (counter.count > counter.threshold) != (count > counter.threshold)
+        count, word = counter.count + sign * entry.weight & 0xFFFFFFFF, totals.words[counter.word]
+        flips = (counter.count > counter.reach) != (count > counter.reach)  # a count below 0 wraps round
         cost += flips * graph.tallies.tables[counter.at + (word >> counter.shift & counter.mask)]
         counter.count, totals.words[counter.word] = count, word ^ flips << counter.bit
     totals.now.work += 3 + len(entries)

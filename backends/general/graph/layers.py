@@ -1,12 +1,13 @@
 """Gathers the objective's commonest pair terms into matrices of flows, so that any pair's term is one look-up."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
 from swarmlang.base.arrays import Array, Bools, Ints
 from swarmlang.problem.problem import Decision
-from swarmlang.problem.sums import Products
+from swarmlang.problem.sums import Factor, Products
 
 from ...common.records import Lists
 from .records import Layers
@@ -21,6 +22,7 @@ _Table = tuple[int, bytes]  # a decision's first slot, and the table's cells
 
 def find_layers(blocks: list[Products], decisions: tuple[Decision, ...]) -> tuple[Layers, list[Products]]:
     """The layers, and the terms that they leave over."""
+    blocks = _merged(blocks)
     by_start, counts = {decision.start: decision for decision in decisions}, Counter[_Table]()
     tables = [_tables(block, decisions) for block in blocks]
     for block, own in zip(blocks, tables, strict=True):
@@ -49,6 +51,52 @@ def find_layers(blocks: list[Products], decisions: tuple[Decision, ...]) -> tupl
             rest.append(block if left.all() else block.select(np.flatnonzero(left)))
     stacked = np.array([*cells, *(table.T for table in turned)], np.int64).reshape(len(flow), size, size)
     return Layers(start, flow, stacked, _neighbours(np.logical_or.reduce(flow))), rest
+
+
+def _merged(blocks: list[Products]) -> list[Products]:
+    """Terms about the same pairs, with weights in proportion, become one term with the sum of their tables."""
+    merged: list[Products] = []
+    for block in map(_by_pair, blocks):
+        for place, other in enumerate(merged):
+            if _is_simple(block) and _is_simple(other) and np.array_equal(block.slots, other.slots):
+                (weight, table), (others, addend) = _primitive(block), _primitive(other)
+                if np.array_equal(weight, others):
+                    merged[place] = _with_table(block, weight, table + addend)
+                    break
+        else:
+            merged.append(block)
+    return merged
+
+
+def _by_pair(block: Products) -> Products:
+    """Where every pair has a term for each of a few tables, as in a sum over distances, they are added up."""
+    factor, count = block.factors[0], len(block.factors[0].tables)
+    if len(block.factors) > 1 or factor.axes != (0, 1) or count == 1 or len(block) % count:
+        return block
+    order = np.lexsort((factor.which, *block.slots.T[::-1]))
+    which, weight = factor.which[order].reshape(-1, count), block.weight[order].reshape(-1, count)
+    slots = block.slots[order].reshape(-1, count, 2)
+    if (which != np.arange(count)).any() or (slots != slots[:, :1]).any() or not weight.all():
+        return block
+    scale = np.gcd.reduce(weight, axis=1) * np.sign(weight[:, 0])
+    if (weight != scale[:, None] * (weight[0] // scale[0])).any():
+        return block
+    return _with_table(block.select(order[::count]), scale, np.tensordot(weight[0] // scale[0], factor.tables, 1))
+
+
+def _is_simple(block: Products) -> bool:
+    factor = block.factors[0]
+    return len(block.factors) == len(factor.tables) == 1 and factor.axes == (0, 1) and bool(block.weight[0])
+
+
+def _primitive(block: Products) -> tuple[Ints, Ints]:
+    """Weights with no common factor, the first of them positive, and the table that goes with them."""
+    divisor = int(np.gcd.reduce(block.weight)) * int(np.sign(block.weight[0]))
+    return block.weight // divisor, divisor * block.factors[0].tables[0].astype(np.int64)
+
+
+def _with_table(block: Products, weight: Ints, table: Ints) -> Products:
+    return replace(block, weight=weight, factors=(Factor((0, 1), np.zeros(len(block), np.int32), table[None]),))
 
 
 def _tables(block: Products, decisions: tuple[Decision, ...]) -> list[_Table]:

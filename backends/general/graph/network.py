@@ -5,12 +5,13 @@ from scipy.sparse import csr_array
 
 from swarmlang.base.arrays import Array, Bools, Ints
 from swarmlang.problem.problem import Kind, Problem
-from swarmlang.problem.rows import UNBOUNDED
+from swarmlang.problem.rows import UNBOUNDED, Rows
 from swarmlang.problem.sums import Sums
 
 from ...common.conflicts import Conflicts, find_conflicts
 from ...common.hashing import first_alike, hash_by
 from ...common.records import Lists, records
+from ...common.seats import with_seats
 from .circuit import Circuit
 from .groups import find_groups
 from .layers import FEW_NEIGHBOURS, find_layers
@@ -38,8 +39,9 @@ class Network:
             self.slots["choice"][first_alike(hash_by(slot, len(self.slots), value))],
         )
         distinct = self.slots["holders"][self._slot_of] >= 0
-        clashes, rest = _clashes(problem)
-        rules = [(rows.sums, rows.lower, rows.upper) for rows in rest if len(rows)]
+        rivals, rest = find_conflicts(problem)
+        clashes, rest = _clashes(problem, Conflicts(rivals, rest))
+        rules = [(rows.sums, rows.lower, rows.upper) for rows in with_seats(problem, rest, rivals) if len(rows)]
         if (misfits := np.flatnonzero(distinct & ~problem.allowed)).size:
             rules.append(self._misfit_rows(misfits, np.flatnonzero(problem.allowed)))
         circuit = Circuit(problem.objective.sums, rules, len(self._slot_of))
@@ -168,8 +170,8 @@ def _slots(problem: Problem) -> Array:
     return slots
 
 
-def _clashes(problem: Problem) -> tuple[Clashes, tuple]:
-    graph, rest = find_conflicts(problem)
+def _clashes(problem: Problem, conflicts: Conflicts) -> tuple[Clashes, tuple[Rows, ...]]:
+    graph, rest = conflicts
     involved = np.flatnonzero(np.diff(graph.indptr))
     own = [d for d in problem.decisions if ((involved >= d.start) & (involved < d.slots.stop)).any()]
     start, stop = (own[0].start, own[-1].slots.stop) if own else (0, 0)

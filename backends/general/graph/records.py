@@ -33,8 +33,8 @@ GATE, GUIDED, READ = 1, 2, 4  # flags. A gate's total is the largest of its inpu
 CONCAVE, TWO_SIDED, PEAK = range(3)
 GUIDE = record_type(node="i8", root="i8", gate="i8", form="i8", share="f8", pivot="f8", scale="f8")
 
-# A tally's count sets `bit` of `word` while it is above the threshold. Flipping that costs `tables[at + the window]`.
-TALLY = record_type(count="i4", threshold="i4", word="u4", at="u4", mask="u2", shift="u1", bit="u1")
+# A tally sets `bit` of `word` while its count is in `0..reach`. Flipping that costs `tables[at + the window]`.
+TALLY = record_type(count="u4", reach="u4", word="u4", at="u4", mask="u2", shift="u1", bit="u1")
 COUNTED = record_type(tally="u4", weight="i4")
 
 # A ramp is what one side of a load adds to the energy: beyond its limit, beyond its hinge, or near the peak.

@@ -1,7 +1,7 @@
 """Packs the objective's small patterns of tests into bits, so that a whole pattern is priced by one look-up.
 
-Take the cost of a lone lecture: `busy[p] and not busy[p - 1] and not busy[p + 1]`. Each `busy` is a *tally*, a count
-with a threshold, and is one bit of a word. What flipping it costs depends only on the bits around it, so a table lists
+Take the cost of a lone lecture: `busy[p] and not busy[p - 1] and not busy[p + 1]`. Each `busy` is a *tally*, a test
+of a count, and is one bit of a word. What flipping it costs depends only on the bits around it, so a table lists
 that for every such *window*. The nodes that made up the pattern then leave the circuit.
 """
 
@@ -13,7 +13,6 @@ from scipy.sparse.csgraph import connected_components
 
 from swarmlang.base.arrays import Array, Bools, Ints
 from swarmlang.problem.linear_rows import by_row
-from swarmlang.problem.rows import UNBOUNDED
 
 from ...common.hashing import first_alike, hash_by, hash_of
 from ...common.records import Lists, records
@@ -22,7 +21,7 @@ from .list_builder import ListBuilder
 from .records import COUNTED, NOWHERE, OBJECTIVE, TALLY, Tallies
 
 WIDEST_WINDOW = 11  # bits
-WORD = 63
+WORD, LARGEST = 63, 2**30  # bits, and a count
 FEW_INPUTS = 48  # a lone test of more is better as a node, which a guide can give a slope
 MOST_CELLS = 2**20
 
@@ -55,9 +54,10 @@ def pack_tallies(circuit: Circuit, slots: Array, slot_of: Ints) -> Packed:
     own = members[is_tally[members]]
     word = np.unique(pattern[own], return_inverse=True)[1]
     fields = {"word": word, "bit": bit[own], "shift": low[own], "mask": 2 ** (high - low + 1)[own] - 1, "at": at[own]}
-    counters = records(TALLY, len(own), threshold=_threshold(nodes[own]), **fields)
+    least, most = nodes["low"][own].clip(-LARGEST, LARGEST), nodes["high"][own].clip(-LARGEST, LARGEST)
+    counters = records(TALLY, len(own), count=-least % 2**32, reach=most - least, **fields)
     words = np.zeros(word.max(initial=-1) + 1, np.int64)
-    np.add.at(words, word, (counters["threshold"] < 0).astype(np.int64) << bit[own])
+    np.add.at(words, word, _holds_at_rest(nodes[own]).astype(np.int64) << bit[own])
     number = np.full(count, -1)
     number[own] = np.arange(len(own))
     linear = circuit.linear.select(number[circuit.linear.owner] >= 0)
@@ -89,9 +89,8 @@ def _candidates(circuit: Circuit, reads: csr_array) -> tuple[Bools, Bools]:
         is_plain[excluded] = False
     inputs, has_inner = np.bincount(linear.owner, minlength=count), np.diff(reads.indptr) > 0
     is_test = (nodes["below"] == 0) & (nodes["above"] == 0) & (nodes["jump"] != 0)
-    is_one_sided = (nodes["low"] <= -UNBOUNDED) != (nodes["high"] >= UNBOUNDED)
-    is_small = (np.bincount(linear.owner, np.abs(linear.weight), count) < 2**30) & (np.abs(_threshold(nodes)) < 2**30)
-    is_tally = is_plain & ~has_inner & is_test & is_one_sided & is_small
+    is_small = np.bincount(linear.owner, np.abs(linear.weight), count) < LARGEST
+    is_tally = is_plain & ~has_inner & is_test & is_small & (nodes["low"] <= nodes["high"])
     is_foreign = ~is_tally & ~(is_plain & has_inner & (inputs == 0))
     while (spreading := (reads @ is_foreign) & ~is_foreign).any():
         is_foreign |= spreading
@@ -118,7 +117,7 @@ def _tables(
         own, alike = members[starts[example] : starts[example] + sizes[example]], starts[form_of == form]
         parts = nodes[own], weights[own][:, own].toarray(), is_tally[own], is_top[own]
         tallies = np.flatnonzero(is_tally[own])
-        at_rest = sum(1 << bit for bit, threshold in enumerate(_threshold(nodes[own[tallies]])) if threshold < 0)
+        at_rest = sum(1 << bit for bit, holds in enumerate(_holds_at_rest(nodes[own[tallies]])) if holds)
         base += len(alike) * int(_costs(np.array([at_rest]), *parts)[0])
         for bit, tally in enumerate(tallies if cells <= MOST_CELLS else ()):
             windows = np.arange(2 ** (high - low + 1)[own[tally]]) << low[own[tally]]
@@ -131,14 +130,15 @@ def _costs(words: Ints, nodes: Array, weights: Ints, is_tally: Bools, is_top: Bo
     """What a pattern costs for each of these words."""
     outputs, bits = np.zeros((len(nodes), len(words)), np.int64), np.cumsum(is_tally) - 1
     for place, node in enumerate(nodes):
-        total = _threshold(node) + (words >> bits[place] & 1) if is_tally[place] else weights[place] @ outputs
-        outputs[place] = output(node, total)
+        if is_tally[place]:
+            outputs[place] = node["jump"] * (~words >> bits[place] & 1)
+        else:
+            outputs[place] = output(node, weights[place] @ outputs)
     return outputs[is_top].sum(axis=0)
 
 
-def _threshold(nodes: Array) -> Ints:
-    """A tally's bit is set while its count is above this."""
-    return np.where(nodes["low"] <= -UNBOUNDED, nodes["high"], nodes["low"] - 1)
+def _holds_at_rest(nodes: Array) -> Bools:
+    return (nodes["low"] <= 0) & (nodes["high"] >= 0)
 
 
 def _closure(reads: csr_array, starts: Bools) -> csr_array:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from swarmlang.base.arrays import Array, Ints
+from swarmlang.problem.linear_rows import only_cells
 from swarmlang.problem.sums import Factor, Products, runs
 
 from ...common.hashing import hash_by
@@ -56,9 +57,10 @@ class Terms:
 
     def add_joints(self, block: Products) -> bool:
         """Take a block in which each pair of slots counts towards the node that its two values name, as a seat does."""
-        if block.slots.shape[1] != 2 or (cell := _only_cells(block, *self._slots["size"][block.slots[0]])) is None:
+        if block.slots.shape[1] != 2 or (values := only_cells(block)) is None:
             return False
         height, width = map(int, self._slots["size"][block.slots[0]])
+        cell = values[:, 0] * width + values[:, 1]
         _, example, pair = _pairs_of(block.slots, len(self._slots))
         maps, map_of = np.unique(hash_by(pair, len(example), cell, block.owner), return_inverse=True)
         if (
@@ -199,20 +201,6 @@ def _multiplied(factors: Sequence[Factor], count: int, height: int, width: int) 
     for factor in factors:
         cells *= factor.tables[factor.which[examples, None, None], *(grid[axis] for axis in factor.axes)]
     return Tables(which, cells)
-
-
-def _only_cells(block: Products, height: int, width: int) -> Ints | None:
-    """For each term, the one pair of values at which its factors are 1. None unless they are 0 at all others."""
-    cell, axes = np.zeros(len(block), np.int32), list[int]()
-    for factor in block.factors:
-        flat = factor.tables.reshape(len(factor.tables), -1)
-        if (np.count_nonzero(flat, axis=1) != 1).any() or (flat.max(axis=1) != 1).any():
-            return None
-        values = np.unravel_index(flat.argmax(axis=1), factor.tables.shape[1:])
-        part = sum(value * (1 if axis else width) for axis, value in zip(factor.axes, values, strict=True))
-        cell += np.take(part, factor.which).astype(np.int32)
-        axes += factor.axes
-    return cell if sorted(axes) == [0, 1] else None
 
 
 def _pairs_of(slots: Ints, count: int) -> tuple[Ints, Ints, Ints]:

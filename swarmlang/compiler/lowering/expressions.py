@@ -199,7 +199,7 @@ class Lowering:
     def repeats(self, body: Expr, guards: list[Expr], frame: Frame, owner: Ints) -> tuple[Formula, Ints]:
         """Counts that are all at most 1 just if each owner's rows have different values, and the owner of each."""
         local = Local.of(body)
-        if not guards and len(frame) and local and len(local.decided) == 1:
+        if not guards and len(frame) and local and self._has_few_values(local, int(np.bincount(owner).max())):
             tabulated = local.tabulate(frame, self.slot_map)
             assert tabulated is not None and isinstance(tabulated.blocks[0], Terms)
             return _count_each_value(tabulated.blocks[0], owner)
@@ -210,13 +210,24 @@ class Lowering:
         same = Comparison.of(values.take(first), "==", values.take(second)).truth()
         return add([same, passes.take(first), passes.take(second)]).shifted(-1), owner[first]
 
+    def _has_few_values(self, local: Local, items: int) -> bool:
+        """Whether counting each of an item's values, as of `10 * period[l] + room[l]`, beats comparing all pairs."""
+        sizes = [self.slot_map.stored[leaf.unknown].size for leaf in local.decided]
+        is_pair = len(sizes) == 2 and local.decided[0].args == local.decided[1].args
+        return len(sizes) == 1 or (is_pair and 2 * sizes[0] * sizes[1] <= items * sum(sizes))
+
 
 def _count_each_value(terms: Terms, owner: Ints) -> tuple[Formula, Ints]:
-    (factor,), size = terms.factors, terms.factors[0].tables.shape[1]
-    outcomes, owners = wide(factor.tables)[factor.which].ravel(), np.repeat(owner, size)
+    (factor,), cells = terms.factors, terms.factors[0].tables[0].size
+    outcomes, owners = wide(factor.tables)[factor.which].ravel(), np.repeat(owner, cells)
     examples, count = distinct([owners, to_digits(outcomes)], len(owners))
-    has_value = Factor((0,), np.tile(np.arange(size), len(owner)), np.eye(size, dtype=bool))
-    literals = Terms(count, np.ones_like(count), (np.repeat(terms.slots[0], size),), (has_value,), terms.about)
+    sizes = factor.tables.shape[1:]
+    has_values = tuple(
+        Factor((axis,), np.tile(values.ravel(), len(owner)), np.eye(sizes[axis], dtype=bool))
+        for axis, values in enumerate(np.indices(sizes))
+    )
+    slots = tuple(np.repeat(column, cells) for column in terms.slots)
+    literals = Terms(count, np.ones_like(count), slots, has_values, terms.about)
     return Formula(np.zeros_like(examples), (literals,)), owners[examples]
 
 

@@ -11,6 +11,7 @@ from swarmlang.runtime.searcher import MakeSearcher
 from . import flow, lines
 from .common.sequences import find_sequence
 from .families import specialist
+from .knapsacks.rows import find_knapsack
 
 
 class Search(Backend):
@@ -44,6 +45,10 @@ def strongest(problem: Problem) -> MakeSearcher:
         return partial(searcher, problem, _by_structure(problem))
     if problem.is_vast:
         raise UsageError("a permutation this long can only be searched if every leg has the same formula for its cost")
+    if find_knapsack(problem):
+        from .knapsacks.search import searcher as among_items
+
+        return partial(among_items, problem, _by_structure(problem))
     return _by_structure(problem)
 
 

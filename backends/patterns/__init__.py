@@ -7,10 +7,16 @@ function that yields its sentences, and list it in `_DESCRIBERS`. It must be qui
 from swarmlang.problem.problem import Problem
 
 from ..common.per_problem import once_per_problem
-from . import classic, general, rosters, sequences
+from . import classic, general, knapsacks, rosters, sequences
 from .wording import Describer
 
-_DESCRIBERS: tuple[Describer, ...] = (sequences.describe, classic.describe, rosters.describe, general.describe)
+_DESCRIBERS: tuple[Describer, ...] = (
+    sequences.describe,
+    knapsacks.describe,
+    classic.describe,
+    rosters.describe,
+    general.describe,
+)
 
 
 @once_per_problem

@@ -138,7 +138,8 @@ def with_dates_for_days(grid: Grid, request: Request) -> Grid:
     if not (dim and timeline and timeline.unit is Unit.DATE and timeline.is_settled and timeline.is_sure):
         return grid
     columns = [column for column, cell in enumerate(header) if column and is_number(cell)]
-    is_header = header[0] is None or names_anything(header[:1], request)
+    are_ticks = not any(map(is_number, grid.cells[1:SAMPLE_ROWS, columns[:31]].tolist())) and grid.height > 1
+    is_header = header[0] is None or names_anything(header[:1], request) or (are_ticks and not is_number(header[0]))
     if len(columns) < 2 or not is_header or not _counts_days([header[column] for column in columns]):
         return grid
     dates = timeline.values.astype("datetime64[D]")

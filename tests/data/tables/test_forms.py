@@ -308,10 +308,11 @@ def test_two_header_rows_go_to_neighbouring_dimensions(bind):
     assert entries(bind(model, t_csv="Name,Mon,,Tue,\n,a,b,a,b\nAna,0,2,0,0\n")) == {("Mon", "b", "Ana"): 2}
 
 
-def test_day_numbers_along_the_top_find_their_dates(bind):
+@pytest.mark.parametrize("corner", ["Name", "", "March"])
+def test_day_numbers_along_the_top_find_their_dates(bind, corner):
     model = 'dim Person\ndim Day = "2025-03-30".."2025-04-01"\nparam v[Person, Day] from "t.csv" default 0'
     with pytest.warns(DataWarning, match="read 30 as 2025-03-30"):
-        bound = bind(model, t_csv="Name,30,31,1\nAna,x,,\nBo,,,x\n")
+        bound = bind(model, t_csv=f"{corner},30,31,1\nAna,x,,\nBo,,,x\n")
     assert entries(bound) == {("Ana", "2025-03-30"): 1, ("Bo", "2025-04-01"): 1}
     with pytest.raises(DataError):
         bind(model.replace("04-01", "05-01"))

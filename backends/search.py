@@ -12,6 +12,7 @@ from . import flow, lines
 from .common.sequences import find_sequence
 from .families import specialist
 from .knapsacks.rows import find_knapsack
+from .placing import search as placing
 
 
 class Search(Backend):
@@ -64,6 +65,8 @@ def _by_structure(problem: Problem) -> MakeSearcher:
         from .lines.search import searcher as along_lines
 
         return partial(along_lines, problem)
+    if placing.handles(problem):
+        return partial(placing.searcher, problem)
     from .general.search import searcher
 
     return partial(searcher, problem)

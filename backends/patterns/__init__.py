@@ -7,7 +7,7 @@ function that yields its sentences, and list it in `_DESCRIBERS`. It must be qui
 from swarmlang.problem.problem import Problem
 
 from ..common.per_problem import once_per_problem
-from . import classic, general, knapsacks, rosters, sequences
+from . import classic, general, knapsacks, placing, rosters, sequences
 from .wording import Describer
 
 _DESCRIBERS: tuple[Describer, ...] = (
@@ -15,6 +15,7 @@ _DESCRIBERS: tuple[Describer, ...] = (
     knapsacks.describe,
     classic.describe,
     rosters.describe,
+    placing.describe,
     general.describe,
 )
 

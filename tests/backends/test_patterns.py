@@ -55,3 +55,15 @@ def test_no_kernel_is_compiled(tmp_path, monkeypatch):
     program = "import swarmlang, sys\nfor text in sys.argv[1:]: assert swarmlang.parse(text).check().patterns"
     subprocess.run([sys.executable, "-c", program, *(HEAD + text for text in MODELS.values())], check=True)
     assert not [path for path in tmp_path.rglob("*") if path.suffix in (".o", ".nbc")]
+
+
+def test_values_in_use_and_depots_are_named_with_what_is_beside_them():
+    fewest = HEAD + "require bin[1] != bin[2]\nminimize max(bin[i] for i in Item)"
+    assert swarmlang.parse(fewest).check().patterns == [
+        "Of the 4 values of bin, the plan uses the lowest that it can, with 1 pair kept apart."
+    ]
+    depots = HEAD + "var opened: subset Bin\nrequire bin[i] in opened for i in Item\nrequire count(opened) == 2\n"
+    first, *_ = (
+        swarmlang.parse(depots + "require bin[1] < bin[2]\nminimize sum(i * bin[i] for i in Item)").check().patterns
+    )
+    assert first == "The plan opens 2 of 4 depots (opened) to serve 12 items, beside the rule on line 9."

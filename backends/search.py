@@ -57,14 +57,14 @@ def _by_structure(problem: Problem) -> MakeSearcher:
     family = specialist(problem, "search")
     if family and family.handles(problem):
         return partial(family.searcher, problem)
-    if family:
-        from .general.side_constraints import with_side_constraints
-
-        return partial(with_side_constraints, family.searcher, problem)
     if lines.suit(problem):
         from .lines.search import searcher as along_lines
 
         return partial(along_lines, problem)
+    if family:
+        from .general.side_constraints import with_side_constraints
+
+        return partial(with_side_constraints, family.searcher, problem)
     if placing.handles(problem):
         return partial(placing.searcher, problem)
     from .general.search import searcher

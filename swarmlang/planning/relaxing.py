@@ -1,6 +1,7 @@
 """The closest plan, where none keeps every rule: some rules become costs that come before the model's own."""
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,6 +18,7 @@ from swarmlang.results.outcome import Outcome, with_breakdowns
 from swarmlang.typed.expressions import Add, Aggregate, Expr
 from swarmlang.typed.model import Rule
 
+_SUSPECTS_FIRST = 0.6  # of the budget that is left
 _TASK = "looking for the closest plan"
 _FIELDS = "objective objectives solution unassigned shown breakdown later_breakdowns changes violations"
 _STILL_NONE = (
@@ -28,12 +30,44 @@ def closest(question: Question, failed: Outcome, request: Request, session: Sess
     """`failed` with its closest plan. If that keeps every rule after all, it is given as an ordinary result."""
     if not request.relax:
         return failed
-    relaxed, amounts = _relaxed(question.own, request.relax, request)
-    answer = partial(_beside, failed, relaxed, amounts)
-    found = session.solve(relaxed.posed, answer=answer, task=_TASK, target=None)
-    if found._plan is not None and not found.objective:
-        return session.solve(question.posed, found._plan, 0, answer=question.answer)
-    return answer(found)
+    result, start = failed, None
+    for rules in _suspects(request.relax, failed):
+        is_all = len(rules) == len(request.relax)
+        if start is not None and not is_all:
+            continue
+        try:
+            relaxed, amounts = _relaxed(question.own, rules, request)
+        except KeyboardInterrupt:
+            return replace(result, interrupted=True)
+        answer = partial(_beside, result, relaxed, amounts, is_all)
+        found = session.solve(
+            relaxed.posed, start, 1 if is_all else _SUSPECTS_FIRST, answer=answer, task=_TASK, target=None
+        )
+        if found._plan is not None and not found.objective:
+            feasible = session.solve(question.posed, found._plan, 0)
+            return replace(feasible, interrupted=found.interrupted)
+        result, start = answer(found), found._plan
+        if found.interrupted:
+            break
+    return result
+
+
+def _suspects(rules: Sequence[Rule], failed: Outcome) -> Iterator[Sequence[Rule]]:
+    """The rules most to blame, then those that are at all, then all of them.
+
+    A search is far better at keeping rules than at weighing them, so it finds its start with few of them relaxed.
+    """
+    blame = Counter((member["name"], member["line"]) for member in failed.conflict or failed.violations)
+    counts, size = [blame[rule.name, rule.span.line] for rule in rules], 0
+    for least in (max(counts) / 2, 0):
+        if (
+            size
+            < len(blamed := [rule for rule, count in zip(rules, counts, strict=True) if count > least])
+            < len(rules)
+        ):
+            size = len(blamed)
+            yield blamed
+    yield rules
 
 
 def _relaxed(compiled: Compiled, rules: Sequence[Rule], request: Request) -> tuple[Question, dict[Rule, Aggregate]]:
@@ -74,14 +108,19 @@ def _total(costs: Sequence[Expr]) -> Expr:
     return Add(given("the broken rules"), tuple(costs), signs=(1,) * len(costs))
 
 
-def _beside(failed: Outcome, relaxed: Question, amounts: dict[Rule, Aggregate], found: Outcome) -> Outcome:
-    """The result that has no plan, with the closest one. A proof that some rule must break settles its status."""
+def _beside(
+    failed: Outcome, relaxed: Question, amounts: dict[Rule, Aggregate], is_all: bool, found: Outcome
+) -> Outcome:
+    """The result that has no plan, with the closest one. A proof that some rule must break settles its status.
+
+    Other proofs count only if `is_all`: every rule that may be relaxed has been.
+    """
     is_ruled_out = found.status == "infeasible" or (found.bound or 0) > 0
     result = replace(failed, interrupted=found.interrupted)
     if is_ruled_out and failed.status != "infeasible":
         result = replace(result, status="infeasible", violations=[], advice=None, bound=None)
     if found._plan is None:
-        return replace(result, advice=_STILL_NONE if found.status == "infeasible" else result.advice or found.advice)
+        return replace(result, advice=_STILL_NONE if found.status == "infeasible" and is_all else result.advice)
     violations = [
         {"name": rule.name, "line": rule.span.line, "items": list(items), "by": by}
         for rule, amount in amounts.items()
@@ -90,5 +129,6 @@ def _beside(failed: Outcome, relaxed: Question, amounts: dict[Rule, Aggregate], 
     own = replace(relaxed.own, model=replace(relaxed.own.model, rules=failed._model.rules))
     plan = replace(with_breakdowns(relaxed.answer(found)), status=result.status, violations=violations, _compiled=own)
     fields: dict[str, Any] = {name: getattr(plan, name) for name in _FIELDS.split()}
-    proofs = {"fewest_proved": found.levels_proved > 0, "proved": found.status == "optimal"}
+    is_fewest = (is_all and found.levels_proved > 0) or (len(violations) == 1 and result.status == "infeasible")
+    proofs = {"fewest_proved": is_fewest, "proved": is_all and found.status == "optimal"}
     return replace(result, closest=fields | proofs, _closest=plan)

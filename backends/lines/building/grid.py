@@ -12,6 +12,7 @@ import numpy as np
 
 from swarmlang.base.arrays import Bools, Ints
 from swarmlang.base.tables import Dimension
+from swarmlang.problem.cores import GeneralizedAssignment
 from swarmlang.problem.problem import Decision, Problem
 from swarmlang.problem.sums import Products
 
@@ -48,7 +49,9 @@ class Grid(NamedTuple):
 
 
 def find_grid(problem: Problem) -> Grid | None:
-    if problem.core or any(decision.distinct for decision in problem.decisions):
+    # With a linear cost, a limit on one person's nights passes for a capacity, and the other rules for extras.
+    is_classic = problem.core and not (isinstance(problem.core, GeneralizedAssignment) and problem.core.extra)
+    if is_classic or any(decision.distinct for decision in problem.decisions):
         return None
     _, grid = max(_candidates(problem), key=lambda pair: pair[0], default=(0.0, None))
     return _with_ties_merged(problem, grid) if grid else None

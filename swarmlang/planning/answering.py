@@ -8,7 +8,7 @@ from swarmlang.compiler.pipeline import Compiled
 from swarmlang.errors import UsageError
 from swarmlang.evaluator import scoring
 from swarmlang.planning import alternatives, relaxing
-from swarmlang.planning.question import Question, minimizing
+from swarmlang.planning.question import Question, minimizing, restated, without_plan
 from swarmlang.planning.request import Request
 from swarmlang.planning.session import Session
 from swarmlang.results.labelling import OldPlan
@@ -18,7 +18,7 @@ from swarmlang.runtime.entry_points import GENERAL
 from swarmlang.typed.model import Plan
 
 # Shares of the budget that is left.
-_REPAIR, _BEFORE_RELAXING, _FIRST_OF_SEVERAL, _NEAREST = 0.25, 0.25, 0.5, 0.4
+_REPAIR, _WITHIN_LIMIT, _BEFORE_RELAXING, _FIRST_OF_SEVERAL, _NEAREST = 0.25, 0.9, 0.25, 0.5, 0.4
 _REPAIR_ITERATIONS = 2_000
 _FEWEST_CHANGES = "looking for the fewest changes"
 
@@ -31,11 +31,16 @@ def solve(compiled: Compiled, request: Request, start: Plan | None, session: Ses
         )
     if request.solutions:
         alternatives.require_backend(question, session)
-    found = _first(question, request, start, session)
-    if found._plan is None and request.relax is not None and not found.interrupted:
-        found = relaxing.closest(question, found, request, session)
-    if found._plan is not None and request.relax is not None and found.status != "optimal" and not found.interrupted:
-        found = _improved(question, found._plan, _FIRST_OF_SEVERAL if (request.solutions or 1) > 1 else 1, session)
+    share = _FIRST_OF_SEVERAL if (request.solutions or 1) > 1 else 1
+    if not request.relax:
+        found = session.explained(question.posed, _best(question, request, start, session.part(share)))
+    else:
+        found = _best(question, request, start, session.part(_BEFORE_RELAXING))
+        found = session.explained(question.posed, found, _BEFORE_RELAXING)
+        if found._plan is None and not found.interrupted:
+            found = relaxing.closest(question, found, request, session)
+        if found.status == "feasible" and not (found.interrupted or session.is_spent):
+            found = _improved(question, found._plan, session.part(share))
     if found._plan is not None and request.solutions:
         result = alternatives.several(question, found, request.solutions, request.differ or 1, session)
     else:
@@ -47,44 +52,46 @@ def _is_infeasible(found: Outcome) -> bool:
     return found.status == "infeasible"
 
 
-def _first(question: Question, request: Request, start: Plan | None, session: Session) -> Outcome:
-    """The best plan that can be found before the request needs the rest of the budget."""
-    share = _BEFORE_RELAXING if request.relax is not None else _FIRST_OF_SEVERAL if (request.solutions or 1) > 1 else 1
-    model, advice, repair = question.posed.model, None, None
+def _best(question: Question, request: Request, start: Plan | None, session: Session) -> Outcome:
+    """The question's best plan, from the start or the old plan, which may have to be repaired first."""
+    model, old = question.posed.model, request.near
     if start is not None and (broken := scoring.score(model, start).violations):
-        repair = _repaired(question.posed, start, share * _REPAIR, session)
-        outcome = (
-            "the search starts afresh" if repair._plan is None else f"it was repaired (changes: {repair.objective})"
-        )
+        repair = _repaired(question.posed, start, session.part(_REPAIR))
+        if repair.interrupted or _is_infeasible(repair):
+            return restated(repair, question.posed)
+        start, changes = repair._plan, f"{repair.objective} {'change' if repair.objective == 1 else 'changes'}"
+        outcome = "the search starts afresh" if start is None else f"it was repaired, with {changes}"
         warn(f"the start breaks {broken[0].name} (line {broken[0].line}), so {outcome}", stacklevel=5)
-    elif start is None and (old := request.near):
-        if old.is_whole and not scoring.score(model, old.plan).violations:
-            start = old.plan
-        elif request.changes is not None:  # a plan within the limit is far easier to find by aiming at the fewest
-            repair = _repaired(question.own, old.plan, share * _REPAIR, session, request.changes)
-            if repair.bound is not None and repair.bound > request.changes:
-                question = replace(question, posed=replace(question.posed, infeasible=True))
-                advice = f"A plan that keeps every rule needs at least {repair.bound} changes."
-    if repair:
-        start = repair._plan if repair._plan and not scoring.score(model, repair._plan).violations else None
-    is_stopped = bool(repair and repair.interrupted)
-    found = _improved(question, start, 0 if is_stopped else share, session)
-    found = session.explained(question.posed, found, 1 if request.relax is None else _BEFORE_RELAXING)
-    return replace(found, advice=advice or found.advice, interrupted=found.interrupted or is_stopped)
+    if start is None and old and old.is_whole and not scoring.score(model, old.plan).violations:
+        start = old.plan
+    if start is None and old and request.changes is not None:
+        # A plan within the limit is far easier to find by aiming at the fewest changes.
+        repair = _repaired(question.own, old.plan, session.part(_WITHIN_LIMIT), request.changes)
+        if repair.objective is not None and repair.objective > request.changes:
+            repair = _too_far(repair, request.changes)
+        if repair.interrupted or repair._plan is None:
+            return restated(repair, question.posed)
+        start = repair._plan
+    return _improved(question, start, session)
 
 
-def _improved(question: Question, start: Plan | None, share: float, session: Session) -> Outcome:
-    task = _FEWEST_CHANGES if question.lead else ""
-    return session.solve(question.posed, start, share, answer=question.answer, task=task)
+def _improved(question: Question, start: Plan | None, session: Session) -> Outcome:
+    return session.solve(question.posed, start, answer=question.answer, task=_FEWEST_CHANGES if question.lead else "")
 
 
-def _repaired(compiled: Compiled, plan: Plan, share: float, session: Session, enough: int | None = None) -> Outcome:
+def _repaired(compiled: Compiled, plan: Plan, session: Session, enough: int | None = None) -> Outcome:
     """The nearest plan that keeps every rule. Its objective is its number of changes."""
-    nearest = compiled.extended(goals=[minimizing(Question.of(compiled).distance(plan))])
-    given = session.options
+    nearest, given = compiled.extended(goals=[minimizing(Question.of(compiled).distance(plan))]), session.options
     options: dict[str, Any] = {} if given.backend in GENERAL else {"backend": "auto", "settings": {}}
-    options |= {"iterations": max(given.iterations // 4, _REPAIR_ITERATIONS)} if given.iterations else {}
-    return session.solve(nearest, None, share, task=_FEWEST_CHANGES, target=enough, **options)
+    options |= {"iterations": max(given.iterations, _REPAIR_ITERATIONS)} if given.iterations else {}
+    return session.solve(nearest, task=_FEWEST_CHANGES, target=enough, **options)
+
+
+def _too_far(nearest: Outcome, most: int) -> Outcome:
+    advice = f"The nearest plan that was found takes {nearest.objective} changes."
+    if (nearest.bound or 0) <= most:
+        return replace(without_plan(nearest, "unknown"), advice=f"{advice} Allow more, or try a longer --time-limit.")
+    return replace(without_plan(nearest, "infeasible"), advice=f"{advice} None takes fewer than {nearest.bound}.")
 
 
 def why(compiled: Compiled, old: OldPlan, before: scoring.Score | None, session: Session) -> Why:

@@ -12,9 +12,10 @@ from dataclasses import dataclass, replace
 
 from swarmlang.compiler.pipeline import Compiled
 from swarmlang.errors import Source, Span
+from swarmlang.evaluator import scoring
 from swarmlang.planning.changes import changes, distance
 from swarmlang.results.labelling import OldPlan
-from swarmlang.results.outcome import Outcome
+from swarmlang.results.outcome import Outcome, Status
 from swarmlang.solving.verdict import gap
 from swarmlang.typed.building import compare
 from swarmlang.typed.expressions import Expr
@@ -83,6 +84,28 @@ class Question:
             _changes_first=bool(self.old) and self.changes_level < lead,
             _compiled=self.own,
         )
+
+
+def restated(found: Outcome, compiled: Compiled) -> Outcome:
+    """A result that was found for other objectives, as one for these. Its plan must keep their rules."""
+    objectives = [] if found._plan is None else scoring.objectives(compiled.model, found._plan)
+    objective = next(iter(objectives), None)
+    return replace(
+        found,
+        status=found.status if found._plan is None else "feasible" if objectives else "optimal",
+        objective=objective,
+        objectives=objectives,
+        levels_proved=0,
+        bound=None,
+        gap=None,
+        history=[] if objective is None else [(found.seconds["to_best"] or 0.0, objective)],
+        structure=compiled.problem.structure,
+        _compiled=compiled,
+    )
+
+
+def without_plan(found: Outcome, status: Status) -> Outcome:
+    return replace(found, status=status, solution=None, unassigned={}, shown={}, violations=[], _plan=None)
 
 
 def minimizing(cost: Expr) -> Goal:

@@ -11,7 +11,7 @@ from swarmlang.compiler.pipeline import Compiled, compile_model
 from swarmlang.errors import ModelError
 from swarmlang.evaluator import scoring
 from swarmlang.planning import breaches
-from swarmlang.planning.question import Question, given, minimizing
+from swarmlang.planning.question import Question, given, minimizing, restated
 from swarmlang.planning.request import Request
 from swarmlang.planning.session import Session
 from swarmlang.results.outcome import Outcome, with_breakdowns
@@ -28,8 +28,7 @@ _STILL_NONE = (
 
 def closest(question: Question, failed: Outcome, request: Request, session: Session) -> Outcome:
     """`failed` with its closest plan. If that keeps every rule after all, it is given as an ordinary result."""
-    if not request.relax:
-        return failed
+    assert request.relax
     result, start = failed, None
     for rules in _suspects(request.relax, failed):
         is_all = len(rules) == len(request.relax)
@@ -44,8 +43,7 @@ def closest(question: Question, failed: Outcome, request: Request, session: Sess
             relaxed.posed, start, 1 if is_all else _SUSPECTS_FIRST, answer=answer, task=_TASK, target=None
         )
         if found._plan is not None and not found.objective:
-            feasible = session.solve(question.posed, found._plan, 0)
-            return replace(feasible, interrupted=found.interrupted)
+            return restated(found, question.posed)
         result, start = answer(found), found._plan
         if found.interrupted:
             break

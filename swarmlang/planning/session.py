@@ -1,5 +1,6 @@
 """One call's time, iterations and progress, shared among the solves that it takes."""
 
+import copy
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -22,11 +23,18 @@ class Session:
         """`how` goes to `levels.solve`."""
         require("progress", progress, object, "a function", callable)
         self.options, self._clock, self._progress, self._how = options, clock, progress, how
-        self._iterations = 0
+        self._spent = [0]  # iterations, shared with its parts
 
     @property
     def is_spent(self) -> bool:
-        return self._clock.elapsed >= self.options.seconds or self._iterations >= (self.options.iterations or math.inf)
+        return self._clock.elapsed >= self.options.seconds or self._spent[0] >= (self.options.iterations or math.inf)
+
+    def part(self, share: float) -> "Session":
+        """A session that ends after this share of what is left."""
+        part, given, now, spent = copy.copy(self), self.options, self._clock.elapsed, self._spent[0]
+        iterations = given.iterations and spent + max(math.ceil(share * (given.iterations - spent)), 1)
+        part.options = replace(given, time_limit=now + max(share * (given.seconds - now), 1e-3), iterations=iterations)
+        return part
 
     def solve(
         self,
@@ -43,34 +51,31 @@ class Session:
         `answer` makes the best so far into the call's result, where it can be one. Progress shows the objective only
         if it is the model's own, which it is taken to be unless there is a `task` to name instead.
         """
-        given = self.options
-        limits: dict[str, Any] = {
-            "time_limit": self._deadline(share),
-            "iterations": given.iterations and max(math.ceil(share * (given.iterations - self._iterations)), 1),
-        }
+        limits = self.part(share).options
+        step = replace(replace(limits, iterations=limits.iterations and limits.iterations - self._spent[0]), **options)
         progress = self._progress and partial(self._report, answer, task)
-        step = replace(given, **limits | options)
         found = levels.solve(compiled, step, start, clock=self._clock, progress=progress, explain=False, **self._how)
-        self._iterations += 0 if "iterations" in options else found.iterations
+        self._spent[0] += 0 if "iterations" in options else found.iterations
         return found
 
     def explained(self, compiled: Compiled, failed: Outcome, share: float = 1.0) -> Outcome:
         """An infeasible result with the rules that clash. Any other is left as it is."""
         if failed.status != "infeasible" or failed.interrupted:
             return failed
-        step = replace(self.options, time_limit=self._deadline(share), iterations=None)
+        step = replace(self.part(share).options, iterations=None)
         found = levels.solve(replace(compiled, infeasible=True), step, clock=self._clock, **self._how)
         conflict: dict[str, Any] = {"conflict": found.conflict, "conflict_minimal": found.conflict_minimal}
-        return replace(failed, **conflict, advice=found.advice, interrupted=found.interrupted)
-
-    def _deadline(self, share: float) -> float:
-        now = self._clock.elapsed
-        return now + max(share and share * (self.options.seconds - now), 1e-3)
+        return replace(
+            failed,
+            **conflict,
+            advice=failed.advice if failed.advice and not found.advice else found.advice,
+            interrupted=found.interrupted,
+        )
 
     def finished(self, result: Outcome) -> Outcome:
         """With the figures of the whole call."""
         seconds = result.seconds | {"jit": round(self._clock.jit, 4), "solve": round(self._clock.elapsed, 4)}
-        return replace(result, backend=self.options.backend, iterations=self._iterations, seconds=seconds)
+        return replace(result, backend=self.options.backend, iterations=self._spent[0], seconds=seconds)
 
     def _report(self, answer: Answer | None, task: str, progress: Progress) -> None:
         assert self._progress

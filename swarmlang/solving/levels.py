@@ -69,6 +69,8 @@ class _Levels:
                 self._best = best = self._joined(latest, form[1])
                 if best.interrupted or best.status == "infeasible":
                     break
+                if best._plan is None and self._clock.elapsed >= self._options.seconds:  # it has had its overtime
+                    break
                 if known and known.objectives:
                     schedule.reopen_after(scoring.first_difference(known.objectives, best.objectives))
                 proved = form[1] if latest.status == "optimal" and best._plan is latest._plan else ()

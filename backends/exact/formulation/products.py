@@ -18,6 +18,7 @@ from .squares import take_squares
 from .tables import Cells, Tables, tabulate
 
 FEW_TABLES = 16
+CROWD = 16  # pairs for each literal
 
 
 def linearise_products(builder: Builder, blocks: tuple[Products, ...], push: Push) -> list[Terms]:
@@ -47,11 +48,13 @@ def linearise_products(builder: Builder, blocks: tuple[Products, ...], push: Pus
         if arity == 1:
             parts.append(Terms(few.owner, few.literals[:, 0], few.weight))
             continue
-        if len(few.owner):
+        if arity == 2 and len(few.owner) > builder.joint_limit and _is_crowded(few):
+            parts += _shares(builder, few, push, is_complete=False)
+        elif len(few.owner):
             parts.append(_conjunctions(builder, few, push))
         if len(many.owner):
             light = arity == 2 and len(many.owner) > builder.joint_limit
-            parts += _shares(builder, many, push) if light else [_joint(builder, many)]
+            parts += _shares(builder, many, push, is_complete=True) if light else [_joint(builder, many)]
     return parts
 
 
@@ -154,10 +157,16 @@ def _joint(builder: Builder, cells: Cells) -> Terms:
     return Terms(cells.owner, columns[number], cells.weight)
 
 
-def _shares(builder: Builder, cells: Cells, push: Push) -> list[Terms]:
+def _is_crowded(cells: Cells) -> bool:
+    """Whether a literal is in many pairs of the same sum, as where each person has a weight for every team-mate."""
+    return len(cells.owner) >= CROWD * len(number_tuples(cells.owner, cells.literals[:, 0])[0])
+
+
+def _shares(builder: Builder, cells: Cells, push: Push, is_complete: bool) -> list[Terms]:
     """Kaufman and Broeckx's form, with Xia and Yuan's floor: one column for all that a literal's pairs add to a sum.
 
     While the literal is true, its pairs add a linear `share`. The column is the part of that above its least value.
+    Unless the cells are complete, those that are 0 have been left out.
     """
     anchors, others = cells.literals.T
     first, number = number_tuples(cells.owner, anchors, others)
@@ -170,6 +179,8 @@ def _shares(builder: Builder, cells: Cells, push: Push) -> list[Terms]:
     by_slot = np.append(np.flatnonzero(new_slot), len(others))
     by_share = np.append(np.flatnonzero(new_share[new_slot]), len(by_slot) - 1)
     lows, highs = by_row(np.minimum, weights, by_slot), by_row(np.maximum, weights, by_slot)
+    if not is_complete:
+        lows, highs = np.minimum(lows, 0), np.maximum(highs, 0)
     # While the literal is false, a rival may hold its value, which has no cell and so adds zero.
     low, high, idle_low, idle_high = (
         by_row(np.add, side, by_share) for side in (lows, highs, np.minimum(lows, 0), np.maximum(highs, 0))

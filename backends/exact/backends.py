@@ -13,6 +13,7 @@ from swarmlang.problem.problem import Problem
 from swarmlang.problem.rows import UNBOUNDED
 from swarmlang.runtime.backend import Backend
 from swarmlang.runtime.run import Run
+from swarmlang.solving.cpus import usable_cores
 
 from ..bounds import quick
 from ..common.placements.loads import Grid
@@ -22,6 +23,9 @@ from .restating import formulate
 from .services.feasibility import find_start
 from .solvers.optimise import offer
 from .solvers.solver import Solver
+
+# With fewer, CP-SAT has none for plain clause learning, which finds the first plans for rosters and timetables.
+FEWEST_WORKERS = 4
 
 # Only building the linear form tells for certain whether it fits, so `refusal` keeps it for `solve`.
 _encodings: WeakKeyDictionary[Problem, Encoding | str] = WeakKeyDictionary()
@@ -59,6 +63,8 @@ class CpSat(_Exact):
     def solve(self, problem: Problem, settings: Any, run: Run) -> None:
         from .solvers.cpsat import CPSAT
 
+        if problem.core is None and run.threads >= usable_cores():  # further workers then share the same cores
+            run = run.part(threads=max(run.threads, FEWEST_WORKERS))
         self._solve(problem, CPSAT, run)
 
     def explain(self, problem: Problem, run: Run) -> Conflict:

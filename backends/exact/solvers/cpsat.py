@@ -17,14 +17,16 @@ from .solver import Outcome, Request, Solver
 with or_tools.importing():
     from ortools.sat.python import cp_model
 
-SAT_CONFLICTS = 3_000
+# Clause learning alone gets this long, and longer where the LP would be large.
+SAT_CONFLICTS, SAT_CONFLICTS_A_ROW = 3_000, 3
 
 
 def _solve(request: Request, run: Run) -> Outcome:
     model = _model(request, run)
     if not request.program.cost.any() and request.iterations is None:
         # Plain clause learning settles most yes-or-no questions long before the first LP would be solved.
-        outcome = _search(model, replace(request, iterations=SAT_CONFLICTS), run, with_lp=False)
+        conflicts = max(SAT_CONFLICTS, SAT_CONFLICTS_A_ROW * request.program.height)
+        outcome = _search(model, replace(request, iterations=conflicts), run, with_lp=False)
         if outcome.finished:
             return outcome
     return _search(model, request, run, with_lp=True)
@@ -49,7 +51,7 @@ def _search(model: cp_model.CpModel, request: Request, run: Run, with_lp: bool) 
     return Outcome(status in (cp_model.OPTIMAL, cp_model.INFEASIBLE), optimum, solver.num_conflicts)
 
 
-CPSAT = Solver(_solve, base=2**24, precision=2**32, exact=True)
+CPSAT = Solver(_solve, base=2**24, precision=2**32, exact=True, has_neighbourhoods=True)
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):
@@ -78,6 +80,7 @@ def _configure(parameters: cp_model.SatParameters, request: Request, run: Run) -
     parameters.presolve_inclusion_work_limit = 0
     # Probing and the search for symmetry take seconds on assignment rows, where the whole LP settles more.
     parameters.cp_model_probing_level = parameters.symmetry_level = 0
+    parameters.max_presolve_iterations = 1
     parameters.add_lp_constraints_lazily = False
     parameters.root_lp_iterations = 100_000
     # Otherwise it can creep through a huge range of costs one unit at a time.
@@ -89,7 +92,9 @@ def _configure(parameters: cp_model.SatParameters, request: Request, run: Run) -
     if parameters.num_workers == 1:
         parameters.linearization_level = 2
     elif parameters.num_workers < 8:
-        parameters.extra_subsolvers.append("max_lp")
+        # Half of the workers search the whole problem, and the others look for a first solution and then improve it.
+        parameters.subsolvers.extend(["max_lp", "no_lp", "default_lp"][: parameters.num_workers // 2])
+        parameters.num_full_subsolvers = parameters.num_workers // 2
 
 
 def _model(request: Request, run: Run) -> cp_model.CpModel:

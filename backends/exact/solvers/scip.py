@@ -50,7 +50,7 @@ def _solve(request: Request, run: Run) -> Outcome:
     return Outcome(False, None, nodes)
 
 
-SCIP = Solver(_solve, base=FLOAT_BASE, precision=2**24, exact=False)
+SCIP = Solver(_solve, base=FLOAT_BASE, precision=2**24, exact=False, has_neighbourhoods=False)
 
 
 def _parameters(request: Request) -> parameters_pb2.SolveParametersProto:

@@ -45,3 +45,4 @@ class Solver(NamedTuple):
     base: int  # it takes rows as they are while they can move by at most the square of this
     precision: int  # the largest cost that it is given
     exact: bool  # it reasons in integers, and so can take larger rows in digits of `base`
+    has_neighbourhoods: bool  # it improves its own solutions by searching near them

@@ -7,6 +7,7 @@ import pytest
 
 import swarmlang
 from swarmlang.backends.exact import CpSat, Mip
+from swarmlang.backends.exact.formulation import products
 from swarmlang.backends.exact.formulation.linearise import linearise
 from swarmlang.backends.exact.formulation.orderings import Order
 from swarmlang.backends.exact.solvers import column_selection, scip
@@ -15,7 +16,7 @@ from swarmlang.backends.exact.solvers.optimise import optimise
 from swarmlang.backends.exact.solvers.scip import SCIP
 from swarmlang.backends.exact.solvers.solver import Outcome
 from swarmlang.runtime.run import Run
-from tests.backends.exact.cases import PROVED, assert_proves, generated_problems, instance, optimum
+from tests.backends.exact.cases import PROVED, assert_proves, every_solution, generated_problems, instance, optimum
 from tests.support.scale import SCALE
 
 both = pytest.mark.parametrize("backend", [CpSat(), Mip()], ids=["cpsat", "mip"])
@@ -65,6 +66,28 @@ def test_dense_products_are_exact_in_either_form(rest, joint_limit):
         problem = placing(PLACE + rest, lambda shape, random=random: random.integers(-4, 9, shape))
         encoding = linearise(problem, joint_limit=joint_limit)
         assert_proves(lambda p, run, e=encoding: optimise(p, e, CPSAT, run), problem, optimum(problem), seed)
+
+
+@pytest.mark.parametrize("rest", ["minimize mates", "maximize mates", "require x[1] != 2\nminimize abs(mates - 7)"])
+def test_crowded_sparse_products_are_exact_as_shares(rest, monkeypatch):
+    monkeypatch.setattr(products, "CROWD", 1)
+    text = "dim A, B\nparam f[A, A]\nparam c[A, B]\nvar x: A -> B\n"
+    text += f"let mates = {LINEAR} + sum(f[i, j] for i in A for j in A if x[i] == x[j])\n"
+    for seed in range(2 * SCALE):
+        random = np.random.default_rng(seed)
+        problem = placing(text + rest, lambda shape, random=random: random.integers(-6, 9, shape), 5, 3)
+        encoding = linearise(problem, joint_limit=0)
+        assert "share" in dict(encoding.column_blocks)
+        assert_proves(lambda p, run, e=encoding: optimise(p, e, CPSAT, run), problem, optimum(problem), seed)
+
+
+def test_polishing_improves_a_solution_and_claims_no_bound_from_its_neighbourhoods():
+    problem = placing(f"{PLACE}minimize {LINEAR}", lambda shape: np.random.default_rng(1).integers(0, 99, shape))
+    encoding, run, worst = linearise(problem), Run(), max(every_solution(problem), key=problem.cost)
+    run.offer(worst, problem.cost(worst))
+    run.raise_bound(-1)
+    column_selection._polish(problem, encoding, np.arange(encoding.program.width), SCIP, run)
+    assert (run.best.cost, run.findings.bound) == (optimum(problem), -1)
 
 
 @both

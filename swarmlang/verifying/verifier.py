@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from swarmlang.checker import frontend
 from swarmlang.compiler.pipeline import Compiled, compile_model
 from swarmlang.errors import InternalError, ModelError, UsageError
 from swarmlang.evaluator.scoring import Number
@@ -52,7 +51,7 @@ class Verifier:
             else:
                 rng = np.random.default_rng(self.options.seed)
                 while len(self.cases) < _DRAWS and sum(not case.skipped for case in self.cases) < _CASES:
-                    self._check_shrunk(program, Shrunk(program, compiled.model, shrink, rng), backends)
+                    self._check_shrunk(Shrunk(program, compiled.model, shrink, rng), backends)
         except KeyboardInterrupt:
             return Verification(self.cases, interrupted=True)
         return Verification(self.cases)
@@ -77,8 +76,8 @@ class Verifier:
         known = _setting_names(backend)
         return {key: value for key, value in self.options.settings.items() if key.replace("-", "_") in known}
 
-    def _check_shrunk(self, program: tree.Program, data: Shrunk, backends: list[str]) -> None:
-        name = f"sub-instance {len(self.cases) + 1}"
+    def _check_shrunk(self, data: Shrunk, backends: list[str]) -> None:
+        name = ", ".join([f"sub-instance {len(self.cases) + 1}", *data.changes])
 
         def skip(kind: str, detail: str = "") -> None:
             self.cases.append(
@@ -86,7 +85,7 @@ class Verifier:
             )
 
         try:
-            small = compile_model(frontend.rebind(program, data))
+            small = compile_model(data.rebound())
         except ModelError as error:
             return skip("invalid", f": {error.message}")
         if not small.infeasible and _is_trivial(small):
@@ -94,8 +93,18 @@ class Verifier:
         if not any(_takes(backend, small) for backend in backends):
             return skip("invalid", f": {', '.join(backends)} cannot take it")
         if (proof := self._prove(name, small)).status == "infeasible":
+            # The last draws are eased, where the earlier ones show that the rules seldom hold at this size.
+            if len(self.cases) >= _DRAWS - _CASES and data.loosen(self._conflict(small)):
+                return self._check_shrunk(data, backends)
             return skip("infeasible")
         return self._compare(name, small, backends, proof)
+
+    def _conflict(self, compiled: Compiled) -> list[dict[str, Any]]:
+        options = Options("cpsat", time_limit=self.options.time_limit or DEFAULT_SECONDS, threads=self.options.threads)
+        result = levels.solve(compiled, options) if _takes("cpsat", compiled) else None
+        if result and result.interrupted:
+            raise KeyboardInterrupt
+        return result.conflict if result else []
 
     def _compare(self, name: str, compiled: Compiled, backends: list[str], proof: Outcome) -> None:
         taking = [backend for backend in backends if _takes(backend, compiled)]

@@ -96,11 +96,28 @@ def test_shrinking_keeps_sparse_tables_and_item_values_connected():
     assert sum(case.skipped is None for case in cases) == 3
 
 
-@pytest.mark.parametrize(("rule", "skipped"), [("count(x) >= 10", "infeasible"), ("i in x for i in I", "trivial")])
-def test_shrinking_says_when_it_leaves_nothing_to_check(rule, skipped):
-    model = swarmlang.parse(f"dim I = 1..20\nvar x: subset I\nrequire {rule}\nminimize sum(i for i in x)")
+def test_shrinking_says_when_it_leaves_nothing_to_check():
+    model = swarmlang.parse("dim I = 1..20\nvar x: subset I\nrequire i in x for i in I\nminimize sum(i for i in x)")
     verification = model.verify(shrink=3)
-    assert {case.skipped for case in verification.cases} == {skipped} and not verification.passed
+    assert {case.skipped for case in verification.cases} == {"trivial"} and not verification.passed
+
+
+@pytest.mark.parametrize(("least", "change", "optimum"), [("p", "with p = 2", 2), ("10", "without many", 1)])
+def test_rules_that_cannot_hold_at_a_small_size_are_eased_in_the_last_draws(least, change, optimum):
+    text = f"param p = 10\ndim I = 1..20\nvar x: subset I\nrequire many: count(x) >= {least}\n"
+    verification = swarmlang.parse(text + "require count(x) > 0\nminimize count(x)").verify("cpsat", shrink=4, runs=1)
+    assert verification.passed and [case.skipped for case in verification.cases] == ["infeasible"] * 7 + [None] * 3
+    assert (verification.cases[-1].name, verification.cases[-1].optimum) == (f"sub-instance 10, {change}", optimum)
+
+
+@pytest.mark.parametrize(
+    ("items", "last", "count"),
+    [("0..days * slots - 1", "days * slots - 1", 6), ("1..n", "n", 6), ("2020..year", "year", 7)],
+)
+def test_the_numbers_that_a_range_ends_at_shrink_together(items, last, count):
+    text = f"param days = 5\nparam slots = 6\nparam year = 2050\nlet n = days * slots\ndim P = {items}\n"
+    text += f"var x: subset P\nrequire ({last}) in x\nmaximize count(x)"
+    assert [case.optimum for case in swarmlang.parse(text).verify("cpsat", shrink=7, runs=1).cases] == [count] * 3
 
 
 def test_the_size_of_a_range_shrinks_with_it():

@@ -21,6 +21,11 @@ class Relaxation:
     prices: Floats  # for a unit of each row
     doubts: Floats  # by item: the size of its reduced cost, which is what it costs at least to go against its share
 
+    @property
+    def split(self) -> int:
+        """The number of items that are taken in part."""
+        return int(np.count_nonzero(np.minimum(self.shares, 1 - self.shares) > 1e-6))
+
     def core(self, size: int, taken: Bools, random: np.random.Generator) -> Ints:
         """The items that are most in doubt: those where `taken` departs from the shares, and as many in as out."""
         blurred = self.doubts * np.exp(NOISE * random.standard_normal(len(taken)))

@@ -23,6 +23,7 @@ GROWTH, UTMOST = 100_000, 150  # iterations for each further item that a core ma
 FROM_BEST = 0.5  # the share of the cores that set out from the best choice
 SLICE = 300_000_000  # work: a step takes the square of the core's size for each row
 OFFERS_A_SLICE = 30
+SLOW_RELAXATION = 300_000  # weights
 PATIENCE = 20_000  # iterations without any choice that fits
 
 
@@ -52,12 +53,14 @@ class Exchanging(Member):
 
     def work(self) -> Iterator[None]:
         knapsack, random = self._knapsack, self._random
-        self._offer(np.zeros(len(knapsack.cost), bool))
-        yield
+        if knapsack.use.nnz > SLOW_RELAXATION:  # any plan, in case time runs out
+            self._offer(np.zeros(len(knapsack.cost), bool))
+            yield
         if not (relaxation := _relaxation_of(self._problem)):
             return
         self._offer(relaxation.shares > 1 - 1e-6)
-        if not knapsack.is_plain and not relaxation.prices[knapsack.is_resource].any():
+        is_telling = relaxation.prices[knapsack.is_resource].any() and relaxation.split <= LARGEST
+        if not knapsack.is_plain and not is_telling:
             return  # the other rows are what matters
         rates = relaxation.rates(knapsack)
         while True:

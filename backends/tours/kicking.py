@@ -22,6 +22,7 @@ HEAT = 1.0  # at the start of an epoch, in typical legs
 HEEDING_HEAT = 6.0  # precedences make the legs dearer, and the ways out of a local optimum steeper
 COLD_KICKS = 30  # for each item: an epoch with fewer has no time to recover from all of that heat
 WATCHED_A_SLICE = 100  # kicks
+SLOW_SURVEY = 2000  # items
 MENDING = 600  # iterations of the general search
 
 
@@ -39,7 +40,8 @@ class Kicking(OrderSearcher):
         self.suffices = True
 
     def work(self) -> Iterator[None]:
-        self.offer(*self.aligned(self.groundwork.in_precedence(np.arange(self.circuit.count))))
+        if self.circuit.count > SLOW_SURVEY:  # any plan, in case time runs out
+            self.offer(*self.aligned(self.groundwork.in_precedence(np.arange(self.circuit.count))))
         yield from self.groundwork.surveying()
         self._legs = self.circuit.legs()
         self._iterate = iterate.bind(self._legs, self.circuit.near, self._trip)

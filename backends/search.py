@@ -13,6 +13,7 @@ from .common.sequences import find_sequence
 from .families import specialist
 from .knapsacks.rows import find_knapsack
 from .placing import search as placing
+from .tours.twins import find_twins
 
 
 class Search(Backend):
@@ -44,6 +45,10 @@ def strongest(problem: Problem) -> MakeSearcher:
         from .tours.search import searcher
 
         return partial(searcher, problem, _by_structure(problem))
+    if find_twins(problem):
+        from .tours.search import twin_searcher
+
+        return partial(twin_searcher, problem, _by_structure(problem))
     if problem.is_vast:
         raise UsageError("a permutation this long can only be searched if every leg has the same formula for its cost")
     if find_knapsack(problem):

@@ -8,10 +8,14 @@ from swarmlang.problem.problem import Problem
 
 from ..common.sequences import find_sequence
 from ..tours.rules import rules_of
+from ..tours.twins import find_twins
 from .wording import Pattern, counted, listed, rules_in_words
 
 
 def describe(problem: Problem) -> Iterator[Pattern]:
+    if twins := find_twins(problem):
+        yield Pattern(f"The values of {twins.other.name} follow from those of {twins.main.name}.")
+        problem = twins.alone
     if not (sequence := find_sequence(problem)):
         return
     rules, name = rules_of(problem), problem.decisions[0].name

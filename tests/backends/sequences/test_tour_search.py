@@ -9,6 +9,7 @@ import pytest
 from swarmlang.backends.search import strongest
 from swarmlang.backends.tours import search
 from swarmlang.backends.tours.orders import OrderSearcher
+from swarmlang.backends.tours.twins import find_twins
 from swarmlang.runtime.run import Run
 from tests.backends.sequences.sequence_models import AT, PAIRS, PATH, PATH_AT, ROUND, ROUND_AT, TOUR, model
 
@@ -63,6 +64,42 @@ def test_the_optimum_is_found(text, symmetric, monkeypatch):
     run = Run(iterations=20_000, target=min(costs.values()))
     run.search(strongest(problem))
     assert run.best.cost == costs[tuple(run.best.values)] == min(costs.values())
+
+
+BOTH = f"{TOUR}var at: permutation City -> Stop\n"
+NEXT = f"var after: permutation City -> City\n{AT}"
+BEFORE = "require at[a] > at[a + 2] for a in City if a < 4\n"
+
+
+@pytest.mark.parametrize(
+    ("twice", "once"),
+    [
+        (f"{BOTH}require at[tour[s]] == s for s in Stop\n{BEFORE}minimize {PATH}", f"{BEFORE}minimize {PATH_AT}"),
+        (
+            f"{BOTH}require tour[s] == c implies at[c] == s for s in Stop for c in City\nrequire at[2] > 3\n"
+            f"maximize {ROUND} + 9 * at[1] + max(w[tour[s]] * s for s in Stop)",
+            f"require at[2] > 3\nmaximize {ROUND_AT} + 9 * at[1] + max(w[c] * at[c] for c in City)",
+        ),
+        (
+            f"{NEXT}require at[1] == 1\nrequire at[after[c]] == at[c] + 1 or after[c] == 1 for c in City\n"
+            "minimize sum(d[c, after[c]] for c in City)",
+            f"minimize {ROUND_AT}",
+        ),
+    ],
+)
+def test_an_order_that_is_decided_twice_is_searched_once(twice, once):
+    twice, once = model(twice, 6), model(AT + once, 6).problem
+    assert "follow from" in twice.check().patterns[0]
+    twins, costs = find_twins(twice.problem), {once.cost(values) for values in ORDERS if once.is_feasible(values)}
+    for values in filter(twins.alone.is_feasible, ORDERS[::7]):
+        assert twice.problem.is_feasible(twins.both(values))
+        assert twice.problem.cost(twins.both(values)) == twins.alone.cost(values)
+    assert twice.solve("search", iterations=3000, threads=1).objective == min(costs) * once.objective.unit
+
+
+@pytest.mark.parametrize("rule", ["at[1] < at[2]", "at[tour[1]] == 1", "at[tour[s]] == n + 1 - s for s in Stop"])
+def test_two_permutations_that_are_not_tied_so_are_no_twins(rule):
+    assert find_twins(model(f"{BOTH}require {rule}\nminimize {PATH}", 12).problem) is None
 
 
 def test_a_planted_tour_is_found_and_runs_repeat():

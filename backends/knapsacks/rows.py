@@ -17,7 +17,7 @@ from swarmlang.problem.problem import Problem
 from swarmlang.problem.rows import Rows
 
 from ..common.per_problem import once_per_problem
-from ..lines.building.grid import find_grid
+from ..lines import find_lines
 
 DENSE = 0.1  # the share of the items that a resource weighs, at least
 FEW_ROWS = 100
@@ -73,7 +73,7 @@ def find_knapsack(problem: Problem) -> Knapsack | None:
     knapsack = Knapsack(slots, empty, -np.ptp(costs[slots], axis=1), use, room, is_resource, rest)
     is_a_cover = isinstance(problem.core, cores.SetCovering | cores.SetPartitioning)
     # A cover or a roster, with a budget or hours on the side, is better left to its own search.
-    return knapsack if knapsack.is_plain or not (is_a_cover or find_grid(problem)) else None
+    return knapsack if knapsack.is_plain or not (is_a_cover or find_lines(problem)) else None
 
 
 def _upper_limits(rules: list[Rows], literals: Ints, slots: Ints) -> tuple[csr_array, Ints]:

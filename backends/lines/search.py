@@ -12,10 +12,10 @@ import numpy as np
 
 from swarmlang.base.arrays import Bools, Floats, Ints
 from swarmlang.problem.problem import Problem
-from swarmlang.runtime.searcher import Searcher
+from swarmlang.runtime.searcher import Hopeless, Searcher
 
 from ..common.pacing import PacedSearcher
-from . import formulation_of
+from . import find_lines, formulation_of
 from .building.layout import Formulation
 from .kernels.master import BOUND, PRICE, REBUILD
 from .kernels.paths import BLOCK, NO_BAND, WIDEST_BEAM
@@ -27,6 +27,7 @@ BAND = 4  # in the most that one step adds to a counter
 ATTEMPTS = 40  # to find a first path for a line
 LONGEST_RELAXATION, SETTLING, LONGEST_DIVE = 240, 15, 300  # sweeps
 STIFFNESS, FIRST_PULL = 0.7, 0.1  # in small costs
+TRIAL_DIVES, CLOSE = 4, 0.03  # after so many, plans that are not this close to the linear program are annealed too
 PURE = 0.99  # the weight at which a column has its line to itself
 
 
@@ -36,7 +37,9 @@ class LineSearch(PacedSearcher):
     def __init__(self, problem: Problem, formulation: Formulation, seed: int) -> None:
         self._problem, self._formulation = problem, formulation
         self._random = np.random.default_rng(seed)
-        self._mixture = Mixture(problem, formulation)
+        self._transposition = found.transposition if (found := find_lines(problem)) else None
+        self._lined = self._transposition.problem if self._transposition else problem  # the one that has the lines
+        self._mixture = Mixture(self._lined, formulation)
         self._settings, self._master = self._mixture.settings, self._mixture.master
         self._lines = np.arange(len(self._master.pulls))
         self._band = BLOCK * max(1, math.ceil(BAND * int(formulation.layout.moves["count"].max()) / BLOCK))
@@ -44,6 +47,7 @@ class LineSearch(PacedSearcher):
         self._rounds = int(np.clip(350 * len(self._lines) / (formulation.grid.tick[-1] + 1), 3, 16))
         self._leaning: Floats | float = 0.0  # by literal: the present dive's bias
         self._annealer: Searcher | None = None
+        self._is_annealing_ahead = False  # whether it, rather than a dive, last found a better plan
         self._work, self._slice_began, self._chunk = 0, (0, 0), 1
         self._sweeps, self._outset = 0.0, (0.0, 1.0)  # the sweeps and the progress from which the pace is measured
         self._floor = self.bound = self._mixture.plain_bound()
@@ -62,11 +66,16 @@ class LineSearch(PacedSearcher):
                 yield from self._perturb()
             yield from self._dive(1.1 if dives else 1.05)
             yield from self._polish(5)
-            slices = 1 + (self._work - before) // SLICE
-            if self.best is None or not self._formulation.is_exact:
-                yield from self._anneal(slices)
-            elif dives > 3 and self.best.cost - promised > 0.15 * (self.best.cost - self._floor):
-                yield from self._anneal(slices // 2)  # the linear program is a poor guide to this model
+            yield from self._anneal(int(self._annealing_share(dives, promised) * (1 + (self._work - before) / SLICE)))
+
+    def _annealing_share(self, dives: int, promised: float) -> float:
+        """The general search's work for each unit of a dive's, where the linear program has promised this cost."""
+        if self.best is None:
+            return 1
+        scale = min(abs(self.best.cost), self.best.cost - self._floor)
+        if self._formulation.is_exact and (dives < TRIAL_DIVES or self.best.cost - promised <= CLOSE * scale):
+            return 0
+        return 3 if self._is_annealing_ahead else 0.5 if self._formulation.is_exact else 1
 
     @property
     def _is_over(self) -> bool:
@@ -77,11 +86,15 @@ class LineSearch(PacedSearcher):
         sweeps, progress = self._sweeps - self._outset[0], self.progress - self._outset[1]
         return sweeps * (1 - self.progress) / progress if progress > 0.01 else math.inf
 
+    def _literals(self, values: Ints) -> Ints:
+        """Those that are true along the lines, in this plan of the problem."""
+        return self._lined.offsets[:-1] + (self._transposition.forward(values) if self._transposition else values)
+
     def _construct(self) -> Iterator[None]:
         """Give each line in turn its best path, or the one that it has in a start."""
         if self.best:
-            self._leaning = np.full(len(self._problem.allowed), np.inf)
-            self._leaning[self._problem.offsets[:-1] + self.best.values] = 0
+            self._leaning = np.full(len(self._lined.allowed), np.inf)
+            self._leaning[self._literals(self.best.values)] = 0
         for attempt in range(ATTEMPTS):
             beam, band = min(BEAM + 6 * attempt, WIDEST_BEAM), min(self._band << attempt // 3, NO_BAND)
             yield from self._sweep(REBUILD, self._mixture.purity == 0, beam, band)
@@ -100,19 +113,21 @@ class LineSearch(PacedSearcher):
                 yield from self._sweep(BOUND, None, BOUND_BEAM, NO_BAND)
                 self._raise_bound(bound := self._mixture.bound())
                 tolerance = self._mixture.small * len(self._lines) * sweep / (100 * (1 + dives) ** 2)
-                if self._is_over or self._mixture.cost() - bound < tolerance or (dives and sweep >= 80):
+                is_solved = self._mixture.cost() - bound < tolerance and not self._mixture.breaks_links()
+                if self._is_over or is_solved or (dives and sweep >= 80):
                     return
 
     def _raise_bound(self, bound: int | None) -> None:
         if bound is not None and (self.bound is None or bound > self.bound):
             self.bound = bound
+            self.infeasible |= bound > self._formulation.ceiling
 
     def _perturb(self) -> Iterator[None]:
         """Let the lines mix again, with a leaning to most of the best plan, or else with a little noise."""
         random, small = self._random, self._mixture.small
-        self._leaning = 0.1 * small * random.random(len(self._problem.allowed))
+        self._leaning = 0.1 * small * random.random(len(self._lined.allowed))
         if self.best and random.random() < 0.6:
-            literals = (self._problem.offsets[:-1] + self.best.values)[self._formulation.grid.slots[~self._region()]]
+            literals = self._literals(self.best.values)[self._formulation.grid.slots[~self._region()]]
             self._leaning[literals] -= small * math.exp(random.uniform(-2.5, 1))
         self._settings["stiffness"] = STIFFNESS * small * math.exp(random.uniform(-0.5, 2))
         for _ in range(SETTLING):
@@ -154,10 +169,12 @@ class LineSearch(PacedSearcher):
     def _offered(self) -> Ints:
         """The mixture's plan, which is kept if the problem itself finds it the best so far."""
         values = self._mixture.values()
+        values = self._transposition.back(values) if self._transposition else values
         cost = self._problem.cost(values)
         if self.best is None or cost < self.best.cost:
             if self._problem.is_feasible(values):
                 self.keep(values, cost)
+                self._is_annealing_ahead = False
             elif self.best is None:
                 self.closest = values
         self._work += 5 * self._problem.size
@@ -174,10 +191,10 @@ class LineSearch(PacedSearcher):
             annealer = self._annealer = self._annealer or searcher(self._problem, int(self._random.integers(2**32)))
             annealer.welcome(self.emigrants())
             self.done += annealer.advance(self.limit, self.progress)
-            if annealer.best:
-                self.keep(*annealer.best)
+            if annealer.best and (self.best is None or annealer.best.cost < self.best.cost):
+                self.best, self._is_annealing_ahead = annealer.best, True
             self.closest = self.closest if annealer.closest is None else annealer.closest
-            self.infeasible = annealer.infeasible
+            self.infeasible |= annealer.infeasible
             self._raise_bound(annealer.bound)
         yield from self._end_slice()
 
@@ -207,5 +224,4 @@ class LineSearch(PacedSearcher):
 
 def searcher(problem: Problem, seed: int) -> Searcher:
     formulation = formulation_of(problem)
-    assert formulation is not None
-    return LineSearch(problem, formulation, seed)
+    return LineSearch(problem, formulation, seed) if formulation else Hopeless()

@@ -1,13 +1,14 @@
 """Arithmetic on batches of sums, and what can be told of a sum without a solution: its extent and its range."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from swarmlang.base.arrays import Array, Ints
+from swarmlang.base.arrays import Array, Bools, Ints
 from swarmlang.problem.linear_rows import by_row
+from swarmlang.problem.rows import Rows
 from swarmlang.problem.sums import Maxima, Products, Sums, Tests, runs
 
 from ...common.hashing import hash_of
@@ -17,6 +18,10 @@ Block = Products | Maxima | Tests
 
 class UnsuitableError(Exception):
     """The problem has lines, but they cannot be solved as such."""
+
+
+class NoPathError(Exception):
+    """Some line cannot keep its own rules, so the problem has no solution."""
 
 
 def blocks(sums: Sums) -> tuple[Block, ...]:
@@ -94,6 +99,21 @@ def pair_tables(block: Products) -> tuple[Ints, Ints]:
             cells = np.expand_dims(cells, 2 - factor.axes[0])
         tables = tables * (cells.swapaxes(1, 2) if factor.axes == (1, 0) else cells)
     return which, tables
+
+
+def pair_rules(rows: Rows) -> Iterator[tuple[Products, Ints, Bools]]:
+    """The rows that are one product of two slots and no more: those terms, the table of each, and where tables hold."""
+    sums = rows.sums
+    parts = np.diff(sums.linear.indptr) + sum(np.bincount(b.owner, minlength=len(sums)) for b in blocks(sums))
+    for block in sums.products:
+        if block.slots.shape[1] == 2 and len(pairs := block.select(np.flatnonzero(parts[block.owner] == 1))):
+            which, tables = pair_tables(pairs)
+            lower, upper = (limit[pairs.owner] - sums.constant[pairs.owner] for limit in (rows.lower, rows.upper))
+            _, first, kind = np.unique(
+                hash_of(which, pairs.weight, lower, upper), return_index=True, return_inverse=True
+            )
+            totals = tables[which[first]] * pairs.weight[first, None, None]
+            yield pairs, kind, (lower[first, None, None] <= totals) & (totals <= upper[first, None, None])
 
 
 class Columns:

@@ -12,11 +12,10 @@ import numpy as np
 
 from swarmlang.base.arrays import Bools, Ints
 from swarmlang.base.tables import Dimension
-from swarmlang.problem.cores import GeneralizedAssignment
 from swarmlang.problem.problem import Decision, Problem
 from swarmlang.problem.sums import Products
 
-from .algebra import Columns, blocks, pair_tables
+from .algebra import Columns, blocks, pair_rules
 from .pairs import is_dense
 
 SHORT = 15  # ticks
@@ -49,12 +48,14 @@ class Grid(NamedTuple):
 
 
 def find_grid(problem: Problem) -> Grid | None:
-    # With a linear cost, a limit on one person's nights passes for a capacity, and the other rules for extras.
-    is_classic = problem.core and not (isinstance(problem.core, GeneralizedAssignment) and problem.core.extra)
-    if is_classic or any(decision.distinct for decision in problem.decisions):
-        return None
     _, grid = max(_candidates(problem), key=lambda pair: pair[0], default=(0.0, None))
     return _with_ties_merged(problem, grid) if grid else None
+
+
+def grid_of(problem: Problem, line: Ints, time: Ints) -> Grid | None:
+    """From each slot's line and time, if most rules do run along those lines."""
+    grid = _sorted(line, time)
+    return _with_ties_merged(problem, grid) if _score(problem, grid) else None
 
 
 def _candidates(problem: Problem) -> Iterator[tuple[float, Grid]]:
@@ -65,7 +66,7 @@ def _candidates(problem: Problem) -> Iterator[tuple[float, Grid]]:
         return
     for across, *along in permutations(dims):
         timed = along[:1] if main.size == 2 else along  # a set's last axis is what is chosen
-        if math.prod(map(len, timed)) >= _FEWEST_TICKS:
+        if len(across) > 1 and math.prod(map(len, timed)) >= _FEWEST_TICKS:
             grid = _laid_out(problem, across, timed)
             if score := _score(problem, grid):
                 yield score, grid
@@ -76,10 +77,10 @@ def _laid_out(problem: Problem, across: Dimension, timed: list[Dimension]) -> Gr
     for decision in problem.decisions:
         time = np.zeros(decision.count, np.int64)
         for dim in timed:
-            time = time * len(dim) + _items(decision, dim)
+            time = time * len(dim) + items_of(decision, dim)
         times.append(time)
         if across in decision.items.dims:
-            lines.append(_items(decision, across))
+            lines.append(items_of(decision, across))
         else:  # it is a line of its own
             lines.append(np.full(decision.count, spare))
             spare += 1
@@ -93,20 +94,24 @@ def _sorted(line: Ints, time: Ints) -> Grid:
     return Grid(slots, line, np.cumsum((np.diff(line, prepend=0) != 0) | (np.diff(time, prepend=0) != 0)))
 
 
-def _items(decision: Decision, dim: Dimension) -> Ints:
+def items_of(decision: Decision, dim: Dimension) -> Ints:
     dims = decision.items.dims
     return decision.items.columns[dims.index(dim)] if dim in dims else np.zeros(decision.count, np.int64)
 
 
-def _score(problem: Problem, grid: Grid) -> float:
-    """How closely rules tie each tick to the next few, or 0 unless most rules do that. Rules on one stretch are one."""
-    columns, cost = Columns(problem.offsets, grid.slots), problem.objective.sums
+def stretches(problem: Problem, columns: Columns) -> tuple[Ints, Ints]:
+    """The first and last places of the rows, and of the cost's terms, that read several. Those that agree are one."""
     # Products of every two among many slots, as in a square, say nothing of order.
-    terms = [block for block in blocks(cost) if not (isinstance(block, Products) and is_dense(block))]
+    terms = [block for block in blocks(problem.objective.sums) if not (isinstance(block, Products) and is_dense(block))]
     extents = [columns.extent(rows.sums) for rows in problem.rules]
     extents += [columns.term_extent(block) for block in terms]
-    stretches = [(first * np.int64(len(grid.slots)) + last)[first < last] for first, last in extents]
-    first, last = np.divmod(np.unique(np.concatenate([np.zeros(0, np.int64), *stretches])), len(grid.slots))
+    keys = [(first * np.int64(problem.slot_count) + last)[first < last] for first, last in extents]
+    return np.divmod(np.unique(np.concatenate([np.zeros(0, np.int64), *keys])), problem.slot_count)
+
+
+def _score(problem: Problem, grid: Grid) -> float:
+    """How closely rules tie each tick to the next few, or 0 unless most rules do that."""
+    first, last = stretches(problem, Columns(problem.offsets, grid.slots))
     inside, span = grid.line[first] == grid.line[last], grid.tick[last] - grid.tick[first]
     chained = inside & grid.is_short(first, last) & (span > 0)
     begun, ended = (np.bincount(grid.tick[ends[chained]], minlength=grid.tick[-1] + 1) for ends in (first, last))
@@ -130,15 +135,6 @@ def _with_ties_merged(problem: Problem, grid: Grid) -> Grid:
 def _ties(problem: Problem) -> Iterator[Ints]:
     """The pairs of slots of which each has two values that go with no common value of the other."""
     for rows in problem.rules:
-        sums = rows.sums
-        if len(sums.products) == 1 and not (sums.linear.nnz or sums.maxima or sums.tests):
-            (block,) = sums.products
-            if block.slots.shape[1] == 2 and len(block) == len(sums):
-                which, tables = pair_tables(block)
-                limits = (limit[block.owner] - sums.constant[block.owner] for limit in (rows.lower, rows.upper))
-                kinds, kind = np.unique(np.column_stack([which, block.weight, *limits]), axis=0, return_inverse=True)
-                table, weight, lower, upper = kinds.T[:, :, None, None]
-                totals = tables[table.ravel()] * weight
-                holds = (lower <= totals) & (totals <= upper)
-                is_tie = ~(holds @ holds.mT).all(axis=(1, 2)) & ~(holds.mT @ holds).all(axis=(1, 2))
-                yield block.slots[is_tie[kind.ravel()]]
+        for pairs, which, holds in pair_rules(rows):
+            is_tie = np.logical_not((holds @ holds.mT).all(axis=(1, 2)) | (holds.mT @ holds).all(axis=(1, 2)))
+            yield pairs.slots[np.isin(which, np.flatnonzero(is_tie))]

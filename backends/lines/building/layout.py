@@ -49,6 +49,7 @@ class Formulation(NamedTuple):
     layout: Layout
     grid: Grid
     constant: int  # a plan's cost is this, its steps' and helpers' costs, and what its rows charge
+    ceiling: int  # no plan costs more
     loose: list[csr_array]  # costs of pairs of literals that the layout leaves out
     is_exact: bool  # or else some plans cost more than that, or break rules that it does not know
 
@@ -89,7 +90,9 @@ def formulate(problem: Problem, grid: Grid, longest_term: float) -> Formulation:
         parts.append(_part(done, steps, entries[:, : len(links)]))
     helpers = by_literal[columns.literals : columns.literals + relaxation.helpers]
     layout = _joined(parts, starts, limited[: len(links)].copy(), helpers)
-    return Formulation(layout, grid, int(rows.sums.constant[cost]), relaxation.loose, relaxation.is_exact)
+    return Formulation(
+        layout, grid, int(rows.sums.constant[cost]), relaxation.ceiling, relaxation.loose, relaxation.is_exact
+    )
 
 
 def _as_records(rows: Limits, which: Ints) -> Array:

@@ -14,7 +14,7 @@ from swarmlang.problem.rows import UNBOUNDED
 
 from ...common.hashing import hash_of
 from ...common.records import record_type, records
-from .algebra import UnsuitableError
+from .algebra import NoPathError
 from .counters import Diagram, keeping, ranges
 from .sequences import Sequences
 
@@ -65,14 +65,14 @@ def finished(base: Sequences, is_allowed: Bools, rows: Array, uses: Ints) -> Lin
             break
         diagram, moves, likeness, is_side[row] = larger, np.arange(len(steps)), finer, False
         if not len(diagram.move):
-            raise UnsuitableError
+            raise NoPathError
 
     order = np.lexsort((likeness, base.layer[steps]))
     move_starts = np.flatnonzero(np.append(True, np.diff(likeness[order]) != 0))
     diagram, counts = diagram.using(moves[order[move_starts]]), counts[order[move_starts]]
     low, high, _ = ranges(diagram, counts, *_hard_limits(counter)[:, 0])
     if not (is_alive := low <= high)[0]:
-        raise UnsuitableError
+        raise NoPathError
     diagram, low, high = diagram.among(is_alive), low[is_alive], high[is_alive]
     return Line(steps[order], move_starts, diagram, counter, counts, low, high, rows[is_side], uses[is_side][:, order])
 
@@ -84,7 +84,7 @@ def _from_zero(base: Sequences, steps: Ints, rows: Array, uses: Ints) -> tuple[A
     """
     layer_starts = np.flatnonzero(np.diff(base.layer[steps], prepend=-1))
     if len(layer_starts) <= base.layer[-1]:
-        raise UnsuitableError
+        raise NoPathError
     least = np.minimum.reduceat(uses, layer_starts, axis=1)
     uses, rows = uses - least[:, base.layer[steps]], rows.copy()
     unit = np.where(rows["rise"], 1, np.maximum(np.gcd.reduce(uses, axis=1), 1))
@@ -96,7 +96,7 @@ def _from_zero(base: Sequences, steps: Ints, rows: Array, uses: Ints) -> tuple[A
         is_idle = sign * scaled >= sign * end
         rows[limit], rows[price] = np.where(is_idle, sign * np.inf, scaled), np.where(is_idle, 0, rows[price] * unit)
     if ((rows["lower"] > rows["upper"]) | (np.isinf(rows["over"]) & (rows["upper"] < 0))).any():
-        raise UnsuitableError
+        raise NoPathError
     return rows, uses, most
 
 

@@ -46,7 +46,8 @@ class Relaxation:
         self.columns = Columns(problem.offsets, grid.slots, helpers=4 * problem.slot_count)
         self.helpers = 0
         self._grid, self._longest_term = grid, longest_term
-        if np.abs(self.columns.reach(problem.objective.sums)).max() > UNBOUNDED // 4:
+        floor, self.ceiling = (int(end[0]) for end in self.columns.reach(problem.objective.sums))
+        if max(-floor, self.ceiling) > UNBOUNDED // 4:
             raise UnsuitableError
         # Sums that cost so much for each unit above 0.
         self._caps: list[tuple[Sums, Floats]] = [(self._new_helpers(*np.zeros((2, 0), np.int64)), np.zeros(0))]

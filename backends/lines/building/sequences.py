@@ -10,7 +10,7 @@ from swarmlang.base.arrays import Array, Bools, Ints
 from swarmlang.problem.sums import Sums
 
 from ...common.hashing import hash_of
-from .algebra import Columns, UnsuitableError, blocks, sparse, with_blocks
+from .algebra import Columns, NoPathError, UnsuitableError, blocks, sparse, with_blocks
 from .counters import Diagram
 from .grid import Grid
 from .limits import Limits
@@ -100,7 +100,7 @@ def _built(columns: Columns, places: slice, rows: Limits, outputs: Sums) -> Sequ
         return None
     arcs, nodes, steps = expansion
     if not nodes:
-        raise UnsuitableError  # it has no solution, which an exact solver can explain
+        raise NoPathError
     diagram = Diagram(arcs["source"].copy(), arcs["target"].copy(), arcs["step"].copy(), nodes)
     layer, starts = steps[:, 0], program.emitted.starts
     step, k = np.nonzero((steps[:, 2:] != 0) & (np.arange(steps.shape[1] - 2) < np.diff(starts)[layer, None]))

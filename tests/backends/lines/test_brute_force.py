@@ -52,6 +52,11 @@ def test_the_cases_have_every_feature():
         assert sum(bool(is_there(layout)) for layout in layouts) >= 2
 
 
+def test_a_line_has_no_path_only_where_there_is_no_plan():
+    hopeless = [rota for rota, formulation in map(case, SEEDS) if not formulation and lines.suit(rota.problem)]
+    assert hopeless and not any(rota.is_feasible.any() for rota in hopeless)
+
+
 def test_a_plan_keeps_its_cost_and_its_rules():
     for seed, rota, formulation in cases():
         mixture, every = mixture_for(rota, formulation)
@@ -129,6 +134,7 @@ def test_the_bound_never_passes_the_optimum(monkeypatch):
         if not rota.is_feasible.any():
             assert search.best is None
             continue
+        assert not search.infeasible, rota.text
         optimum = rota.costs[rota.is_feasible].min()
         assert search.bound <= optimum + 1e-9, rota.text
         if formulation.is_exact:

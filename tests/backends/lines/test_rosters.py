@@ -8,7 +8,7 @@ import swarmlang
 from benchmarks import rosters
 from swarmlang.backends import lines
 from swarmlang.backends.lines.building.grid import find_grid
-from swarmlang.backends.lines.search import LineSearch
+from swarmlang.backends.lines.search import LineSearch, searcher
 from tests.support.shared import shared
 
 TEXT = rosters.MODEL.read_text()
@@ -89,6 +89,12 @@ def test_sets_are_solved_along_the_same_lines_whichever_way_round(rule):
     assert objectives == {model.solve("cpsat").objective}
 
 
+def test_a_set_that_covers_each_shift_once_is_still_a_roster():
+    text = AS_SET.format(dims="Nurse, Day, Shift", indices="n, d, s", rule="").split("\n  + 20")[0]
+    model = swarmlang.parse(f"require any(on[n, d, s] for n in Nurse) for d in Day for s in Shift\n{text}")
+    assert model.problem.core and lines.suit(model.problem)
+
+
 def test_rules_that_do_not_run_along_lines_are_left_to_the_general_search():
     model = """dim Course = 1..8  dim Lecture = 1..6  dim Period = 1..20
     var at: (Course, Lecture) -> Period
@@ -96,6 +102,21 @@ def test_rules_that_do_not_run_along_lines_are_left_to_the_general_search():
     require at[c, k] < at[c, k + 1] for c in Course for k in Lecture if k < 6
     minimize sum(at[c, k] for c in Course for k in Lecture)"""
     assert not lines.suit(swarmlang.parse(model).problem)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        'require count(works["p1", d] for d in Day) >= 20',
+        "require count(works[n, d] for n in Nurse) <= 2 for d in Day",
+    ],
+)
+def test_the_search_proves_that_one_line_or_all_together_have_no_plan(folder, rule):
+    model = load(folder, f"{rule}\n{TEXT}")
+    search = searcher(model.problem, 0)
+    while not search.finished and search.done < 3000:
+        search.advance(100, 0.0)
+    assert search.infeasible
 
 
 def test_auto_still_explains_a_roster_with_no_plan(folder):

@@ -39,7 +39,9 @@ def test_a_page_works_as_written(page, swarmlang_command):
         elif kind == "sh":
             for command in filter(is_runnable, text.splitlines()):
                 status, printed, complaint = swarmlang_command(*shlex.split(command, comments=True)[1:])
-                assert status == (following == "text" and promised.startswith("infeasible")), complaint
+                assert status == (following == "text" and promised.startswith(("infeasible", "not possible"))), (
+                    complaint
+                )
                 assert following != "text" or set(promised.splitlines()) <= set(printed.splitlines()), printed
 
 

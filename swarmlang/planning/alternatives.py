@@ -79,8 +79,10 @@ def _next(rest: Question, found: list[Outcome], bound: float | None, wanted: int
     best = min(found, key=lambda each: _rank(goals, each.objectives))
     if best._plan and (found[-1].status != "optimal" or rest.posed.problem.size > _SMALL):
         nearest = rest.posed.extended(goals=[minimizing(rest.distance(best._plan)), *goals])
-        at_once = nearest.at_levels(range(1 + len(goals)), None, [])
-        aside = restated(turn.solve(at_once or nearest, None, _STEP_ASIDE, task=task, target=None), rest.posed)
+        nearest = nearest.at_levels(range(1 + len(goals)), None, []) or nearest
+        # A classic family's own search would keep coming back to the plans that it must now avoid.
+        nearest = replace(nearest, problem=replace(nearest.problem, core=None))
+        aside = restated(turn.solve(nearest, None, _STEP_ASIDE, task=task, target=None), rest.posed)
         is_at_bound = len(goals) == 1 and aside.objectives == [bound]
         if aside.interrupted or aside.status in ("infeasible", "optimal") or is_at_bound or turn.is_spent:
             return aside

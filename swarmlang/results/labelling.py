@@ -1,5 +1,6 @@
 """A plan in the user's labels, as results hold it, and the way back."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -200,7 +201,8 @@ class _LenientReader(_Reader):
             return NEW
         if (item := self._item(target, label)) == GONE:
             key = int(np.ravel_multi_index(keys, self._unknown.shape))
-            self.gone[key] = label if type(label) is int else spelling(label)
+            text = spelling(label)
+            self.gone[key] = int(text) if target.numeric and re.fullmatch(r"-?[0-9]{1,18}", text) else text
         return item
 
     def _completed(self, chosen: Ints, target: Dimension) -> Ints:

@@ -6,6 +6,7 @@ import random
 import pytest
 
 import swarmlang
+from tests.support.dated import DatedModel
 from tests.support.generated import RandomModel, as_swm
 from tests.support.planner import PlannerModel
 from tests.support.scale import SCALE
@@ -27,7 +28,7 @@ class Drawn:
     def __init__(self, seed, suits=lambda drawn: len(drawn.plans) > 1):
         """The first model from this seed on that suits the test."""
         for attempt in range(100):
-            self.generated = (RandomModel, PlannerModel)[seed % 2](3_000_000 + 100 * seed + attempt)
+            self.generated = (RandomModel, PlannerModel, DatedModel)[seed % 3](3_000_000 + 100 * seed + attempt)
             self.all = list(self.generated.solutions())
             self.plans = [plan for plan in self.all if self.generated.python_value(plan)[0]]
             if suits(self):

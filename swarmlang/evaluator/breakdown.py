@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from swarmlang.base.tables import Label
+from swarmlang.errors import ModelError
 from swarmlang.evaluator.interpreter import Interpreter
 from swarmlang.evaluator.loops import single
 from swarmlang.evaluator.scoring import Number, labels_of, plain_number
@@ -17,6 +18,7 @@ from swarmlang.typed.expressions import Add, Aggregate, Apply, Expr, If, Use, bo
 from swarmlang.typed.model import Goal, Plan
 
 _MOST_ITEMS = 5
+_MOST_ROWS = 5_000_000  # looking through more for the largest would hold up the answer
 _Summand = tuple[tuple[Label, ...], Number]
 
 
@@ -30,7 +32,7 @@ def breakdown(goal: Goal, plan: Plan, objective: Number | None) -> list[dict[str
         {
             "name": name,
             "value": objective if len(terms) == 1 else plain_number(weight * _value(term, interpreter) + 0),  # not -0.0
-            "items": _largest(_summands(term, weight, interpreter)),
+            "items": _largest(_summands(term, weight, Interpreter(plan, _MOST_ROWS))),
         }
         for name, weight, term in terms
     ]
@@ -94,5 +96,8 @@ def _summands(term: Expr, weight: Number, interpreter: Interpreter) -> Iterator[
 
 
 def _largest(summands: Iterator[_Summand]) -> list[dict[str, Any]]:
-    largest = sorted((summand for summand in summands if summand[1]), key=lambda summand: -abs(summand[1]))
+    try:
+        largest = sorted((summand for summand in summands if summand[1]), key=lambda summand: -abs(summand[1]))
+    except ModelError:
+        return []
     return [{"items": list(items), "value": plain_number(value)} for items, value in largest[:_MOST_ITEMS]]

@@ -14,6 +14,7 @@ from swarmlang.planning.session import Session
 from swarmlang.results.labelling import OldPlan
 from swarmlang.results.outcome import Outcome, with_breakdowns
 from swarmlang.runtime import registry
+from swarmlang.runtime.entry_points import GENERAL
 from swarmlang.solving.verdict import gap
 from swarmlang.typed.building import compare
 from swarmlang.typed.model import Goal, Plan
@@ -26,7 +27,8 @@ _STEP_ASIDE = 0.5  # of one plan's share
 def require_backend(question: Question, session: Session) -> None:
     """Refuse now, and not after the first plan, a backend that cannot keep plans apart."""
     name, posed = session.options.backend, question.posed
-    if posed.needs_backend and registry.backend(name).refusal(posed.problem) is None and name != "auto":
+    if posed.needs_backend and (name not in GENERAL or posed.problem.is_vast):
+        registry.require_acceptance(name, posed.problem)
         some_plan = posed.slot_map.decode(np.zeros(posed.problem.slot_count, np.int32))
         apart = _apart(question, some_plan, 1).posed
         if apart.needs_backend and (reason := registry.backend(name).refusal(apart.problem)):

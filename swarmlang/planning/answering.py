@@ -7,6 +7,7 @@ from swarmlang.base.warning_log import warn
 from swarmlang.compiler.pipeline import Compiled
 from swarmlang.errors import UsageError
 from swarmlang.evaluator import scoring
+from swarmlang.output.wording import counted
 from swarmlang.planning import alternatives, relaxing
 from swarmlang.planning.question import Question, minimizing, restated, without_plan
 from swarmlang.planning.request import Request
@@ -26,9 +27,7 @@ _FEWEST_CHANGES = "looking for the fewest changes"
 def solve(compiled: Compiled, request: Request, start: Plan | None, session: Session) -> Outcome:
     question = Question.of(compiled, request.near, request.changes)
     if question.lead and session.options.target is not None:
-        raise UsageError(
-            "--target cannot stop a search for the fewest changes", help="add --changes N, or leave it out"
-        )
+        raise UsageError("--target cannot stop a search for the fewest changes", help="add --changes N")
     if request.solutions:
         alternatives.require_backend(question, session)
     share = _FIRST_OF_SEVERAL if (request.solutions or 1) > 1 else 1
@@ -56,11 +55,12 @@ def _best(question: Question, request: Request, start: Plan | None, session: Ses
     """The question's best plan, from the start or the old plan, which may have to be repaired first."""
     model, old = question.posed.model, request.near
     if start is not None and (broken := scoring.score(model, start).violations):
-        repair = _repaired(question.posed, start, session.part(_REPAIR))
-        if repair.interrupted or _is_infeasible(repair):
+        repair = None if question.own.problem.is_vast else _repaired(question.posed, start, session.part(_REPAIR))
+        if repair and (repair.interrupted or _is_infeasible(repair)):
             return restated(repair, question.posed)
-        start, changes = repair._plan, f"{repair.objective} {'change' if repair.objective == 1 else 'changes'}"
-        outcome = "the search starts afresh" if start is None else f"it was repaired, with {changes}"
+        start, outcome = None, "the search starts afresh"
+        if repair and repair._plan:
+            start, outcome = repair._plan, f"it was repaired, with {counted(int(repair.objective or 0), 'change')}"
         warn(f"the start breaks {broken[0].name} (line {broken[0].line}), so {outcome}", stacklevel=5)
     if start is None and old and old.is_whole and not scoring.score(model, old.plan).violations:
         start = old.plan
@@ -88,7 +88,7 @@ def _repaired(compiled: Compiled, plan: Plan, session: Session, enough: int | No
 
 
 def _too_far(nearest: Outcome, most: int) -> Outcome:
-    advice = f"The nearest plan that was found takes {nearest.objective} changes."
+    advice = f"The nearest plan that was found takes {counted(int(nearest.objective or 0), 'change')}."
     if (nearest.bound or 0) <= most:
         return replace(without_plan(nearest, "unknown"), advice=f"{advice} Allow more, or try a longer --time-limit.")
     return replace(without_plan(nearest, "infeasible"), advice=f"{advice} None takes fewer than {nearest.bound}.")

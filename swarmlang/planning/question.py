@@ -11,7 +11,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from swarmlang.compiler.pipeline import Compiled
-from swarmlang.errors import Source, Span
+from swarmlang.errors import Source, Span, UsageError
 from swarmlang.evaluator import scoring
 from swarmlang.planning.changes import changes, distance
 from swarmlang.results.labelling import OldPlan
@@ -42,6 +42,8 @@ class Question:
         return plain.requiring(name, compare(plain.distance(old.plan), "<=", most_changes)).then_near(old)
 
     def distance(self, plan: Plan) -> Expr:
+        if self.own.problem.is_vast:
+            raise UsageError("changes cannot be counted in a permutation this long", help="solve it by itself")
         return distance(self.own.model.unknowns, plan, given("the number of changes"))
 
     def requiring(self, name: str, condition: Expr) -> Question:

@@ -15,15 +15,13 @@ from swarmlang.planning.question import Question, given, minimizing, restated
 from swarmlang.planning.request import Request
 from swarmlang.planning.session import Session
 from swarmlang.results.outcome import Outcome, with_breakdowns
-from swarmlang.typed.expressions import Add, Aggregate, Expr
+from swarmlang.typed.expressions import Add, Aggregate, Constant, Expr
 from swarmlang.typed.model import Rule
 
 _SUSPECTS_FIRST = 0.6  # of the budget that is left
 _TASK = "looking for the closest plan"
 _FIELDS = "objective objectives solution unassigned shown breakdown later_breakdowns changes violations"
-_STILL_NONE = (
-    "Even with those rules relaxed there is no plan: other rules, a declaration or forbidden entries prevent it."
-)
+_STILL_NONE = "Even with those relaxed there is no plan: other rules, a declaration or forbidden entries prevent it."
 
 
 def closest(question: Question, failed: Outcome, request: Request, session: Session) -> Outcome:
@@ -38,10 +36,12 @@ def closest(question: Question, failed: Outcome, request: Request, session: Sess
             relaxed, amounts = _relaxed(question.own, rules, request)
         except KeyboardInterrupt:
             return replace(result, interrupted=True)
-        answer = partial(_beside, result, relaxed, amounts, is_all)
-        found = session.solve(
-            relaxed.posed, start, 1 if is_all else _SUSPECTS_FIRST, answer=answer, task=_TASK, target=None
-        )
+        except ModelError as error:  # the model may be within reach only thanks to those rules
+            warn(f"{error.place}: with rules relaxed, {error.message}; name fewer rules to relax")
+            break
+        answer = partial(_beside, result, relaxed, amounts, len(amounts) == len(request.relax))
+        share = 1 if is_all else _SUSPECTS_FIRST
+        found = session.solve(relaxed.posed, start, share, answer=answer, task=_TASK, target=None)
         if found._plan is not None and not found.objective:
             return restated(found, question.posed)
         result, start = answer(found), found._plan
@@ -58,11 +58,8 @@ def _suspects(rules: Sequence[Rule], failed: Outcome) -> Iterator[Sequence[Rule]
     blame = Counter((member["name"], member["line"]) for member in failed.conflict or failed.violations)
     counts, size = [blame[rule.name, rule.span.line] for rule in rules], 0
     for least in (max(counts) / 2, 0):
-        if (
-            size
-            < len(blamed := [rule for rule, count in zip(rules, counts, strict=True) if count > least])
-            < len(rules)
-        ):
+        blamed = [rule for rule, count in zip(rules, counts, strict=True) if count > least]
+        if size < len(blamed) < len(rules):
             size = len(blamed)
             yield blamed
     yield rules
@@ -103,7 +100,8 @@ def _compiles(compiled: Compiled, cost: Callable[[Rule], Expr], rule: Rule) -> b
 
 
 def _total(costs: Sequence[Expr]) -> Expr:
-    return Add(given("the broken rules"), tuple(costs), signs=(1,) * len(costs))
+    span = given("the broken rules")
+    return Add(span, tuple(costs), signs=(1,) * len(costs)) if costs else Constant(span, value=0)
 
 
 def _beside(

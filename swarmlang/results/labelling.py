@@ -99,14 +99,17 @@ def old_plan(unknowns: Sequence[Unknown], solution: Mapping[str, Any], file: str
     strangers: dict[Dimension, dict[str, None]] = {}
     for dim, label in (stranger for reader in readers.values() for stranger in reader.strangers):
         strangers.setdefault(dim, {})[spelling(label)] = None
+    lacking = {dim: f"{dim.name} has no {listing(list(labels))}" for dim, labels in strangers.items()}
+    cells = np.concatenate([chosen.ravel() for chosen in plan.values()])
+    if (strangers or len(cells)) and (cells < 0).all():
+        cause = next(iter(lacking.values()), "it gives no item a value")
+        raise DataError(f"nothing in this plan fits the model: {cause}", file, help="use a plan of this model")
     for dim, labels in strangers.items():
-        lacks = f"{dim.name} has no {listing(list(labels))}"
-        if not any((chosen >= 0).any() for chosen in plan.values()):
-            raise DataError(f"nothing in this plan fits the model: {lacks}", file, help="use a plan of this model")
         meant = nearest(next(iter(labels)), dim.labels) if len(labels) == 1 and not dim.timeline else None
-        warn(f"{file}: {lacks}, taken to have gone" + (f'; or did you mean "{meant}"?' if meant else ""), stacklevel=4)
+        doubt = f'; or did you mean "{meant}"?' if meant else ""
+        warn(f"{file}: {lacking[dim]}, taken to have gone{doubt}", stacklevel=4)
     gone = {(name, key): label for name, reader in readers.items() for key, label in reader.gone.items()}
-    return OldPlan(plan, gone, all((chosen >= 0).all() for chosen in plan.values()))
+    return OldPlan(plan, gone, bool((cells >= 0).all()))
 
 
 def _require_decisions(unknowns: Sequence[Unknown], solution: Mapping[str, Any], file: str) -> None:

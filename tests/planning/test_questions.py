@@ -175,6 +175,7 @@ def test_a_search_that_proves_nothing_says_so():
         (("--near", "old.csv", "--target", 5), "--target cannot"),
         (("--near", "missing.csv"), "missing.csv"),
         (("--near", "other.csv"), "nothing in this plan fits"),
+        (("--near", "empty.csv"), "it gives no item a value"),
         (("--relax", "quite"), "did you mean quiet?"),
         (("--relax", "desk"), "only a `require` can be relaxed"),
         (("--require", "desk[Ana] == 1"), "--require:1:14: error: Ana is not defined"),
@@ -184,6 +185,7 @@ def test_a_search_that_proves_nothing_says_so():
     ],
 )
 def test_a_mistake_is_explained(run, arguments, complaint):
+    Path("empty.csv").write_text("Person,Desk\n")
     Path("other.csv").write_text("Person,Desk\nXi,1\n")
     done = run("solve", *arguments)
     assert done.status == 2 and complaint in done.err

@@ -69,7 +69,8 @@ def run(solver: str, instance: Instance, seed: int, options: argparse.Namespace)
     else:
         return _swarmlang(solver, instance, seed, options)
     found = json.loads(done.out) if done.status == 0 else {}
-    return Answer(found.get("objective"), found.get("bound"), found.get("status") == "OPTIMAL", found.get("seconds", 0))
+    is_proved = found.get("status", "").lower() == "optimal"
+    return Answer(found.get("objective"), found.get("bound"), is_proved, found.get("seconds", 0))
 
 
 def _swarmlang(backend: str, instance: Instance, seed: int, options: argparse.Namespace) -> Answer:

@@ -22,6 +22,7 @@ from .formulation.linearise import Encoding
 from .restating import formulate
 from .services.feasibility import find_start
 from .solvers.optimise import offer
+from .solvers.parts import start_by_parts
 from .solvers.solver import Solver
 
 # With fewer, CP-SAT has none for plain clause learning, which finds the first plans for rosters and timetables.
@@ -51,6 +52,8 @@ class _Exact(Backend):
             quick.bound(problem, run)
         for guess in _guesses(problem):
             offer(problem, guess, run)
+        if run.best is None and problem.core is None and run.iterations is None:
+            start_by_parts(problem, encoding, solver, run.part(seconds=run.remaining / 2))
         if run.best is None and problem.objective.sums.products and run.iterations is None:
             # Products make up most of the program, and a solver can spend all its time on their LP.
             find_start(problem, run.part(seconds=run.remaining / 4))

@@ -13,6 +13,7 @@ from swarmlang.backends.exact.formulation.orderings import Order
 from swarmlang.backends.exact.solvers import column_selection, scip
 from swarmlang.backends.exact.solvers.cpsat import CPSAT
 from swarmlang.backends.exact.solvers.optimise import optimise
+from swarmlang.backends.exact.solvers.parts import start_by_parts
 from swarmlang.backends.exact.solvers.scip import SCIP
 from swarmlang.backends.exact.solvers.solver import Outcome
 from swarmlang.runtime.run import Run
@@ -202,6 +203,16 @@ def test_a_quadratic_model_has_an_answer_even_if_the_solver_finds_none(monkeypat
     problem, run = placing(text, lambda shape: np.random.default_rng(0).integers(0, 9, shape)), Run()
     Mip().solve(problem, None, run)
     assert problem.is_feasible(run.best.values) and run.best.cost == problem.cost(run.best.values)
+
+
+@pytest.mark.parametrize("solver", [CPSAT, SCIP], ids=["cpsat", "scip"])
+@pytest.mark.parametrize("tie", ["", "require count(x[p, 1] == 2 for p in P) == 1"], ids=["apart", "tied"])
+def test_parts_that_only_the_objective_ties_are_started_one_by_one(solver, tie):
+    text = "dim P = 1..20\ndim D = 1..7\ndim S = 1..3\nvar x: (P, D) -> S\n"
+    text += f"require sum(x[p, d] for d in D) == 10 + p % 9 for p in P\n{tie}\n"
+    problem, run = swarmlang.parse(text + "minimize sum(abs(sum(x[p, d] for p in P) - 30) for d in D)").problem, Run()
+    start_by_parts(problem, linearise(problem), solver, run)
+    assert run.findings.bound is None and (run.best is None if tie else problem.is_feasible(run.best.values))
 
 
 @both

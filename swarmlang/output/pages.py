@@ -5,8 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from swarmlang.base.tables import Dimension
 from swarmlang.output.layout import Heading, Page, Table
 from swarmlang.output.planning import alternatives_part, breakdown_tables, changes_table, closest_part
+from swarmlang.output.roles import dates_of, in_short, weeks_of
+from swarmlang.output.rota.layout import is_binary, rota_of
 from swarmlang.output.wording import (
     about_the_gap,
     headline,
@@ -27,9 +32,6 @@ if TYPE_CHECKING:
     from swarmlang.typed.expressions import Definition, Unknown
 
 
-_MOST_COLUMNS = 14  # a mapping from pairs is shown as a grid if it is no wider
-
-
 def result_page(result: Outcome) -> Page:
     page: Page = []
     if (plan := result._closest or result).solution is not None:
@@ -46,11 +48,27 @@ def result_page(result: Outcome) -> Page:
     return [*page, ", ".join(run_facts(result)) + (", interrupted" if result.interrupted else "")]
 
 
-def decision_table(result: Outcome, unknown: Unknown, shares: Sequence[float] = ()) -> Table:
+def decision_table(result: Outcome, unknown: Unknown) -> Table:
+    """A grid for a mapping from pairs or for a rota that is a set, and otherwise a list."""
+    rota, chosen = rota_of(result._model, unknown), (result._plan or {})[unknown.name]
+    if rota and (rota.holds_values or unknown.target is None or is_binary(unknown)):
+        cells, side, top = rota.cells(chosen), rota.side.dim, rota.top.dim
+        texts = [rota.text(cells.get(cell, [])) or None for cell in np.ndindex(len(side), len(top))]
+        return _grid(unknown, side, top, texts, weeks_of(top))
+    if unknown.target is not None and len(unknown.domain) == 2 and len(chosen):
+        return _grid(unknown, *unknown.domain, [entry[2] for entry in result._entries(unknown)], ())
+    return list_table(result, unknown)
+
+
+def _grid(unknown: Unknown, side: Dimension, top: Dimension, cells: list[Any], weeks: Sequence[range]) -> Table:
+    rows = [[label, *cells[k * len(top) : (k + 1) * len(top)]] for k, label in enumerate(side.labels)]
+    header = [f"{side.name} \\ {top.name}", *map(str, top.labels)]
+    short = [(side.name,), *map(in_short, dates)] if (dates := dates_of(top)) else []
+    return Table(unknown.name, header, rows, weeks or [range(k, k + 1) for k in range(len(top))], short)
+
+
+def list_table(result: Outcome, unknown: Unknown, shares: Sequence[float] = ()) -> Table:
     header, rows = [dim.name for dim in unknown.domain], result._entries(unknown)
-    if unknown.target is not None and len(header) == 2 and 0 < (width := unknown.shape[1]) <= _MOST_COLUMNS:
-        grid = [[rows[k][0], *(row[2] for row in rows[k : k + width])] for k in range(0, len(rows), width)]
-        return Table(unknown.name, [" \\ ".join(header), *map(str, unknown.domain[1].labels)], grid)
     if unknown.kind == "ordering":
         header, rows = ["position", *header], [(position, item) for item, position in rows]
     elif unknown.target is not None:

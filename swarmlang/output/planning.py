@@ -37,11 +37,13 @@ def _labels(items: Sequence[object]) -> str:
 
 def changes_table(changes: list[dict[str, Any]] | None) -> Iterator[Table]:
     if changes:
-        rows = [[c["decision"], _labels(c["items"]), _value(c["from"]), _value(c["to"])] for c in changes]
+        rows = [
+            [c["decision"], _labels(c["items"]), value_in_words(c["from"]), value_in_words(c["to"])] for c in changes
+        ]
         yield Table("changes", ["decision", "of", "from", "to"], rows)
 
 
-def _value(value: object) -> object:
+def value_in_words(value: object) -> object:
     return "in" if value is True else "out" if value is False else "none" if value is None else value
 
 
@@ -61,7 +63,7 @@ def _briefly(change: dict[str, Any]) -> str:
     decision, items, after = change["decision"], _labels(change["items"]), change["to"]
     if isinstance(after, bool):
         return f"{decision} {'+' if after else '-'}{f'({items})' if len(change['items']) > 1 else items}"
-    return f"{decision}[{items}] = {_value(after)}"
+    return f"{decision}[{items}] = {value_in_words(after)}"
 
 
 def closest_part(result: Outcome) -> Iterator[str | Table]:

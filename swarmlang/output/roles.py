@@ -27,9 +27,10 @@ _WORDS = {
     "rooms": "room hall venue court pitch lab theatre theater stage track",
     "hours": "period slot timeslot hour time session",
     "days": "day date night week weekend",
-    "start": "day date start begin from when time hour",
 }
 _REST = re.compile(r"(day )?off|free|rest|none|idle|leave|frei|repos|libre|[-–—]", re.IGNORECASE)
+# What tells when an item is. `days` and `hours` are amounts, and `time` is one unless the items are periods.
+_START = re.compile(r"(start|begin)s?(_?(at|on|time|hour|date|day))?|[a-z]+_(start|begin)|date|(week)?day|when", re.I)
 _LONGEST_SPAN = 1000  # days
 
 
@@ -108,11 +109,11 @@ def attributes(model: TypedModel, dim: Dimension) -> Iterator[Attribute]:
         if table.dims != (dim,) or not len(dim):
             continue
         values, given = values_of(table)
-        is_start = table in own or is_called(table.name, "start") or is_called(table.name.split("_")[0], "start")
+        is_time = is_called(table.name, "hours") and (table.unit is Unit.DATETIME or holds_hours(dim))
         if table.codomain is not None:
             named = Dimension(table.name, table.codomain.labels) if table.is_text else table.codomain
             yield Attribute(table.name, named, np.where(given, values, -1))
-        elif is_start and given.all():
+        elif (table in own or is_time or _START.fullmatch(table.name)) and given.all():
             yield from _times(table, values)
 
 
@@ -127,5 +128,5 @@ def _times(table: Parameter, values: Array) -> Iterator[Attribute]:
         yield Attribute(table.name, Dimension("Time", [spelt(hour, Unit.HOURS) for hour in hours.tolist()]), items)
     elif table.unit is None and values.dtype.kind == "i":
         numbers, items = np.unique(values, return_inverse=True)
-        name = "Day" if is_called(table.name, "days") else "Time"
+        name = "Day" if table.name.lower().endswith(("day", "date")) else "Time"
         yield Attribute(table.name, Dimension(name, numbers.tolist()), items)

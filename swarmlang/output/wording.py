@@ -13,7 +13,14 @@ _SETTLED = 0.5  # the share of the run after which an answer counts as still imp
 
 
 def number(value: object) -> str:
-    return "-" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+    """Whole numbers and short decimals in full, and others to six figures or two places. Files have every digit."""
+    if not isinstance(value, float):
+        return "-" if value is None else str(value)
+    if (short := f"{value + 0.0:.8g}") == f"{value + 0.0:.12g}" and abs(value) < 1e8:
+        return short
+    if 1e4 <= abs(value) < 1e11:
+        return f"{value:.{2 if abs(value) < 1e8 else 0}f}".removesuffix(".00")
+    return f"{value:.6g}"
 
 
 def percent(share: float | None) -> str:

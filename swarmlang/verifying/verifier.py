@@ -239,9 +239,9 @@ def _contradictions(result: Outcome, proof: Outcome, compiled: Compiled) -> Iter
         yield "it found a solution, but the model was proved infeasible"
     if _is_better(result.objective, proof.bound, compiled):
         limit = "optimum" if proof.status == "optimal" else "bound"
-        yield f"its answer {number(result.objective)} is better than the proved {limit} {number(proof.bound)}"
+        yield f"its answer {result.objective} is better than the proved {limit} {proof.bound}"
     level = _first_parting(result, proof, compiled)
     if level and _is_better(result.objectives[level], proof.objectives[level], compiled, level):
         yield f"its answer {in_order(result.objectives)} is better than the optimum {in_order(proof.objectives)}"
     if _is_better(proof.objective, result.bound, compiled):
-        yield f"its bound {number(result.bound)} rules out a solution worth {number(proof.objective)}"
+        yield f"its bound {result.bound} rules out a solution worth {proof.objective}"

@@ -12,7 +12,7 @@ from swarmlang.output.report import notebook_table, to_html
 from swarmlang.runtime.run import Run
 from swarmlang.solving.options import Options
 from swarmlang.solving.verdict import verdict
-from tests.support.results import result_of
+from tests.support.results import page_of, result_of, text_of, texts
 
 ASSIGNMENT = """
 dim Worker, Job
@@ -38,19 +38,6 @@ require apart: table["Ana"] != table["Ben"]
 require some: 1 <= count(table[g] == 1 for g in Guest) <= 4
 maximize sum(likes[g, h] for g in Guest for h in Guest if table[g] == table[h])
 """
-
-
-def page_of(result):
-    """The page's body. Parsing it as XML shows that every tag is closed and all text escaped."""
-    return ElementTree.fromstring(re.search("<body>.*</body>", to_html(result), re.DOTALL)[0])
-
-
-def text_of(element):
-    return " ".join(" ".join(element.itertext()).split())
-
-
-def texts(element, path):
-    return [text_of(found) for found in element.iterfind(path)]
 
 
 def matrix_in(plot):
@@ -98,7 +85,7 @@ def test_a_cover_shows_only_its_chosen_columns():
 
 def test_groups_show_their_loads_and_rules_their_slack():
     page = page_of(result_of(SEATING, {"table": {"Ana": 1, "Ben": 2, "Cy": 1}}))
-    assert texts(page, ".//*[@class='bar']") == ["1 2.5 / 3 Ana, Cy", "2 1.25 / 1.25 Ben"]
+    assert texts(page, ".//*[@class='card']") == ["Table 1 2.5 / 3 Ana Cy", "Table 2 1.25 / 1.25 Ben"]
     assert texts(page, ".//table[@class='rules']/tbody/tr") == [
         "seats line 8 holds in all 2 cases 1 at the limit 1.25 ≥ 1.25 for 2",
         "apart line 9 holds",

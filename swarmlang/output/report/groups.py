@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 from swarmlang.base.tables import Dimension, Label
 from swarmlang.evaluator import scoring
@@ -13,20 +14,28 @@ from swarmlang.typed.expressions import Compare, Definition, For
 from swarmlang.typed.model import Plan, TypedModel
 
 
+class Measure(NamedTuple):
+    caption: str
+    amounts: dict[Label, Any]  # by group
+    limits: dict[Label, Any]
+
+
 def loads(model: TypedModel, plan: Plan, name: str, dim: Dimension, entries: Sequence[Sequence[Label]]) -> Html:
     """A bar for each item of `dim`. Each entry is a member's labels, and then its group."""
     members = defaultdict(list)
     for *member, group in entries:
         members[group].append(" ".join(map(str, member)))
-    if measure := next(_measures(model, dim), None):
-        load, limit = measure
-        amounts, limits = scoring.shown(load, plan), scoring.shown(limit, plan) if limit else {}
-        caption = f"Bars show {load.name}" + (", and ticks its limit." if limit else ".")
-    else:
-        amounts, limits = {group: len(listed) for group, listed in members.items()}, {}
-        caption = "Bars show the number of members."
+    counts = Measure("the number of members", {group: len(listed) for group, listed in members.items()}, {})
+    caption, amounts, limits = measured(model, plan, dim) or counts
     drawn = [Bar(g, amounts.get(g) or 0, limits.get(g), some_of(members[g])) for g in dim.labels]
-    return figure(f"{name}: the load of each {dim.name}", bars(drawn), caption)
+    return figure(f"{name}: the load of each {dim.name}", bars(drawn), f"Bars show {caption}.")
+
+
+def measured(model: TypedModel, plan: Plan, dim: Dimension) -> Measure | None:
+    for load, limit in _measures(model, dim):
+        limits = scoring.shown(limit, plan) if limit else {}
+        return Measure(load.name + (" and its limit" if limit else ""), scoring.shown(load, plan), limits)
+    return None
 
 
 def _measures(model: TypedModel, dim: Dimension) -> Iterator[tuple[Definition, Definition | None]]:

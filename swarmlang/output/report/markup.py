@@ -60,6 +60,16 @@ def figure(title: str, picture: Html, caption: str) -> Html:
     return tag("figure", tag("h3", title), picture, tag("figcaption", caption))
 
 
+def scrolling(content: Html) -> Html:
+    """A frame for what may be wider than a phone, so that the page itself never is."""
+    return tag("div.scroll", content)
+
+
+def folded(summary: str, *content: Html) -> Html:
+    """What is shown, and printed, only once the reader opens it."""
+    return tag("details.whole", tag("summary", summary), *content)
+
+
 def css_percent(fraction: float) -> str:
     """A length or a position, in CSS and SVG."""
     return f"{100 * fraction:.4g}%"

@@ -3,24 +3,28 @@
 import re
 from collections.abc import Iterable, Iterator
 from importlib.resources import files
-from pathlib import PurePath
 
 from pygments.token import Comment, Keyword, Name, Number, Operator, String
 
 from swarmlang.base.version import version
 from swarmlang.grammar.lexer import SwarmlangLexer
 from swarmlang.output.columns import NO_SOLUTION_TAG
-from swarmlang.output.pages import Table, decision_table, shown_table
+from swarmlang.output.layout import Table
+from swarmlang.output.pages import list_table, shown_table
+from swarmlang.output.planning import closest_part
+from swarmlang.output.report import comparing
 from swarmlang.output.report.convergence import convergence
-from swarmlang.output.report.markup import Html, joined, table, tag
+from swarmlang.output.report.forms.choosing import forms
+from swarmlang.output.report.markup import Html, folded, joined, scrolling, table, tag
 from swarmlang.output.report.pictures import Pictures
 from swarmlang.output.report.rules import rules_table
+from swarmlang.output.report.title import title_of
+from swarmlang.output.rota.layout import COLOURS
 from swarmlang.output.shares import shares_of
 from swarmlang.output.wording import (
     about_the_gap,
+    counted,
     headline,
-    number,
-    percent,
     run_facts,
     unassigned_in_words,
     why_no_solution,
@@ -46,34 +50,47 @@ _HEAD = """<meta charset="utf-8">
 
 
 def to_html(result: Outcome) -> str:
-    model, plan = result._model, result._plan
-    name = _name(PurePath(model.source.name))
-    sections = [_summary(result, name), _section("Warnings", _warnings(result)), _section("Why", _failures(result))]
-    if plan is not None:
-        sections += [
-            _section("Unassigned", (tag("p", line) for line in unassigned_in_words(result))),
-            _section("The answer", Pictures(result, plan)),
-            _section("Decisions", (tag("div.scroll", table(part, _MOST_ROWS)) for part in _tables(result))),
-            _section("Rules", rules_table(model, plan)),
-            _section("The search", [convergence(result)] if result.history and model.goal else []),
-        ]
-    sections += [_section("The model", [_source(model.source.text)]), _footer(result)]
-    style = Html(files(__package__).joinpath("style.css").read_text(encoding="utf-8"))
-    meta = Html(_HEAD + (NO_SOLUTION_TAG if plan is None else ""))
-    head = tag("head", meta, tag("title", f"{name}: {result.status}"), tag("style", style))
+    shown, (title, remarks) = result._closest or result, title_of(result)
+    drawn = [] if shown._plan is None else list(forms(shown._model, shown._plan, shown.changes or ()))
+    told = [unknown.name for form in drawn for unknown in form.tells]
+    tables = _decisions(shown)
+    untold = (_listed(part) for part in tables if part.title not in told)
+    sections = [
+        _summary(result, title, remarks),
+        _section("The closest plan" if result.closest else "The plan", [*(form.picture for form in drawn), *untold]),
+        _section("Breakdown", comparing.breakdown(shown)),
+        _section("Changes", comparing.changes(shown)),
+        _section("Alternatives", comparing.alternatives(result)),
+        _section("Unassigned", (tag("p", line) for line in unassigned_in_words(shown))),
+        _section("Broken rules", comparing.broken_rules(result)),
+        _section("Why", _failures(result)),
+        _section("Warnings", _warnings(result)),
+        _section("Shown values", map(_listed, _shown(shown))),
+        tag("div" if shown._plan is None else "div.appendix", *_appendix(shown, told, tables), _footer(result)),
+    ]
+    shades = "".join(f".c{number} {{ --shade: #{colour}; }}\n" for number, colour in enumerate(COLOURS))
+    style = Html(files(__package__).joinpath("style.css").read_text(encoding="utf-8") + shades)
+    meta = Html(_HEAD + (NO_SOLUTION_TAG if shown._plan is None else ""))
+    head = tag("head", meta, tag("title", title), tag("style", style))
     return f"<!doctype html>\n{tag('html', head, tag('body', tag('main', *sections)), lang='en')}\n"
 
 
+def _appendix(result: Outcome, told: list[str], tables: list[Table]) -> Iterator[Html | None]:
+    """For whoever keeps the model. In print it starts a new page, so that the plan can go on the wall without it."""
+    model, plan = result._model, result._plan
+    if plan is not None:
+        in_full = (folded(f"{part.title}, as a list", _listed(part)) for part in tables if part.title in told)
+        yield _section("The plan and its data", [*Pictures(result, plan, told), *in_full])
+        yield _section("Rules", () if result.violations else map(scrolling, rules_table(model, plan)))
+        yield _section("The search", [convergence(result)] if result.history and model.goal else [])
+    yield _section("The model", [_source(model.source.text)])
+
+
 def notebook_table(result: Outcome) -> str:
-    tables = (table(part, _MOST_NOTEBOOK_ROWS) for part in _tables(result))
+    tables = (table(part, _MOST_NOTEBOOK_ROWS) for part in (*_decisions(result), *_shown(result)))
     notes = [*_warnings(result), *_failures(result)]
     # The classes keep MathJax from reading labels with dollar signs as formulas.
     return str(tag("div.tex2jax_ignore.mathjax_ignore", tag("p", headline(result)), *notes, *tables))
-
-
-def _name(path: PurePath) -> str:
-    """A report is handed on, so it gives away no more of the path than it needs."""
-    return "/".join(path.parts[-2:]) if path.stem == "model" else path.name.replace("<model>", "Model")
 
 
 def _section(title: str, content: Iterable[Html]) -> Html | None:
@@ -81,22 +98,20 @@ def _section(title: str, content: Iterable[Html]) -> Html | None:
     return tag("section", tag("h2", title), tag("div.parts", *parts)) if parts else None
 
 
-def _summary(result: Outcome, name: str) -> Html:
-    goal, words = result._model.goal, headline(result).partition(": ")[2]
-    figures = {
-        "Objective, " + ("maximised" if goal and goal.maximize else "minimised"): number(result.objective),
-        "Bound": number(result.bound),
-        "Gap": percent(result.gap),
-    }
-    for level, (later, value) in enumerate(zip(result._model.goals[1:], result.objectives[1:], strict=False), 2):
-        figures[f"Objective {level}, {'maximised' if later.maximize else 'minimised'}"] = number(value)
-    known = [tag("div", tag("dt", term), tag("dd", value)) for term, value in figures.items() if value != "-"]
+def _summary(result: Outcome, title: str, remarks: str) -> Html:
+    """A few lines, so that the plan starts on the first screen."""
+    verdicts = [headline(result).partition(": ")[2], *(part for part in closest_part(result) if isinstance(part, str))]
+    words = [f"{each[0].upper()}{each[1:]}. " for each in verdicts] + [
+        "The search was interrupted. "
+    ] * result.interrupted
+    name, colon, subject = title.partition(": ")
+    doubts = f"See {counted(len(result.warnings), 'warning')} below." if result.warnings else None
     return tag(
         "header",
-        tag("h1", name, " ", tag(f"span.status.{result.status}", result.status)),
-        tag("p", words[0].upper(), words[1:], ".", result.interrupted and " The search was interrupted."),
-        tag("dl", *known) if known else None,
-        tag("p", remark) if (remark := about_the_gap(result)) else None,
+        tag("h1", name, colon, tag("span", subject) if subject else None),
+        tag("p.remarks", remarks) if remarks else None,
+        tag("p", tag(f"span.status.{result.status}", result.status), " ", *words, doubts and tag("strong", doubts)),
+        tag("p.remarks", remark) if (remark := about_the_gap(result)) else None,
     )
 
 
@@ -115,11 +130,19 @@ def _failures(result: Outcome) -> Iterator[Html]:
             yield tag("p", result.advice)
 
 
-def _tables(result: Outcome) -> Iterator[Table]:
-    if result.solution is not None:
-        model, shares = result._model, shares_of(result)
-        yield from (decision_table(result, unknown, shares.get(unknown.name, ())) for unknown in model.unknowns)
-        yield from (shown_table(shown, result.shown[shown.name]) for shown in model.shown)
+def _decisions(result: Outcome) -> list[Table]:
+    if result.solution is None:
+        return []
+    shares = shares_of(result)
+    return [list_table(result, unknown, shares.get(unknown.name, ())) for unknown in result._model.unknowns]
+
+
+def _shown(result: Outcome) -> list[Table]:
+    return [shown_table(shown, result.shown[shown.name]) for shown in result._model.shown if shown.name in result.shown]
+
+
+def _listed(part: Table) -> Html:
+    return tag("div.scroll.list", table(part, _MOST_ROWS))
 
 
 def _source(text: str) -> Html:

@@ -1,6 +1,6 @@
 """Chooses the pictures that suit each decision, from its kind and the tables that the model reads."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
@@ -20,8 +20,9 @@ from swarmlang.typed.model import Plan
 
 
 class Pictures:
-    def __init__(self, result: Outcome, plan: Plan) -> None:
-        self._result, self._plan = result, plan
+    def __init__(self, result: Outcome, plan: Plan, told: Collection[str] = ()) -> None:
+        """The decisions that are `told` have had their groups shown already."""
+        self._result, self._plan, self._told = result, plan, told
         self._model, self._problem = result._model, result._compiled.problem
         self._values = result._compiled.slot_map.encode(plan)
         self._priced = _matrices(self._model.goal.body) if self._model.goal else []
@@ -36,7 +37,8 @@ class Pictures:
     def _of_mapping(self, unknown: Unknown, decision: Decision) -> Iterator[Html]:
         chosen, values = self._values[decision.slots], decision.target
         target = values.items if isinstance(values, OrNone) else values
-        if not (decision.distinct or unknown.kind == "injection") or len(unknown.domain) > 1:
+        has_groups = not (decision.distinct or unknown.kind == "injection") or len(unknown.domain) > 1
+        if has_groups and unknown.name not in self._told:
             yield groups.loads(self._model, self._plan, unknown.name, target, entries(unknown, chosen))
         if len(unknown.domain) > 1:
             return
@@ -76,7 +78,7 @@ class Pictures:
             costs = np.where(self._allowed(decision)[:, 1], self._costs(decision)[:, 1], np.nan)
             (down, across), (rows, columns) = unknown.domain, decision.items.columns
             yield self._choices(unknown, Cells(rows, columns, costs), down, across, (members[:, 0], members[:, 1]))
-            if unknown.kind == "subset":
+            if unknown.kind == "subset" and unknown.name not in self._told:
                 by_first = [entry[::-1] for entry in entries(unknown, members)]
                 yield groups.loads(self._model, self._plan, unknown.name, down, by_first)
         elif len(members):

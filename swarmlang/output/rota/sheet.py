@@ -13,6 +13,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter as letter
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.pagebreak import Break
+from openpyxl.worksheet.worksheet import Worksheet
 
 from swarmlang.base.arrays import Ints
 from swarmlang.output.columns import LEFT_OPEN, TOTAL, is_summary, sheet_cell
@@ -22,7 +23,7 @@ from swarmlang.output.rota.layout import SEPARATOR, Duty, Rota
 _MOST_DAYS = 16_000  # Excel has 16,384 columns
 _LONGEST_CELL = 32_767
 _MOST_CHOICES = 255  # characters in a drop-down list
-_PAGE_WIDTH = 190  # characters across a page, when printed at a size that can still be read
+_SCALE, _PAGE_WIDTH = 60, 180  # in print: a size in percent that can still be read, and the characters that then fit
 _HEAD, _WEEKEND, _BLANK = "EEF1F5", "D5DBE3", "FFFFFF"
 _LINE = Side("thin", color="BFC6CF")
 _BORDER = Border(_LINE, _LINE, _LINE, _LINE)
@@ -142,7 +143,8 @@ class RotaSheet:
             sheet.column_dimensions[letter(column)].width = width
         sheet.row_dimensions[1].height = 28
         sheet.print_title_rows, sheet.print_title_cols = "1:1", "A:A"
-        sheet.page_setup.orientation, sheet.page_setup.paperSize, sheet.page_setup.scale = "landscape", 9, 70  # A4
+        sheet.page_setup.orientation, sheet.page_setup.scale = "landscape", _SCALE
+        sheet.page_setup.paperSize = Worksheet.PAPERSIZE_A4
         sheet.page_margins.left = sheet.page_margins.right = 0.4
         first = 0
         for week in weeks_of(rota.top.dim):

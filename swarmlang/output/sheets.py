@@ -85,6 +85,7 @@ def _add_rotas(book: Any, result: Outcome) -> dict[int, list[int]]:
     if copies:
         _add_sheet(book, AS_SOLVED_SHEET, _stacked(copies, named=True))
         book[AS_SOLVED_SHEET].sheet_state = "hidden"
+        book.calculation.fullCalcOnLoad = None  # which would tell readers not to trust the saved totals
     return totals
 
 

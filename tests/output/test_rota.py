@@ -124,7 +124,8 @@ def test_open_and_double_shifts(tmp_path):
     rows = going.values()
     assert rows[1] == ("Ana", "Early, Late", "Early", "Early", 3, 3, 1)
     assert rows[-1][:4] == ("Left open", None, "Late", "Late")
-    assert going.edit() == plan
+    going.result.save(going.path)
+    assert going.read(going.path) == plan == going.edit()
     assert going.edit(C2=None, C3="Late + Early", D2="off") == plan | {
         DAYS[1]: {"Early": "Bo", "Late": "Bo"},
         DAYS[2]: {"Early": None, "Late": None},
@@ -199,7 +200,9 @@ def test_numbers_on_every_side_are_told_apart_by_the_corner(tmp_path):
     plan = {1: {1: 1, 2: 2}, 2: {1: 1, 2: 1}}
     going = Round("dim Nurse = 1..2 dim Day = 1..2 dim Shift = 1..2 var x: (Nurse, Day) -> Shift", plan, tmp_path)
     assert going.edit() == plan
-    for table in ("Nurse,1,2\n1,1,2\n2,1,1", "Day,1,2\n1,1,1\n2,2,1", "a,b,c\n1,1,1\n1,2,2\n2,1,1\n2,2,1"):
+    grids = "Nurse,1,2\n1,1,2\n2,1,1", "Day,1,2\n1,1,1\n2,2,1"
+    lists = "a,b,c\n1,1,1\n1,2,2\n2,1,1\n2,2,1", ",Nurse,Day,x\n0,1,2,2\n1,1,1,1\n2,2,1,1\n3,2,2,1"
+    for table in (*grids, *lists):
         (path := tmp_path / "grid.csv").write_text(table)
         assert going.read(path) == plan
 

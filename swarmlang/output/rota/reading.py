@@ -35,23 +35,32 @@ class Found(NamedTuple):
 
 def find_grid(grid: Grid, model: TypedModel, decisions: Sequence[Unknown]) -> Found | None:
     """The layout that the labels fit best. None for a table that has a row for each entry."""
+    fits: list[tuple[tuple[bool, int], Found]] = []
     for row in range(min(grid.height, _MOST_TITLE_ROWS)):
         line = grid.row(row)
-        if any(_starts_a_list(line, unknown) for unknown in decisions):
-            return None
-        if sum(cell is not None for cell in line[1:]):
-            fits = [fit for each in decisions for rota in grids_of(model, each) for fit in _fit(grid, row, rota)]
-            if fits:
-                return max(fits, key=lambda fit: fit[0])[1]
-            if line[0] is not None and line[-1] is not None and grid.width <= 4:  # a list's header, in other words
-                return None
-    return None
+        if any(_ends_the_headers(line, unknown) for unknown in decisions):
+            break
+        if any(cell is not None for cell in line[1:]):
+            fits += [fit for each in decisions for rota in grids_of(model, each) for fit in _fit(grid, row, rota)]
+            if not fits and _may_head_a_list(line, decisions):
+                break
+    return max(fits, key=lambda fit: fit[0])[1] if fits else None
 
 
-def _starts_a_list(line: list[object], unknown: Unknown) -> bool:
+def _ends_the_headers(line: list[object], unknown: Unknown) -> bool:
+    """Whether the row is data, or is surely the header of a list."""
     dims = columns_of(unknown)
     is_header = columns_called(line, DECISION) or all(naming(line, name) for name in headers(dims))
     return bool(is_header) or any(_possible(dim, line[:1]) for dim in dims)
+
+
+def _may_head_a_list(line: list[object], decisions: Sequence[Unknown]) -> bool:
+    """Whether it names some columns, or has about as many cells as an entry. The rows below would then mislead."""
+    names = [name for each in decisions for name in (each.name, *headers(columns_of(each)))]
+    most = 1 + max(len(columns_of(each)) for each in decisions)
+    return len({column for name in names for column in naming(line, name)}) > 1 or (
+        line[0] is not None and len(line) <= most
+    )
 
 
 def _possible(dim: Dimension, cells: list[object]) -> dict[int, int]:

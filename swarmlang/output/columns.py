@@ -53,10 +53,11 @@ def is_later_part(name: str, sheet: str) -> bool:
     return bool(re.fullmatch(rf"{sheet}, part \d+", name))
 
 
-def rota_sheet(unknown: Unknown, decisions: Sequence[Unknown]) -> str:
-    name = ROTA_SHEET if len(decisions) == 1 else f"{ROTA_SHEET} {unknown.name}"
+def rota_sheet(unknown: Unknown, decisions: Sequence[Unknown], kind: str = ROTA_SHEET) -> str:
+    """The name of the sheet with a decision's grid, or with the copy of it."""
+    name = kind if len(decisions) == 1 else f"{kind} {unknown.name}"
     is_unique = sum(each.name.casefold() == unknown.name.casefold() for each in decisions) == 1
-    return name if is_unique and len(name) <= _LONGEST_SHEET_NAME else f"{ROTA_SHEET} {decisions.index(unknown) + 1}"
+    return name if is_unique and len(name) <= _LONGEST_SHEET_NAME else f"{kind} {decisions.index(unknown) + 1}"
 
 
 def is_summary(cell: object) -> bool:

@@ -30,7 +30,6 @@ from swarmlang.output.columns import (
     rota_sheet,
 )
 from swarmlang.output.plan_rows import read_rows
-from swarmlang.output.rota.layout import rota_of
 from swarmlang.output.rota.reading import GridReader, find_grid
 from swarmlang.results.labelling import nested
 from swarmlang.results.outcome import FORMAT
@@ -133,26 +132,24 @@ def _from_workbook(book: Workbook, model: TypedModel, origin: Place, lenient: bo
     first = book.find(PLAN_SHEET) or book.names[0]
     later = [name for name in book.names if name != first and is_later_part(name, PLAN_SHEET)]
     entries = _from_tables([book.grid(name) for name in (first, *later)], model, decisions, lenient)
-    if not (rotas and book.find(PLAN_SHEET)):
-        return entries
-    if not (copy := book.find(AS_SOLVED_SHEET)):
-        origin.warn(f"read the sheet {quoted(first)}; to read {listing(list(rotas.values()))} instead, delete it")
-        return entries
-    solved = _from_tables([book.grid(copy)], model, decisions, lenient)
-    for each, sheet in rotas.items():
-        drawn = _from_tables([book.grid(sheet)], model, [each], lenient)[each]
-        entries[each] = _with_both_edits(each, solved[each], entries[each], drawn)
+    for each, sheet in rotas.items() if book.find(PLAN_SHEET) else ():
+        if copy := book.find(rota_sheet(each, decisions, AS_SOLVED_SHEET)):
+            solved, drawn = (_from_tables([book.grid(name)], model, [each], lenient)[each] for name in (copy, sheet))
+            entries[each] = _with_both_edits(each, solved, entries[each], drawn)
+        else:
+            origin.warn(f"read the sheet {quoted(first)}; to read {quoted(sheet)} instead, delete it")
     return entries
 
 
 def _rota_sheets(book: Workbook, model: TypedModel) -> dict[Unknown, str]:
     """By name or, where one of ours was renamed, by what it holds."""
-    named = {each: book.find(rota_sheet(each, model.unknowns)) for each in model.unknowns}
-    if book.find(AS_SOLVED_SHEET):
-        ours = (PLAN_SHEET, SHOWN_SHEET, SUMMARY_SHEET, AS_SOLVED_SHEET)
-        for each in (each for each in model.unknowns if not named[each] and rota_of(model, each)):
-            others = (name for name in book.names if not name.startswith(ours) and name not in named.values())
-            named[each] = next((name for name in others if find_grid(book.grid(name), model, [each])), None)
+    decisions, ours = model.unknowns, (PLAN_SHEET, SHOWN_SHEET, SUMMARY_SHEET)
+    named = {each: book.find(rota_sheet(each, decisions)) for each in decisions}
+    for each in decisions:
+        if not named[each] and book.find(rota_sheet(each, decisions, AS_SOLVED_SHEET)):
+            others = (name for name in book.names if name not in (*ours, *named.values()))
+            grids = (name for name in others if not name.startswith(AS_SOLVED_SHEET))
+            named[each] = next((name for name in grids if find_grid(book.grid(name), model, [each])), None)
     return {each: sheet for each, sheet in named.items() if sheet}
 
 

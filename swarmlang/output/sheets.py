@@ -71,7 +71,7 @@ def _add_rotas(book: Any, result: Outcome) -> dict[int, list[int]]:
     """After the other sheets, which programs may find by position. Gives the values of their formulas, by sheet."""
     from swarmlang.output.rota.sheet import RotaSheet
 
-    model, totals, copies = result._model, dict[int, list[int]](), list[_Part]()
+    model, totals = result._model, dict[int, list[int]]()
     for unknown in model.unknowns:
         rota = rota_of(model, unknown)
         if result._plan and rota and (grid := RotaSheet(rota, result._plan[unknown.name])).reads_back():
@@ -81,11 +81,9 @@ def _add_rotas(book: Any, result: Outcome) -> dict[int, list[int]]:
                 sheet.sheet_view.tabSelected = True
             grid.write(sheet)
             totals[len(book.sheetnames)] = grid.totals
-            copies.append((unknown.name, headers(dimensions(unknown)), list(result._entries(unknown))))
-    if copies:
-        _add_sheet(book, AS_SOLVED_SHEET, _stacked(copies, named=True))
-        book[AS_SOLVED_SHEET].sheet_state = "hidden"
-        book.calculation.fullCalcOnLoad = None  # which would tell readers not to trust the saved totals
+            _add_sheet(book, rota_sheet(unknown, model.unknowns, AS_SOLVED_SHEET), grid.bare())
+            book.worksheets[-1].sheet_state = "hidden"
+            book.calculation.fullCalcOnLoad = None  # which would tell readers not to trust the saved totals
     return totals
 
 
@@ -154,9 +152,9 @@ def _shown(result: Outcome) -> list[_Part]:
     ]
 
 
-def _stacked(parts: list[_Part], named: bool = False) -> list[Row]:
+def _stacked(parts: list[_Part]) -> list[Row]:
     """The parts under one header. A lone decision needs no column for its name."""
-    if len(parts) == 1 and not (named or parts[0][0].startswith(SHOWN)):
+    if len(parts) == 1 and not parts[0][0].startswith(SHOWN):
         return [parts[0][1], *parts[0][2]]
     names = dict.fromkeys(column for _, columns, _ in parts for column in columns)
     header = sorted(names, key=lambda name: (name == VALUE, name == SHARE))

@@ -142,6 +142,16 @@ def test_shifts_that_have_their_day_in_the_data(tmp_path):
         going.edit(B2="s2")
 
 
+def test_each_of_several_rotas_has_its_own_sheet(tmp_path):
+    text = DIMS + "var x: Day -> Nurse var deputy: Day -> Nurse var spare: subset Nurse"
+    result = result_of(text, {"x": dict.fromkeys(DAYS, "Ana"), "deputy": dict.fromkeys(DAYS, "Bo"), "spare": ["Cy"]})
+    book = openpyxl.load_workbook(io.BytesIO(to_xlsx(result)))
+    book["Rota deputy"]["B3"], book["Rota deputy"]["B4"] = None, "x"
+    book.save(path := tmp_path / "plan.xlsx")
+    plan = swarmlang.parse(text)._plan(path)
+    assert {name: held.tolist() for name, held in plan.items()} == {"x": [0, 0, 0], "deputy": [2, 1, 1], "spare": [[2]]}
+
+
 def test_ticks(tmp_path):
     going = Round(DIMS + "var x: Day -> Nurse", dict(zip(DAYS, ["Bo", "Ana", "Bo"], strict=True)), tmp_path)
     assert going.values()[2] == ("Bo", "x", None, "x", 2)

@@ -73,12 +73,11 @@ def _possible(dim: Dimension, cells: list[object]) -> dict[int, int]:
 def _fit(grid: Grid, row: int, rota: Rota) -> Iterator[tuple[tuple[bool, int], Found]]:
     line = grid.row(row)
     across = _possible(rota.top.dim, line[1:])
-    if across and len(across) >= min(2, len(rota.top.dim)):
-        for column in range(min(across.values()) + 1):
-            down = _possible(rota.side.dim, grid.cells[row + 1 : row + 1 + _SAMPLE, column].tolist())
-            is_named = bool(naming([line[column]], rota.side.dim.name))
-            if down or is_named:
-                yield (is_named, len(across) * len(down)), Found(rota, row, column)
+    for column in range(min(across.values(), default=-1) + 1):
+        down = _possible(rota.side.dim, grid.cells[row + 1 : row + 1 + _SAMPLE, column].tolist())
+        is_named = bool(naming([line[column]], rota.side.dim.name))
+        if is_named or (down and len(across) >= min(2, len(rota.top.dim))):
+            yield (is_named, len(across) * len(down)), Found(rota, row, column)
 
 
 class GridReader:
@@ -143,6 +142,9 @@ class GridReader:
             raise unknown_label(dim, cell, place)
         return self._strangers.setdefault(cell if type(cell) is int else spelling(cell), -1 - len(self._strangers))
 
+    def _label(self, dim: Dimension, item: int) -> Any:
+        return dim.labels[item] if item >= 0 else list(self._strangers)[-1 - item]
+
     def _labelled(self, dim: Dimension, cells: dict[int, object], places: dict[int, Place]) -> dict[int, int]:
         require_calculated(cells.values())
         dated, found = items_by_date(dim, list(cells.values()), self._grid.origin), dict[int, int]()
@@ -204,10 +206,7 @@ class GridReader:
         return [items[column] for column in range(len(self._dims))]
 
     def _add(self, entries: Entries, items: list[int], row: int, place: Place) -> None:
-        labels: list[Any] = [
-            dim.labels[item] if item >= 0 else list(self._strangers)[-1 - item]
-            for dim, item in zip(self._dims, items, strict=True)
-        ]
+        labels: list[Any] = list(map(self._label, self._dims, items))
         key = tuple(labels[: len(self._unknown.domain)])
         if key in entries:
             message = (
@@ -221,15 +220,15 @@ class GridReader:
         spans: list[Sequence[int]] = [range(len(dim)) for dim in self._dims]
         for edge, present in ((self._rota.side, rows), (self._rota.top, columns)):
             spans[edge.column] = _reached(edge, present)
-        labels = ([dim.labels[item] for item in span] for dim, span in zip(self._unknown.domain, spans, strict=False))
+        keys = zip(self._unknown.domain, spans, strict=False)
+        labels = [[self._label(dim, item) for item in span] for dim, span in keys]
         blank: Any = 0 if is_binary(self._unknown) else None
         for key in product(*labels):
             entries.setdefault(key, (self._grid, self._header, [*key, blank]))
 
 
 def _reached(edge: Edge, present: dict[int, int]) -> list[int]:
-    through = range(len(edge.dim)) if edge.through is None else edge.through
-    return [own for own, item in enumerate(through) if item in present]
+    return list(present) if edge.through is None else [k for k, item in enumerate(edge.through) if item in present]
 
 
 def _is_ticked(cell: object, place: Place) -> bool:

@@ -4,7 +4,7 @@ import io
 import re
 import zipfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from openpyxl.cell import Cell, WriteOnlyCell
@@ -51,6 +51,15 @@ class RotaSheet:
             and len({" ".join(text.split()) for text in texts} - {""}) == len(texts)
             and all(len(rota.text(duties)) <= _LONGEST_CELL for duties in self._cells.values())
         )
+
+    def bare(self) -> list[Sequence[object]]:
+        """The grid alone, without totals or styles."""
+        rota, days = self._rota, range(self._width)
+        rows = (
+            [label, *(rota.text(self._cells.get((person, day), [])) or None for day in days)]
+            for person, label in enumerate(rota.side.dim.labels)
+        )
+        return [[rota.side.dim.name, *map(str, rota.top.dim.labels)], *rows]
 
     def write(self, sheet: Any) -> None:
         self._sheet = sheet

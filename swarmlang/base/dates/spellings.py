@@ -82,9 +82,11 @@ def weekday_named(text: str) -> int | None:
 def as_bytes(texts: Sequence[str]) -> Array:
     """A row of UTF-8 for each text, padded with zeros to whole words. One that is too long for a date is left empty."""
     encoded: Sequence[str | bytes] = texts
-    if not all(map(str.isascii, texts)) or max(map(len, texts), default=0) > LONGEST:
+    longest = max(map(len, texts), default=0)
+    if longest > LONGEST or not "".join(texts).isascii():
         encoded = [raw if len(raw := text.encode(errors="replace")) <= LONGEST else b"" for text in texts]
-    width = max(map(len, encoded), default=0) // 8 * 8 + 8
+        longest = max(map(len, encoded))
+    width = longest // 8 * 8 + 8
     return np.array(encoded, f"S{width}").view(np.uint8).reshape(len(texts), width)
 
 

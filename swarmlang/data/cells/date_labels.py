@@ -23,7 +23,7 @@ def dated_dimension(name: str, tables: Sequence[Labels]) -> Dimension | None:
     if not lines or len(lines) < len(tables) or (len(lines) > 1 and lines[0].unit is Unit.YEARLESS):
         return None
     if settled := [line.day_first for line in lines if line.is_settled]:
-        lines = [_settled_among(line, np.concatenate(settled)) for line in lines]
+        lines = [line if line.is_settled else _settled_among(line, np.concatenate(settled)) for line in lines]
         if not all(line.is_settled for line in lines):
             return None
     offsets = [line.offsets for line in lines if line.offsets is not None]

@@ -52,7 +52,7 @@ def without_totals(block: Table, dim: str, request: Request) -> Table:
 def warn_of_subtotals(axis: Axis, dim: str, request: Request) -> None:
     """Totals anywhere but at the end cannot be told from an item by their sums."""
     for position, name in enumerate((axis.names or ())[:100_000]):
-        if is_total(name):
+        if isinstance(name, str) and not name[:1].isdigit() and is_total(name):
             if request.known(dim) is None:
                 axis.place(position).warn(f"{quoted(name)} was read as an item of {dim}; delete it if it holds totals")
             return

@@ -95,9 +95,12 @@ def test_alkallak_takes_the_zero_of_least_hnew():
     assert assign_by_rules(np.array([[1, 1, 0], [0, 1, 1], [1, 0, 1]], bool), hnew).tolist() == [1, 2, 0]
 
 
-def test_alkallak_takes_a_lone_zero_first():
-    """By Hnew alone, the first row would take the only zero of the second."""
-    assert assign_by_rules(np.array([[1, 1], [1, 0]], bool), np.array([[0.1, 0.9]] * 2)).tolist() == [1, 0]
+@pytest.mark.parametrize(
+    ("zeros", "jobs"), [([[1, 1, 0], [1, 0, 0]], [1, 0]), ([[1, 1, 1], [1, 1, 0], [1, 1, 0]], [2, 0, 1])]
+)
+def test_alkallak_first_takes_a_zero_that_is_alone_in_its_row_or_column(zeros, jobs):
+    """By Hnew alone, the first row would take the first job."""
+    assert assign_by_rules(np.array(zeros, bool), np.array([[0.1, 0.2, 0.7]] * len(zeros))).tolist() == jobs
 
 
 # Pintea, Chira and Dumitrescu. The best order of these three items is 0, 1, 2, which wins every margin.

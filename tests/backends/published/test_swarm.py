@@ -76,6 +76,19 @@ def test_the_tabu_search_makes_the_moves_that_full_recomputation_would(kind):
         assert (search.now.cost + core.offset, search.now.best_cost + core.offset) == (priced[made[-1]], best)
 
 
+@pytest.mark.parametrize("beats_the_best", [True, False])
+def test_a_tabu_move_is_made_only_if_it_beats_the_best(beats_the_best):
+    core, start = random_core("factored", 4, 1), np.array([range(4)] * 2)
+    costs, cost = make_costs(core), cost_of(core, *start) - core.offset
+    free, barred = tabu.make_tabu(costs, 1, None), tabu.make_tabu(costs, 2, None)
+    for search in (free, barred):
+        tabu.start_search(search, start, cost)
+    tabu.search_on(free, costs, None)
+    barred.recent[0], barred.now.made, barred.now.best_cost = free.recent[0], 1, free.now.cost + beats_the_best
+    tabu.search_on(barred, costs, None)
+    assert np.array_equal(barred.points, free.points) == beats_the_best
+
+
 @pytest.mark.parametrize("name", ["pso", "pso-ts"])
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(("size", "forbidden"), [(1, 0), (2, 0), (3, 0), (3, 0.4)])

@@ -29,7 +29,7 @@ LONG_BACKTRACK = 128  # one that undoes this many slots counts once more
 
 CHOICE = record_type(literal="i8", saved="i8", removed="i8", fixed="i8")
 PROGRESS = record_type(
-    size="i8",  # the number of ants in an iteration
+    population="i8",  # the number of ants in an iteration
     allowance="i8",  # of backtracks
     initial="f8",
     caution="f8",
@@ -87,7 +87,7 @@ def advance(colony: Colony, work: int) -> int:
         go_back(wiring, domains, plan, colony.choices[now.choices])
         if retries:
             _bar(colony, colony.choices[now.choices].literal)
-        elif now.ants % now.size == 0:
+        elif now.ants % now.population == 0:
             return 1
     return 0
 
@@ -112,7 +112,7 @@ def _go_on(colony: Colony) -> None:
 
 def _patience(now: Record) -> int:
     """Most dead ends are escaped soon or not at all. Only an iteration's first ants try hard, until there is a plan."""
-    share = now.allowance // (1 + now.ants % now.size) ** 2 if now.best_cost == NO_PLAN else 0
+    share = now.allowance // (1 + now.ants % now.population) ** 2 if now.best_cost == NO_PLAN else 0
     return max(share, min(now.allowance, FEW_BACKTRACKS))
 
 
@@ -139,7 +139,7 @@ def _finish_ant(colony: Colony) -> None:
         if now.reward_best and plan.values[slot] != OPEN:
             chooser.pheromone[literal] = blend(chooser.pheromone[literal], now.initial, now.local_evaporation)
         elif feasible:
-            colony.frequency[literal] += 1 / now.size
+            colony.frequency[literal] += 1 / now.population
     _adapt(colony, feasible)
     if is_best:
         now.best_cost = plan.now.cost

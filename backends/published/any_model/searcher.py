@@ -78,7 +78,7 @@ class AssigningAnts(Method):
             now=records(
                 PROGRESS,
                 1,
-                size=settings.ants,
+                population=settings.ants,
                 allowance=settings.backtracks,
                 initial=initial,
                 local_evaporation=settings.local_evaporation,

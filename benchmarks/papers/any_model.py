@@ -2,6 +2,7 @@
 
 from pathlib import Path
 from statistics import mean, stdev
+from time import process_time
 
 from scipy.stats import mannwhitneyu
 
@@ -9,7 +10,6 @@ import swarmlang
 from benchmarks.instances import model_text
 from benchmarks.papers.bench import Bench, objectives
 from benchmarks.tables import print_table
-from swarmlang import Result
 from swarmlang.model import Model
 
 QUEENS = """
@@ -19,7 +19,8 @@ require alldifferent(column[r] + r for r in Row)
 require alldifferent(column[r] - r for r in Row)
 """
 LIMITED_OPTIMA = {60: 439, 55: 487, 50: 599}  # of scp41 with at most so many columns, as `mip` proves
-SEEDS, ITERATIONS = 10, 20
+ANY_COST, MOST_ITERATIONS = 10**9, 100
+SEEDS, ITERATIONS = 10, 20  # of the ablation
 
 
 def field_model(field: Path, name: str) -> Model:
@@ -39,25 +40,28 @@ def _field(bench: Bench, *names: str) -> list[tuple[str, Model]]:
 
 
 def regenerate(bench: Bench) -> None:
-    cases = [
-        ("50 queens", swarmlang.parse(QUEENS)),
-        *_field(bench, "roster/instance1", "timetable/comp01", "exam/hec92"),
-    ]
-    cases += [
-        (f"scp41 in {most} columns ({best})", limited_cover(bench.folder, most))
-        for most, best in LIMITED_OPTIMA.items()
-    ]
+    plans = [("50 queens", swarmlang.parse(QUEENS))]
+    plans += _field(bench, "roster/instance1", "timetable/comp01", "exam/hec92")
+    cases = [(name, model, "any plan", ANY_COST) for name, model in plans]
+    for most, optimum in LIMITED_OPTIMA.items():
+        goal = f"within 10% of {optimum}"
+        cases.append((f"scp41 in {most} columns", limited_cover(bench.folder, most), goal, optimum * 11 // 10))
     print_table(
-        f"{bench.runs} runs of {bench.seconds:g} s on one thread",
-        ["model (optimum)", "runs with a plan", "longest wait for one", "mean", "worst"],
-        ([name, *_timed(bench.repeat(model, "aco-ac", time_limit=bench.seconds))] for name, model in cases),
+        f"{bench.runs} runs of at most {MOST_ITERATIONS} iterations, each of which stops at the goal",
+        ["model", "goal", "runs that reach it", "mean cost", "CPU seconds of the longest"],
+        ([name, goal, *_reaching(bench, model, target)] for name, model, goal, target in cases),
     )
 
 
-def _timed(results: list[Result]) -> list[object]:
-    waits, costs = [result.history[0][0] for result in results if result.history], objectives(results)
-    figures = [f"{mean(costs):.0f}", max(costs)] if costs else ["-", "-"]
-    return [len(waits), f"{max(waits):.2f} s" if waits else "-", *figures]
+def _reaching(bench: Bench, model: Model, target: int) -> list[object]:
+    model.solve("aco-ac", iterations=1, threads=1, settings={"ants": 1})  # compiles the model and loads the kernel
+    costs, seconds = [], []
+    for seed in range(bench.runs):
+        start = process_time()
+        result = model.solve("aco-ac", iterations=MOST_ITERATIONS, target=target, seed=seed, threads=1)
+        seconds.append(process_time() - start)
+        costs += [result.objective or 0] if result.solution else []
+    return [sum(cost <= target for cost in costs), f"{mean(costs):.0f}" if costs else "-", f"{max(seconds):.2f}"]
 
 
 def ablate(bench: Bench) -> None:

@@ -34,7 +34,6 @@ VARIANTS: dict[str, dict[str, float]] = {
     "no heuristic: `beta=0`": {"beta": 0},
     "`pheromone=0.001`": {"pheromone": 0.001},
     "`pheromone=100`": {"pheromone": 100},
-    "`pheromone=1e6`": {"pheromone": 1e6},
 }
 
 

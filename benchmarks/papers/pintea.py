@@ -54,14 +54,15 @@ TABLE_2 = {
 COLUMNS = ["paper's ACS-IM", "`acs-im`", "paper's SB-SAM", "`sb-sam`"]
 # The paper quotes these two genetic algorithms from Snasel, Kromer and Platos, over all sizes only.
 GENETIC = {"paper's MOGA": 0.618, "paper's HLCGA": 1.606}
-ABLATED = ["r100a2", "r150a0", "r150a1", "r200a0", "r200a1", "r250a0"]  # the first of each kind
+ABLATED = ["r100a2", "r150a0", "r150a1"]  # the first of each of the smaller kinds
 VARIANTS: dict[str, tuple[str, dict[str, object]]] = {
     "`acs-im` as published": ("acs-im", {}),
     "`sb-sam` as published": ("sb-sam", {}),
     "no pheromone: `alpha=0`": ("acs-im", {"alpha": 0}),
     "random restarts: `alpha=0`, `beta=0`, `q0=0`": ("acs-im", {"alpha": 0, "beta": 0, "q0": 0}),
     "no local search: `insert_passes=0`": ("acs-im", {"insert_passes": 0}),
-    "`insert_passes=1`": ("acs-im", {"insert_passes": 1}),
+    "one pass of local search: `insert_passes=1`": ("acs-im", {"insert_passes": 1}),
+    "one pass, with `alpha=0`": ("acs-im", {"insert_passes": 1, "alpha": 0}),
     "the ants alone: `insert_passes=0`, `greedy_start=false`": ("acs-im", {"insert_passes": 0, "greedy_start": False}),
     "the ants alone, with `alpha=0`": ("acs-im", {"insert_passes": 0, "greedy_start": False, "alpha": 0}),
 }

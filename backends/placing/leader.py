@@ -1,7 +1,7 @@
 """A search of the part of a problem that a pattern describes."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -38,6 +38,10 @@ class Leader(PacedSearcher):
     def welcome(self, solutions: Sequence[Solution]) -> None:
         for values, _ in solutions:
             self.keep(values, self.cost_of(values))
+
+    def renamings(self, values: Ints) -> Iterator[Ints]:
+        """Drafts that the pattern cannot tell from this one, though the other rules may. It need never end."""
+        return iter(())
 
     def blank(self) -> Ints:
         """Values to write a draft over, so that the decisions that it knows nothing of are valid."""

@@ -7,6 +7,7 @@ whose draft broke a rule starts again from the best plan, so that its next is on
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,6 +25,7 @@ MakeLeader = Callable[[Problem, int, bool], Leader]
 FIRST_TURN, LENGTHENING, LONGEST_TURN = 8, 1.1, 100  # slices
 BEHIND, AHEAD = 0.3, 3.0  # the general search's turn against the leader's, by which of them last gained
 MENDING = 30  # iterations for each slice of a turn
+RENAMINGS, RENAMED_TERMS = 60, 1_000_000  # that are tried of a draft which breaks a rule, and the terms read in all
 MOST_TERMS = 10_000_000  # the general search needs gigabytes for more, so it is then only a last resort
 PATIENCE = 0.3  # the share of the budget for which the leader alone may seek its first draft
 FIRST_TURNS = 5  # and for how many turns, unless the model is that large
@@ -104,9 +106,13 @@ class Partnership(Searcher):
 
     def _judge(self, lead: Lead, draft: Solution) -> None:
         problem, leader = self._problem, lead.leader
-        lead.seen, lead.keeps_rules = draft, replace(problem, rules=leader.rest).is_feasible(draft.values)
-        if lead.keeps_rules:
-            self._keep(draft if leader.is_whole else Solution(draft.values, problem.cost(draft.values)))
+        rest = replace(problem, rules=leader.rest)
+        tries = min(RENAMINGS, RENAMED_TERMS // (1 + sum(rows.sums.size for rows in rest.rules)))
+        forms = chain([draft.values], islice(leader.renamings(draft.values), tries))
+        values = next(filter(rest.is_feasible, forms), None)
+        lead.seen, lead.keeps_rules = draft, values is not None
+        if values is not None:
+            self._keep(Solution(values, draft.cost if leader.is_whole else problem.cost(values)))
         elif not self._general:
             self.closest = draft.values
         if not (lead.keeps_rules and leader.is_whole):

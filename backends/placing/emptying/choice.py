@@ -21,7 +21,7 @@ class Chooser:
         self._worth = shares * takers / len(items.allowed)  # roughly, how much of the whole a value can take
         self._fees = pattern.fees + 1e-9 * max(pattern.fees.max(), 1)
         lists = hash_of(np.arange(len(self._restricted)))
-        kinds = hash_of(pattern.fees, *items.capacities.T, np.einsum("iv,i->v", self._restricted, lists))
+        self.kinds = kinds = hash_of(pattern.fees, *items.capacities.T, np.einsum("iv,i->v", self._restricted, lists))
         self.likeness = np.unique(kinds, return_counts=True)[1].max() / len(kinds)  # 1 if they are interchangeable
 
     def preferred(self, noise: Floats | float = 1.0) -> Ints:

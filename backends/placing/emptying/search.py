@@ -24,6 +24,7 @@ PATIENCE = 200  # iterations with the first choice among values that differ
 LENGTHENING = 1.05
 MOST_SATURATED = 20_000  # items; DSATUR takes quadratic time
 ROOMY = 0.85  # where the open values are less full than this, the conflicts may be what binds
+EVEN_STEPS = 600_000  # for which a partial colouring, which succeeds soon or seldom, has half of the time
 CHILDHOOD = 3000, 4  # tabu steps for each child of a duet: so many, and so many more for each item
 
 
@@ -62,6 +63,16 @@ class Emptying(Leader):
     def welcome(self, solutions: Sequence[Solution]) -> None:
         for solution in solutions:
             self._keep_marked(solution.values.copy())
+
+    def renamings(self, values: Ints) -> Iterator[Ints]:
+        slots, kinds = self._pattern.placement.decision.slots, self._chooser.kinds
+        used, names = np.unique(values[slots]), np.arange(len(kinds))
+        used = used[np.argsort(kinds[used], kind="stable")]
+        while len(np.unique(kinds[used])) < len(used):
+            names[used] = used[np.lexsort((self.random.random(len(used)), kinds[used]))]
+            renamed = values.copy()
+            renamed[slots] = names[values[slots]]
+            yield renamed
 
     def work(self) -> Iterator[None]:
         start = np.full(len(self._items.bulk), -1)
@@ -107,17 +118,18 @@ class Emptying(Leader):
     def _seek(self, start: Ints, opened: Ints, patience: float) -> Iterator[None]:
         """Until a plan is found, or a better one arrives. A colouring that is over capacity is the pool's to mend."""
         items, before, end = self._items, self.best, self.done + patience
-        packers = self._packers(Pool(items, opened, start, self.seed())) if items.sizes.shape[1] else None
         is_roomy = (items.sizes.sum(axis=0) < ROOMY * items.capacities[opened].sum(axis=0, dtype=float)).all()
-        turns: list[Iterator[Pool | Duet | PartialColouring]] = [packers] if packers else []
-        if not packers or (is_roomy and len(items.rivals.entries)):
-            turns.insert(0, self._colourers(start, opened))
-        for turn in count():
-            kernel = next(turns[turn % len(turns)])
+        kernels: Iterator[Pool | Duet | PartialColouring]
+        if not items.sizes.size or (is_roomy and len(items.rivals.entries)):
+            kernels = self._colourers(start, opened)
+        else:
+            kernels = self._packers(Pool(items, opened, start, self.seed()))
+        while True:
+            kernel = next(kernels)
             self.spend(kernel.run(min(self.allowance(), int(min(patience, SLICE)) * ITERATION)))
-            if (held := kernel.found()) is not None and packers and not isinstance(kernel, Pool):
+            if (held := kernel.found()) is not None and items.sizes.size and not isinstance(kernel, Pool):
                 pool = Pool(items, opened, held, self.seed())
-                turns, held = [self._packers(pool)], pool.found()
+                kernels, held = self._packers(pool), pool.found()
             if held is not None:
                 self._draft(held)
             yield
@@ -137,7 +149,9 @@ class Emptying(Leader):
             yield alone
         duet = Duet(self._items, opened, start, CHILDHOOD[0] + CHILDHOOD[1] * len(start), self.seed())
         partial = PartialColouring(self._items, opened, self.seed())
-        yield from cycle([partial, duet, duet, duet, duet])
+        while partial.walk.now.step < EVEN_STEPS:
+            yield from (partial, duet)
+        yield from cycle([partial, *[duet] * 6])
 
     def _draft(self, held: Ints) -> None:
         if self.afresh and self._chooser.likeness == 1:

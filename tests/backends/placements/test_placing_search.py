@@ -77,6 +77,7 @@ def test_a_start_that_marks_unused_bins_is_costed_truly():
     [
         PACKING["loads"] + "\nrequire load[v] >= load[v + 1] for v in V if v + 1 in V",
         PACKING["textbook"] + "\nrequire (v + 1 in o) implies v in o for v in V if v + 1 in V",
+        COLOURING["highest"] + "\nrequire x[1] > x[2]\nrequire x[3] < x[4]",
         MEDIAN["in"] + "\nrequire x[1] + x[2] + x[3] > 3",
     ],
 )

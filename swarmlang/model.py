@@ -44,6 +44,8 @@ if TYPE_CHECKING:
 
     from swarmlang.results.verification import Verification
 
+_MANY_CELLS = 4_000_000
+
 File = str | PathLike[str]
 # A solution: a result, its fields, its `solution`, its `to_frame()`, or a saved one.
 Given: TypeAlias = "Result | Mapping[str, Any] | pd.DataFrame | File"
@@ -78,6 +80,8 @@ class Model:
         with _without_collecting(), logging_warnings(logged() if file else ()):
             self._program = parser.parse(source)
             typed, files = frontend.bind(self._program, file.parent if file else Path(), data, format)
+            if any(parameter.values.size > _MANY_CELLS for parameter in typed.parameters.values()):
+                gc.collect()  # a large file's text and cells, which refer to one another, would else stay to the end
             self._compiled = compile_model(typed)
             for hidden in self._compiled.hidden_rules:
                 warn(hidden.warning, stacklevel=3)

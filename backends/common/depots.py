@@ -13,13 +13,13 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from swarmlang.base.arrays import Bools, Ints
-from swarmlang.problem.linear_rows import without
+from swarmlang.problem.linear_rows import PART, without
 from swarmlang.problem.problem import Decision, Problem
 from swarmlang.problem.rows import Rows
 from swarmlang.problem.sums import Maxima, Sums
 
 from .per_problem import once_per_problem
-from .placements.loads import PART, Grid
+from .placements.loads import Grid
 from .placements.placement import Placement, confinement_of, find_placement, functions, subsets
 from .placements.usage import Usage, by_marks, by_tests, count_limits
 

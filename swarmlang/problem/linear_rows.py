@@ -1,5 +1,7 @@
 """Views of the rows that are linear, of those that count literals, and of those that keep two slots apart."""
 
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,8 @@ from swarmlang.problem.computed import Computed
 from swarmlang.problem.problem import Decision
 from swarmlang.problem.rows import UNBOUNDED, Rows
 from swarmlang.problem.sums import Products, Sums
+
+PART = 2**20
 
 
 class Counts(NamedTuple):
@@ -34,6 +38,12 @@ def by_row(pick: np.ufunc, values: Array, starts: Ints) -> Array:
     result = np.zeros(len(starts) - 1, values.dtype)
     result[filled] = pick.reduceat(values, starts[filled]) if len(filled) else 0
     return result
+
+
+def stretches(matrix: csr_array) -> Iterator[tuple[int, int]]:
+    """Ranges of rows with about `PART` entries each, since a copy of them all may not fit in memory."""
+    cuts = np.searchsorted(matrix.indptr, np.arange(PART, matrix.nnz, PART))
+    return pairwise(np.unique([0, *cuts, matrix.shape[0]]).tolist())
 
 
 def counts(rows: Rows) -> Counts:

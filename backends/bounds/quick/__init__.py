@@ -3,13 +3,18 @@
 from swarmlang.problem.problem import Problem
 from swarmlang.runtime.run import Run
 
+from ...common.depots import find_depots
 from ...common.per_problem import once_per_problem
 from ...common.values_in_use import find_values_in_use
 from .terms import least
 from .values_needed import cost_of_using, values_needed
 
+MOST_TERMS = 10_000_000  # term by term, more would take gigabytes, so a pattern's bound then stands alone
+
 
 def bound(problem: Problem, run: Run) -> None:
+    if problem.size > MOST_TERMS and find_depots(problem):
+        return  # their own bound is far stronger
     if (cost := _least_cost(problem)) is None:
         run.prove_infeasible()
     else:
@@ -18,8 +23,9 @@ def bound(problem: Problem, run: Run) -> None:
 
 @once_per_problem
 def _least_cost(problem: Problem) -> int | None:
-    cost = least(problem, problem.objective.sums)
     if (pattern := find_values_in_use(problem)) is None:
-        return cost
+        return least(problem, problem.objective.sums)
     by_count = cost_of_using(problem, pattern, values_needed(pattern))
-    return None if by_count is None else max(cost, by_count)
+    if by_count is None or problem.size > MOST_TERMS:
+        return by_count
+    return max(least(problem, problem.objective.sums), by_count)

@@ -27,7 +27,7 @@ class FixedPoint(NamedTuple):
 
     def scaled(self, costs: Array) -> Ints:
         costs = costs.astype(np.int64, order="C")
-        return costs << self.shift if self.shift >= 0 else costs >> -self.shift
+        return (np.left_shift if self.shift >= 0 else np.right_shift)(costs, abs(self.shift), out=costs)
 
     def at_least(self, cost: int) -> int:
         """The least scaled total that shows a true one to be at least this."""

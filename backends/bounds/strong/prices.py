@@ -41,9 +41,12 @@ class Market(NamedTuple):
 
 class Pricer:
     def __init__(self, costs: Ints, fees: Ints, fewest: int, most: int, unit: int) -> None:
-        """A pair that is not allowed costs `NEVER`, and all totals are multiples of `unit`."""
-        nearest = np.argsort(costs, axis=1).astype(np.int32)
-        costs, (customers, depots) = np.take_along_axis(costs, nearest, axis=1), costs.shape
+        """A barred pair costs `NEVER`, and all totals are multiples of `unit`. It sorts `costs` in place."""
+        customers, depots = costs.shape
+        nearest = np.empty(costs.shape, np.int32)
+        for own, order in zip(costs, nearest, strict=True):
+            order[:] = np.argsort(own)
+            own[:] = own[order]
         self.first_prices = costs[:, 0].copy()
         highest = 2**55 // customers // depots + int(costs.max(where=costs < NEVER, initial=0)) + int(abs(fees).max())
         self._now = records(_NOW, 1, fewest=fewest, most=most, unit=unit, highest_price=highest, lowest_cost=NEVER)[0]

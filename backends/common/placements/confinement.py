@@ -7,7 +7,7 @@ Each value then has a *mark*: the subset's slot, which must be 1 for an item to 
     load[d] <= 10 for d in opened             ->  load[d] <= 10, if other rules confine
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,12 +15,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from swarmlang.base.arrays import Bools, Ints
-from swarmlang.problem.linear_rows import by_row, is_linear, without
+from swarmlang.problem.linear_rows import PART, by_row, is_linear, without
 from swarmlang.problem.problem import Decision, Kind, Problem
 from swarmlang.problem.rows import UNBOUNDED, Rows
 from swarmlang.problem.sums import Products, Sums
 
-from .loads import PART, Grid, Loads, amounts, read_loads
+from .loads import Grid, Loads, amounts, read_loads
 
 
 class Confinement(NamedTuple):
@@ -63,7 +63,7 @@ class _Reader:
             return [rows]
         item_of, listed = np.full(len(rows), -1), np.zeros_like(self.covered)
         marks = np.full(len(self.marks), -1)  # as literals
-        for pairs in (pairs for block in sums.products for pairs in literal_pairs(self._offsets, block)):
+        for pairs in literal_pairs(self._offsets, sums.products):
             if pairs is None:
                 return [rows]
             swapped = self.grid.holds(pairs.second)
@@ -154,28 +154,34 @@ class Pairs(NamedTuple):
     second: Ints
 
 
-def literal_pairs(offsets: Ints, products: Products) -> Iterator[Pairs | None]:
+def literal_pairs(offsets: Ints, blocks: Iterable[Products]) -> Iterator[Pairs | None]:
     """The terms, in parts, if each is a product of two literals. Otherwise the last part is None."""
-    cells = []
-    for factor in products.factors:
-        flat = factor.tables.reshape(len(factor.tables), -1)
-        cell = flat.astype(bool, copy=False).argmax(axis=1)
-        height = flat[np.arange(len(flat)), cell]
-        if np.count_nonzero(flat) != len(flat) or not height.all():
+    known: dict[int, tuple[Ints, tuple[Ints, ...]] | None] = {}  # the blocks of a long sum share their tables
+    for products in blocks:
+        for factor in products.factors:
+            if id(factor.tables) not in known:
+                known[id(factor.tables)] = _only_cells(factor.tables)
+        cells = [cell for factor in products.factors if (cell := known[id(factor.tables)])]
+        if len(cells) < len(products.factors) or sorted(axis for f in products.factors for axis in f.axes) != [0, 1]:
             yield None
             return
-        cells.append((height, np.unravel_index(cell, factor.tables.shape[1:])))
-    if sorted(axis for factor in products.factors for axis in factor.axes) != [0, 1]:
-        yield None
-        return
-    for start in range(0, len(products), PART):
-        part = slice(start, start + PART)
-        weight, literals = products.weight[part], offsets[products.slots[part]]
-        for factor, (height, values) in zip(products.factors, cells, strict=True):
-            weight = weight * height[factor.which[part]]
-            for axis, value in zip(factor.axes, values, strict=True):
-                literals[:, axis] += value[factor.which[part]]
-        yield Pairs(products.owner[part], weight, *literals.T)
+        for start in range(0, len(products), PART):
+            part = slice(start, start + PART)
+            weight, literals = products.weight[part], offsets[products.slots[part]]
+            for factor, (height, values) in zip(products.factors, cells, strict=True):
+                weight = weight * height[factor.which[part]]
+                for axis, value in zip(factor.axes, values, strict=True):
+                    literals[:, axis] += value[factor.which[part]]
+            yield Pairs(products.owner[part], weight, *literals.T)
+
+
+def _only_cells(tables: Ints) -> tuple[Ints, tuple[Ints, ...]] | None:
+    """If each table has just one cell that is not 0: their heights, and their places on each axis."""
+    flat = tables.reshape(len(tables), -1)
+    cell = flat.astype(bool, copy=False).argmax(axis=1)
+    height = flat[np.arange(len(flat)), cell]
+    is_one = np.count_nonzero(flat) == len(flat) and height.all()
+    return (height, np.unravel_index(cell, tables.shape[1:])) if is_one else None
 
 
 def as_linear(problem: Problem, rows: Rows) -> Rows:
@@ -184,7 +190,7 @@ def as_linear(problem: Problem, rows: Rows) -> Rows:
     forbids = ((rows.upper == 0) & (rows.lower <= 0)).all()
     if not forbids or len(sums.products) != 1 or sums.maxima or sums.tests or sums.linear.nnz:
         return rows
-    parts = list(literal_pairs(problem.offsets, sums.products[0]))
+    parts = list(literal_pairs(problem.offsets, sums.products))
     if parts[-1] is None:
         return rows
     owner, weight, *literals = map(np.concatenate, zip(*parts, strict=True))

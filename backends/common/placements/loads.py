@@ -4,19 +4,15 @@ sum(size[i] for i in Item if bin[i] == b)
 """
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from swarmlang.base.arrays import Bools, Ints
-from swarmlang.problem.linear_rows import by_row, is_linear
+from swarmlang.problem.linear_rows import by_row, is_linear, stretches
 from swarmlang.problem.problem import Decision, Problem
 from swarmlang.problem.rows import UNBOUNDED
 from swarmlang.problem.sums import Sums
-
-PART = 2**20  # entries that are read at a time, since a copy of them all may not fit in memory
 
 
 class Grid(NamedTuple):
@@ -59,7 +55,7 @@ class Loads(NamedTuple):
 def read_loads(grid: Grid, sums: Sums) -> Loads:
     matrix = sums.linear
     found = np.zeros((len(Loads._fields), len(sums)), np.int64)
-    for start, stop in _parts(matrix):
+    for start, stop in stretches(matrix):
         starts, span = matrix.indptr[start : stop + 1] - matrix.indptr[start], slice(*matrix.indptr[[start, stop]])
         found[:, start:stop] = _read_part(grid, starts, matrix.indices[span], matrix.data[span])
     loads = Loads(*found)
@@ -71,7 +67,10 @@ def _read_part(grid: Grid, starts: Ints, literals: Ints, weights: Ints) -> Loads
     inside, value = grid.holds(literals), grid.cells(literals)[1]
 
     def over(pick: np.ufunc, values: Ints | Bools, among: Bools, otherwise: int) -> Ints:
-        return by_row(pick, np.where(among, values, np.int64(otherwise)), starts)
+        if not among.any():
+            return np.where(np.diff(starts) > 0, otherwise, 0)
+        is_plain = values.dtype != bool and among.all()
+        return by_row(pick, values if is_plain else np.where(among, values, np.int64(otherwise)), starts)
 
     lowest, highest = over(np.minimum, value, inside, UNBOUNDED), over(np.maximum, value, inside, -1)
     lightest, heaviest = over(np.minimum, weights, inside, UNBOUNDED), over(np.maximum, weights, inside, -UNBOUNDED)
@@ -90,15 +89,11 @@ def _read_part(grid: Grid, starts: Ints, literals: Ints, weights: Ints) -> Loads
 def amounts(grid: Grid, sums: Sums, chosen: Bools) -> Iterator[tuple[Ints, Ints, Ints]]:
     """The chosen loads' entries, in parts: the sum, the item and its amount, where the item may take the value."""
     matrix = sums.linear
-    for start, stop in _parts(matrix):
+    for start, stop in stretches(matrix):
         if chosen[start:stop].any():
             row = np.repeat(np.arange(start, stop), np.diff(matrix.indptr[start : stop + 1]))
             span = slice(*matrix.indptr[[start, stop]])
             literals = matrix.indices[span]
             kept = chosen[row] & grid.holds(literals) & grid.allowed.take(literals - grid.first, mode="clip")
-            yield row[kept], grid.cells(literals[kept])[0], np.abs(matrix.data[span][kept])
-
-
-def _parts(matrix: csr_array) -> Iterator[tuple[int, int]]:
-    cuts = np.searchsorted(matrix.indptr, np.arange(PART, matrix.nnz, PART))
-    return pairwise(np.unique([0, *cuts, matrix.shape[0]]).tolist())
+            taken = slice(None) if kept.all() else kept
+            yield row[taken], (literals[taken] - grid.first) // grid.allowed.shape[1], np.abs(matrix.data[span][taken])

@@ -1,5 +1,6 @@
 """What a problem's rules say of where one decision's items may go."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from swarmlang.problem.problem import Decision, Kind, Problem
 from swarmlang.problem.rows import Rows
 
 from ..conflicts import find_conflicts
+from ..per_problem import once_per_problem
 from .confinement import Confinement, as_linear, find_confinement
 from .loads import Grid, amounts, read_loads
 
@@ -50,11 +52,17 @@ def subsets(problem: Problem) -> list[Decision]:
     return [d for d in problem.decisions if d.kind is Kind.SUBSET and d.count > 1 and len(d.items.dims) == 1]
 
 
+_confinements: Callable[[Problem], dict[int, Confinement]] = once_per_problem(lambda _: {})  # by first slot
+
+
 def confinement_of(problem: Problem, decision: Decision) -> Confinement:
     """To the first subset that confines it, or else with no marks."""
-    rules = [as_linear(problem, rows) for rows in problem.rules]
-    found = (find_confinement(problem, decision, subset, rules) for subset in subsets(problem))
-    return next(filter(None, found), Confinement(np.full(decision.size, -1), np.ones(decision.count, bool), rules))
+    if decision.start not in (known := _confinements(problem)):
+        rules = [as_linear(problem, rows) for rows in problem.rules]
+        found = (find_confinement(problem, decision, subset, rules) for subset in subsets(problem))
+        free = Confinement(np.full(decision.size, -1), np.ones(decision.count, bool), rules)
+        known[decision.start] = next(filter(None, found), free)
+    return known[decision.start]
 
 
 def find_placement(problem: Problem, decision: Decision, confinement: Confinement) -> Placement:

@@ -63,7 +63,7 @@ def _single_cells(builder: Builder, block: Products) -> Cells | None:
     if block.slots.shape[1] != 2 or max(len(factor.tables) for factor in block.factors) <= FEW_TABLES:
         return None
     builder.expect(len(block))
-    parts = list(literal_pairs(builder.domains.offsets, block))
+    parts = list(literal_pairs(builder.domains.offsets, [block]))
     if parts[-1] is None:
         return None
     owner, weight, *literals = map(np.concatenate, zip(*parts, strict=True))

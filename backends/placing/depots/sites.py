@@ -6,9 +6,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from swarmlang.base.arrays import Array, Bools, Floats, Ints
+from swarmlang.problem.linear_rows import PART
 
 from ...common.depots import Depots
-from ...common.placements.loads import PART
 from ...common.records import Lists, record_type, records
 
 NONE = -1

@@ -150,7 +150,7 @@ def _expand(
         return
     if size > most and len(loops) == 1 and len(frame) > 1 and not entry:
         with blaming(first.span):
-            reserve(size)
+            reserve(size, limits.SUMMANDS if most < limits.EXPANSION else most)
         for rows in np.array_split(np.arange(len(frame)), min(size // _PART + 1, len(frame))):
             yield from _expand(frame.take(rows), owner[rows], loops, filters, most)
         return

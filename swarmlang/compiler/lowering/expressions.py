@@ -172,16 +172,14 @@ class Lowering:
             return _forgetting_items(add(parts), expr)
         if expr.operator in (*RUNS, "distinct"):
             return measured(expr, frame, self.value, self.slot_map)
+        if expr.operator in ("any", "all"):
+            found = add([self._found(expr, part, len(frame)) for part in expand_in_parts(frame, expr.clauses)])
+            return found.test(">" if expr.operator == "any" else "<=")
         inner, owner, guards = expand(frame, expr.clauses)
         passes = join("and", guards, expr.span)
-        match expr.operator:
-            case "any" | "all":
-                wanted = expr.body if expr.operator == "any" else negate(expr.body)
-                found = self.value(join("and", [passes, wanted], expr.span), inner).placed(owner, len(frame))
-                return found.test(">" if expr.operator == "any" else "<=")
-            case "alldifferent":
-                counts, owners = self.repeats(expr.body, guards, inner, owner)
-                return counts.shifted(-1).test(">").placed(owners, len(frame)).test("<=")
+        if expr.operator == "alldifferent":
+            counts, owners = self.repeats(expr.body, guards, inner, owner)
+            return counts.shifted(-1).test(">").placed(owners, len(frame)).test("<=")
         options = self.value(expr.body, inner)
         options = options if expr.operator == "max" else -options
         if guards:  # an option that is filtered out drops below all the others
@@ -195,6 +193,12 @@ class Lowering:
         passes = [join("and", part.guards, expr.span)] if part.guards else []
         summands = self._product([*passes, *operands_of("*", expr.body)], expr, part.frame)
         return compacted(summands.placed(part.owner, owners))
+
+    def _found(self, expr: Aggregate, part: Expansion, owners: int) -> Formula:
+        """How many cases settle an `any` or an `all`."""
+        wanted = expr.body if expr.operator == "any" else negate(expr.body)
+        settles = join("and", [join("and", part.guards, expr.span), wanted], expr.span)
+        return compacted(self.value(settles, part.frame).placed(part.owner, owners))
 
     def repeats(self, body: Expr, guards: list[Expr], frame: Frame, owner: Ints) -> tuple[Formula, Ints]:
         """Counts that are all at most 1 just if each owner's rows have different values, and the owner of each."""

@@ -27,13 +27,13 @@ def fused_terms(block: Terms) -> Iterator[Terms]:
 
 
 def compacted(formula: Formula) -> Formula:
-    """With its long blocks of terms fused_terms now, and in as little memory as they can take."""
+    """With its long blocks of terms fused now, and in as little memory as they can take."""
     blocks: list[Block] = []
     for block in formula.blocks:
-        if not isinstance(block, Terms) or len(block.owner) < _LONG or len(block.slots) < 2:
+        if not isinstance(block, Terms) or len(block.owner) < _LONG or not block.slots:
             blocks.append(block)
             continue
-        for terms in fused_terms(block):
+        for terms in fused_terms(block) if len(block.slots) > 1 else [block]:
             factors = tuple(replace(factor, which=narrow(factor.which)) for factor in terms.factors)
             slots = tuple(map(narrow, terms.slots))
             blocks.append(Terms(narrow(terms.owner), narrow(terms.weight), slots, factors, terms.about))

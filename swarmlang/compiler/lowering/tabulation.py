@@ -6,6 +6,7 @@ abs(slot[a] - slot[b]) > 1, for three values   ->  the table [[0, 0, 1], [0, 0, 
 import math
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -22,6 +23,9 @@ from swarmlang.typed.expressions import Aggregate, Apply, Constant, Decided, Exp
 _ROOMY = 8_000_000
 _PART = 100_000  # cells
 _MOST_SLOTS = 8
+_SHARED = 1_000_000  # cells
+# A long sum is lowered in parts, and each may need the same large tables, as of `depot[c] == d` for every d.
+_shared: WeakValueDictionary[object, Array] = WeakValueDictionary()
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,12 @@ class Local:
         if if_small and len(self.decided) > 1 and len(examples) > 1 and math.prod(shape) > _ROOMY:
             return None
         picked = {leaf: column[examples] for leaf, column in zip(self.data, data, strict=True)}
-        tables = self._tables(picked, shape, slot_map.is_vast)
+        if math.prod(shape) < _SHARED or len(self.decided) > 1 or len(frame) <= len(examples):
+            tables = self._tables(picked, shape, slot_map.is_vast)
+        else:
+            key = self.expr, shape, *((column.dtype, column.tobytes()) for column in picked.values())
+            if (tables := _shared.get(key)) is None:
+                tables = _shared[key] = np.ascontiguousarray(self._tables(picked, shape, slot_map.is_vast))
         rows = np.arange(len(frame), dtype=np.int32)
         terms = Terms(
             rows,

@@ -15,6 +15,7 @@ from swarmlang.compiler.lowering.fusion import fused_terms
 from swarmlang.compiler.normal_form import precision
 from swarmlang.compiler.normal_form.saturation import Saturation
 from swarmlang.compiler.normal_form.scaling import Scaled, Uncollected, approximately, exactly
+from swarmlang.compiler.normal_form.stretches import in_stretches, is_long
 from swarmlang.problem.problem import Decision, Kind, Objective, literal_offsets
 from swarmlang.problem.rows import UNBOUNDED
 from swarmlang.problem.sums import Maxima, Products, Series, Sums, Tests, runs
@@ -46,6 +47,9 @@ class Normaliser:
 
     def limited(self, comparison: Comparison) -> tuple[Sums, Ints, Ints]:
         """As sums with no constant, and their lower and upper limits."""
+        return in_stretches(self._limited, comparison) if is_long(comparison.difference) else self._limited(comparison)
+
+    def _limited(self, comparison: Comparison) -> tuple[Sums, Ints, Ints]:
         formula, operator = comparison.difference, comparison.operator
         if formula.has_decimals:
             sums, margin = self._with_decimals(formula, comparison.size)

@@ -6,10 +6,11 @@ the row job[Ana] != Night   ->  no row, and the literal (Ana, Night) is not allo
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from swarmlang.base.arrays import Ints
 from swarmlang.compiler.presolve.injections import as_injection
-from swarmlang.problem.linear_rows import by_row, is_linear, without
+from swarmlang.problem.linear_rows import by_row, is_linear, stretches, without
 from swarmlang.problem.problem import Problem
 from swarmlang.problem.rows import Rows
 from swarmlang.problem.sums import runs
@@ -24,11 +25,9 @@ def presolve(problem: Problem) -> Problem | None:
     slots: Ints = np.arange(problem.slot_count, dtype=np.int16 if problem.is_vast else np.int32)
     slot_of = np.repeat(slots, sizes if is_read else 0)
     for rows in _with_equalities(problem.rules):
-        linear, (low, high) = is_linear(rows.sums), _reach(rows, slot_of, sizes)
+        linear, (low, high, first, last) = is_linear(rows.sums), _survey(rows.sums.linear, slot_of, sizes)
         if (linear & ((high < rows.lower) | (low > rows.upper))).any():
             return None
-        slots = slot_of[rows.sums.linear.indices]
-        first, last = (by_row(pick, slots, rows.sums.linear.indptr) for pick in (np.minimum, np.maximum))
         idle = linear & (rows.lower <= low) & (high <= rows.upper)
         single = linear & ~idle & (first == last)
         if single.any():
@@ -68,10 +67,18 @@ def _equality(first: Rows, second: Rows) -> Rows | None:
     return None if (first.sums.linear != second.sums.linear).nnz else replace(first, lower=lower, upper=upper)
 
 
-def _reach(rows: Rows, slot_of: Ints, sizes: Ints) -> tuple[Ints, Ints]:
-    """The least and the most that the linear part of each row can be."""
-    matrix = rows.sums.linear
-    slots = slot_of[matrix.indices]
+def _survey(matrix: csr_array, slot_of: Ints, sizes: Ints) -> Ints:
+    """For each row: the least and the most that it can be, and its first and last slots."""
+    found = np.zeros((4, matrix.shape[0]), np.int64)
+    for start, stop in stretches(matrix):
+        part = matrix if stop - start == matrix.shape[0] else matrix[start:stop]
+        slots = slot_of[part.indices]
+        ends = (by_row(pick, slots, part.indptr) for pick in (np.minimum, np.maximum))
+        found[:, start:stop] = *_reach(part, slots, sizes), *ends
+    return found
+
+
+def _reach(matrix: csr_array, slots: Ints, sizes: Ints) -> tuple[Ints, Ints]:
     begins = np.append(np.diff(slots, prepend=np.int32(-1)) != 0, True)
     begins[matrix.indptr] = True
     if begins.all() and sizes[slots].min(initial=2) > 1:  # one literal a slot, as in every row about subsets

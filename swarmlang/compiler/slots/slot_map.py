@@ -70,7 +70,8 @@ class SlotMap:
             )
             if not (may_be_sequence and unknown.count == len(target) <= limits.SEQUENCE_ITEMS):
                 with blaming(unknown.span):
-                    reserve(unknown.count * max(len(target), 1))
+                    most = limits.SUMMANDS if unknown.kind == "function" else limits.EXPANSION
+                    reserve(unknown.count * max(len(target), 1), most)
             cells = np.arange(unknown.count)
         items = Items(unknown.domain, unravel(cells, unknown.shape))
         # Many slots may hold `none`, so rows keep the values of an optional injection apart.

@@ -27,7 +27,7 @@ def split_in_bulk(text: str, separator: str, origin: Place) -> Grid | None:
         if not _quotes_are_regular(data, is_break):
             return None
         is_break &= ~np.logical_xor.accumulate(data == _QUOTE)
-    ends = np.flatnonzero(is_break)
+    ends: Ints = np.flatnonzero(is_break).astype(np.int32 if len(raw) < 2**31 else np.int64)
     row_ends = np.flatnonzero(data.take(ends) == _NEWLINE)
     starts = np.zeros_like(ends)
     np.add(ends[:-1], 1, out=starts[1:])
@@ -95,9 +95,9 @@ class _ByteCells(Cells):
     def plain_numbers(self, mark: str | None) -> tuple[Array, Ints]:
         data, starts, lengths = np.frombuffer(self._raw, np.uint8), self._starts.reshape(-1), self._lengths.reshape(-1)
         mark = mark if mark and mark.encode() in self._raw else None  # integers need fewer passes
-        blocks = [slice(first, first + _BLOCK) for first in range(0, max(len(starts), 1), _BLOCK)]
-        parts = (_digits(data, starts[block], lengths[block], mark) for block in blocks)
-        digits, decimals, plain = map(np.concatenate, zip(*parts, strict=True))
+        digits, decimals, plain = (np.empty(len(starts), kind) for kind in (np.int64, np.int8, bool))
+        for block in (slice(first, first + _BLOCK) for first in range(0, len(starts), _BLOCK)):
+            digits[block], decimals[block], plain[block] = _digits(data, starts[block], lengths[block], mark)
         values = digits
         if decimals.any():
             values, exact = _scaled(digits, decimals)
@@ -135,7 +135,7 @@ class _ByteCells(Cells):
 
     def _words(self) -> list[Array]:
         """The first eight bytes of each cell, the next eight, and so on."""
-        starts, lengths = self._starts.ravel(), self._lengths.ravel()
+        starts, lengths = self._starts.ravel().astype(np.int64), self._lengths.ravel().astype(np.int64)
         words = np.ndarray(len(self._raw) - 7, "<u8", self._raw, strides=(1,))  # eight bytes from every position
         offsets = range(0, max(int(lengths.max()), 1), 8)
         return [words[starts + k] & _BYTE_MASKS.take(lengths - k, mode="clip") for k in offsets]
@@ -174,7 +174,7 @@ def _first_equal(words: list[Array], salt: int = 0) -> Ints:
 
 def _digits(data: Array, starts: Ints, lengths: Ints, mark: str | None) -> tuple[Ints, Ints, Bools]:
     """For cells like -12.50: the digits as an integer, how many follow the mark, and which cells are of that form."""
-    at, lengths = starts.copy(), np.minimum(lengths, _LONGEST_NUMBER + 1).astype(np.int8)
+    at, lengths = starts.astype(np.int64), np.minimum(lengths, _LONGEST_NUMBER + 1).astype(np.int8)
     negative = data.take(at) == _MINUS
     digits = np.zeros(len(at), np.int64)
     count, marks, decimals, significant = np.zeros((4, len(at)), np.int8)

@@ -86,10 +86,13 @@ class Mixture:
         links = self.master.links
         return np.maximum(links["lower"] - links["total"], 0), np.maximum(links["total"] - links["upper"], 0)
 
-    def breaks_links(self) -> bool:
+    def hard_excesses(self) -> Floats:
+        """By link, how far it is beyond a limit that a plan must keep."""
         below, above = self._excesses()
-        is_hard = np.isinf(self._layout.links["under"]), np.isinf(self._layout.links["over"])
-        return bool((below * is_hard[0] + above * is_hard[1] > _LEEWAY).any())
+        return below * np.isinf(self._layout.links["under"]) + above * np.isinf(self._layout.links["over"])
+
+    def breaks_links(self) -> bool:
+        return bool((self.hard_excesses() > _LEEWAY).any())
 
     def cost(self) -> float:
         """Of the mixture. A hard link charges its multiplier, which is about what mending it would cost."""

@@ -22,12 +22,14 @@ from .kernels.paths import BLOCK, NO_BAND, WIDEST_BEAM
 from .mixture import Mixture
 
 SLICE = 10_000_000  # units of work
+ANNEALING_SLICE = 4 * SLICE  # about what one of the general search takes
 BEAM, BOUND_BEAM = 8, 64
 BAND = 4  # in the most that one step adds to a counter
 ATTEMPTS = 40  # to find a first path for a line
 LONGEST_RELAXATION, SETTLING, LONGEST_DIVE = 240, 15, 300  # sweeps
 STIFFNESS, FIRST_PULL = 0.7, 0.1  # in small costs
 TRIAL_DIVES, CLOSE = 4, 0.03  # after so many, plans that are not this close to the linear program are annealed too
+STALL = 15  # dives in a row that find nothing, after which even a close plan is; what is left may be a later objective
 PURE = 0.99  # the weight at which a column has its line to itself
 
 
@@ -57,8 +59,9 @@ class LineSearch(PacedSearcher):
         yield from self._construct()
         while not self._mixture.purity.all() and not self._is_over:
             yield from self._anneal(1)
+        fruitless, owed = 0, 0.0
         for dives in itertools.takewhile(lambda _: not self._is_over, itertools.count()):
-            before = self._work
+            before, best = self._work, self.best
             if not dives or self._random.random() < 0.2:
                 yield from self._relax(dives)
                 promised = self._mixture.cost()
@@ -66,14 +69,18 @@ class LineSearch(PacedSearcher):
                 yield from self._perturb()
             yield from self._dive(1.1 if dives else 1.05)
             yield from self._polish(5)
-            yield from self._anneal(int(self._annealing_share(dives, promised) * (1 + (self._work - before) / SLICE)))
+            fruitless = fruitless + 1 if self.best is best else 0
+            owed += self._annealing_share(dives, fruitless, promised) * (self._work - before) / ANNEALING_SLICE
+            yield from self._anneal(int(owed))
+            owed %= 1
 
-    def _annealing_share(self, dives: int, promised: float) -> float:
+    def _annealing_share(self, dives: int, fruitless: int, promised: float) -> float:
         """The general search's work for each unit of a dive's, where the linear program has promised this cost."""
         if self.best is None:
             return 1
         scale = min(abs(self.best.cost), self.best.cost - self._floor)
-        if self._formulation.is_exact and (dives < TRIAL_DIVES or self.best.cost - promised <= CLOSE * scale):
+        is_close = self.best.cost - promised <= CLOSE * scale
+        if self._formulation.is_exact and (dives < TRIAL_DIVES or (is_close and fruitless < STALL)):
             return 0
         return 3 if self._is_annealing_ahead else 0.5 if self._formulation.is_exact else 1
 
@@ -113,7 +120,7 @@ class LineSearch(PacedSearcher):
                 yield from self._sweep(BOUND, None, BOUND_BEAM, NO_BAND)
                 self._raise_bound(bound := self._mixture.bound())
                 tolerance = self._mixture.small * len(self._lines) * sweep / (100 * (1 + dives) ** 2)
-                is_solved = self._mixture.cost() - bound < tolerance and not self._mixture.breaks_links()
+                is_solved = self._mixture.cost() - bound < tolerance and self._mixture.hard_excesses().sum() < 1
                 if self._is_over or is_solved or (dives and sweep >= 80):
                     return
 

@@ -111,16 +111,22 @@ class LineSearch(PacedSearcher):
 
     def _relax(self, dives: int) -> Iterator[None]:
         """Solve the linear program, more closely the more dives there have been, and raise the bound."""
-        self._settings["stiffness"] = STIFFNESS * self._mixture.small * (2 if dives else 1)
+        stiffness, excess = STIFFNESS * self._mixture.small * (2 if dives else 1), math.inf
+        self._settings["stiffness"] = stiffness
         for sweep in range(1, LONGEST_RELAXATION):
             yield from self._sweep(PRICE)
+            if sweep % 5 == 0:  # hard links that stay broken need multipliers of a larger order, as a costly gap does
+                before, excess = excess, self._mixture.hard_excesses().sum()
+                is_stuck = excess > max(1, 0.9 * before)
+                stiffer = min(4 * self._settings["stiffness"], self._mixture.large)
+                self._settings["stiffness"] = max(stiffer if is_stuck else self._settings["stiffness"] / 16, stiffness)
             if sweep > 0.4 * self._sweeps_left:
                 return
             if sweep >= 20 and sweep % 10 == 0 and sweep + self._sweeps_left > 100:
                 yield from self._sweep(BOUND, None, BOUND_BEAM, NO_BAND)
                 self._raise_bound(bound := self._mixture.bound())
                 tolerance = self._mixture.small * len(self._lines) * sweep / (100 * (1 + dives) ** 2)
-                is_solved = self._mixture.cost() - bound < tolerance and self._mixture.hard_excesses().sum() < 1
+                is_solved = self._mixture.cost() - bound < tolerance and excess < 1
                 if self._is_over or is_solved or (dives and sweep >= 80):
                     return
 

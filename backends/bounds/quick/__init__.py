@@ -14,7 +14,7 @@ MOST_TERMS = 10_000_000  # term by term, more would take gigabytes, so a pattern
 
 def bound(problem: Problem, run: Run) -> None:
     if problem.size > MOST_TERMS and find_depots(problem):
-        return  # their own bound is far stronger
+        return  # they have a bound of their own
     if (cost := _least_cost(problem)) is None:
         run.prove_infeasible()
     else:

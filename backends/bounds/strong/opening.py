@@ -20,6 +20,7 @@ from ..quick.terms import least
 from .fixed_point import NEVER, FixedPoint
 from .prices import FREE, OPEN, SHUT, Pricer
 
+MOST_PAIRS = 20_000_000  # of a customer and a depot; with more, its sorted lists take too much memory
 MOST_BYTES = 200_000_000  # of branches that wait
 ROOT_PATIENCE, PATIENCE = 30, 6  # steps without a better bound, after which they get shorter
 
@@ -32,7 +33,10 @@ class _Branch(NamedTuple):
 
 
 def bound(problem: Problem, depots: Depots, run: Run) -> None:
-    if depots.fewest <= depots.most and depots.allowed.any(axis=1).all():
+    if depots.cost.size > MOST_PAIRS:
+        cheapest = int(depots.cost.min(axis=1).sum()) + int(depots.fees.clip(max=0).sum())
+        run.raise_bound(depots.offset + least(problem, depots.others) + cheapest)
+    elif depots.fewest <= depots.most and depots.allowed.any(axis=1).all():
         _Tree(problem, depots, run).explore()
 
 

@@ -8,11 +8,10 @@ from swarmlang.runtime.backend import Backend, NoSettings
 from swarmlang.runtime.run import Run
 from swarmlang.runtime.searcher import MakeSearcher
 
-from . import flow, lines
+from . import flow, lines, placing
 from .common.sequences import find_sequence
 from .families import specialist
 from .knapsacks.rows import find_knapsack
-from .placing import search as placing
 from .tours.twins import find_twins
 
 
@@ -71,7 +70,9 @@ def _by_structure(problem: Problem) -> MakeSearcher:
 
         return partial(with_side_constraints, family.searcher, problem)
     if placing.handles(problem):
-        return partial(placing.searcher, problem)
+        from .placing.search import searcher as by_placing
+
+        return partial(by_placing, problem)
     from .general.search import searcher
 
     return partial(searcher, problem)

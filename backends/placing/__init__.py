@@ -3,3 +3,14 @@
 Read `search` first. `emptying/` and `depots/` each search the part of a problem that their pattern describes, and
 `partnership` has the general search see to whatever rules and costs are left.
 """
+
+from swarmlang.problem.problem import Problem
+
+from ..common.depots import find_depots
+from ..common.values_in_use import find_values_in_use
+from ..general.starts import is_small
+
+
+def handles(problem: Problem) -> bool:
+    """The general search enumerates a small problem, which proves its answer."""
+    return bool(find_depots(problem) or find_values_in_use(problem)) and not is_small(problem)

@@ -8,17 +8,14 @@ whose draft broke a rule starts again from the best plan, so that its next is on
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from swarmlang.problem.problem import Problem
 from swarmlang.runtime.searcher import Searcher, Solution
 
+from ..general.search import Annealer, searcher
 from .leader import Leader
-
-if TYPE_CHECKING:
-    from ..general.search import Annealer
 
 MakeLeader = Callable[[Problem, int, bool], Leader]
 
@@ -131,9 +128,7 @@ class Partnership(Searcher):
                     yield self._advance_general()
             drafts = drafts[: len(drafts) // 2]
 
-    def _annealer(self) -> "Annealer":
-        from ..general.search import searcher
-
+    def _annealer(self) -> Annealer:
         self._general = self._general or searcher(self._problem, self._seed())
         self._general.welcome([self.best] if self.best else [])
         return self._general

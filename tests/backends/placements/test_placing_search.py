@@ -1,11 +1,14 @@
 """The search must find the optimum of each spelling and mixture, and claim no more than is true."""
 
+import subprocess
+import sys
 from functools import partial
 
 import numpy as np
 import pytest
 
-from swarmlang.backends.placing.search import handles, searcher
+from swarmlang.backends.placing import handles
+from swarmlang.backends.placing.search import searcher
 from swarmlang.runtime.run import Run
 from tests.backends.brute_force import feasible_solutions
 from tests.backends.placements.spellings import COLOURING, MEDIAN, MIXED_DEPOTS, MIXED_PACKING, PACKING, model_of
@@ -105,3 +108,12 @@ def test_the_same_seed_gives_the_same_plan(text):
     problem = model_of(text, 30, 20).problem
     first, second = (searched(problem, 400, seed=3).best.values for _ in range(2))
     assert (first == second).all()
+
+
+def test_numba_is_loaded_before_the_threads_start_since_two_cannot_import_it_at_once():
+    code = """import sys, swarmlang
+from swarmlang.backends.search import strongest
+problem = swarmlang.parse(sys.argv[1]).problem
+assert "numba" not in sys.modules and "placing" in strongest(problem).func.__module__ and "numba" in sys.modules"""
+    text = "dim I = 1..20\nvar x: I -> I\nrequire x[1] != x[2]\nminimize max(x[i] for i in I)"
+    subprocess.run([sys.executable, "-c", code, text], check=True)

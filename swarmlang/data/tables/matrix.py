@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from swarmlang.base.dates.timeline import timeline_of
 from swarmlang.data.cells.block import Cells
 from swarmlang.data.cells.grid import Grid
 from swarmlang.data.cells.numbers import is_number
@@ -28,7 +29,7 @@ def read_matrix(grid: Grid, request: Request, top: bool, side: bool) -> Table:
             message = f"the corner names {second}, so the rows were read as {second} and the columns as {first}"
             grid.place(0, 0).warn(message)
         block = block.transposed()
-    elif top and side and _has_days_down(block, request):
+    elif top and side and not naming(title, first) and _has_days_down(block, request):
         grid.place(0, 0).warn(f"the rows are days, so they were read as {second} and the columns as {first}")
         block = block.transposed()
     return as_matrix(block, request)
@@ -83,6 +84,8 @@ def _has_days_down(block: Table, request: Request) -> bool:
     first, second = request.dims
     if names_days(first) or not names_days(second) or any(request.known(dim) is not None for dim in request.dims):
         return False
+    if (timeline := timeline_of((block.axes[0].names or ())[:2])) and not timeline.is_sure:
+        return False  # they may be codes, such as 1.2.10
     rows, columns = (list(map(is_day, (axis.names or ())[:SAMPLE_ROWS])) for axis in block.axes)
     return len(rows) > 1 and all(rows[:-1]) and not any(columns) and not any(map(is_number, block.axes[1].names or ()))
 

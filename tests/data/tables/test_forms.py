@@ -333,3 +333,9 @@ def test_a_list_that_lacks_its_quotes_is_not_cut_short(bind, clauses):
 def test_choices_may_be_the_first_dimension(bind, students, first):
     model = f'dim Project dim Student{students} param v[Project, Student] from "t.csv" keys "Name" ranked "{first}"'
     assert entries(bind(model, t_csv=f"Name,{first}\nAna,Robot\n")) == {("Robot", "Ana"): 1}
+
+
+@pytest.mark.parametrize(("corner", "one", "other"), [("Person", "Sun", "Mon"), ("", "1.2.10", "1.2.11")])
+def test_rows_that_only_look_like_days_stay_rows(bind, corner, one, other):
+    bound = bind(GRID, t_csv=f"{corner},a,b,c\n{one},1,0,0\n{other},0,2,0\n")
+    assert entries(bound) == {(one, "a"): 1, (other, "b"): 2}

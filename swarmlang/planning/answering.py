@@ -20,6 +20,7 @@ from swarmlang.typed.model import Plan
 
 # Shares of the budget that is left.
 _REPAIR, _WITHIN_LIMIT, _BEFORE_RELAXING, _FIRST_OF_SEVERAL, _NEAREST = 0.25, 0.9, 0.25, 0.5, 0.4
+_FEWEST = 0.45  # for proving the fewest changes, after which so few plans are left that the rest is usually quick
 _REPAIR_ITERATIONS = 2_000
 _FEWEST_CHANGES = "looking for the fewest changes"
 
@@ -76,7 +77,9 @@ def _best(question: Question, request: Request, start: Plan | None, session: Ses
 
 
 def _improved(question: Question, start: Plan | None, session: Session) -> Outcome:
-    return session.solve(question.posed, start, answer=question.answer, task=_FEWEST_CHANGES if question.lead else "")
+    if question.lead:
+        return session.solve(question.posed, start, answer=question.answer, task=_FEWEST_CHANGES, glance=_FEWEST)
+    return session.solve(question.posed, start, answer=question.answer)
 
 
 def _repaired(compiled: Compiled, plan: Plan, session: Session, enough: int | None = None) -> Outcome:
@@ -99,7 +102,7 @@ def why(compiled: Compiled, old: OldPlan, before: scoring.Score | None, session:
     near, best = Question.of(compiled, old), Question.of(compiled).then_near(old)
     holds = old.is_whole and not scoring.score(compiled.model, old.plan).violations
     share = _NEAREST if compiled.model.goals else 1
-    found = session.solve(near.posed, old.plan if holds else None, share, task=_FEWEST_CHANGES)
+    found = session.solve(near.posed, old.plan if holds else None, share, task=_FEWEST_CHANGES, glance=_FEWEST)
     nearest = answer = near.answer(found)
     if compiled.model.goals and not (found.interrupted or _is_infeasible(found)):
         answer = best.answer(session.solve(best.posed, found._plan, answer=best.answer))

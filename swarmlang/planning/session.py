@@ -13,6 +13,7 @@ from swarmlang.runtime.clock import Clock
 from swarmlang.solving import levels
 from swarmlang.solving.driver import Progress
 from swarmlang.solving.options import Options, require
+from swarmlang.solving.schedule import GLANCE
 from swarmlang.typed.model import Plan
 
 Answer = Callable[[Outcome], Outcome]
@@ -44,6 +45,7 @@ class Session:
         *,
         answer: Answer | None = None,
         task: str = "",
+        glance: float = GLANCE,
         **options: Any,
     ) -> Outcome:
         """Spend a `share` of what is left, with some other `options`. Iterations among those are not counted.
@@ -54,7 +56,9 @@ class Session:
         limits = self.part(share).options
         step = replace(replace(limits, iterations=limits.iterations and limits.iterations - self._spent[0]), **options)
         progress = self._progress and partial(self._report, answer, task)
-        found = levels.solve(compiled, step, start, clock=self._clock, progress=progress, explain=False, **self._how)
+        found = levels.solve(
+            compiled, step, start, clock=self._clock, progress=progress, glance=glance, explain=False, **self._how
+        )
         self._spent[0] += 0 if "iterations" in options else found.iterations
         return found
 

@@ -20,7 +20,7 @@ from swarmlang.runtime.clock import Clock
 from swarmlang.solving import stages
 from swarmlang.solving.driver import Progress
 from swarmlang.solving.options import Options
-from swarmlang.solving.schedule import Schedule
+from swarmlang.solving.schedule import GLANCE, Schedule
 from swarmlang.solving.verdict import as_number, gap
 from swarmlang.typed.model import Plan
 
@@ -34,12 +34,13 @@ def solve(
     *,
     clock: Clock | None = None,
     progress: Callable[[Progress], None] | None = None,
+    glance: float = GLANCE,
     **how: Any,
 ) -> Outcome:
-    """`how` goes to `stages.solve`."""
+    """`glance` is the share of the budget for proving a level by itself. `how` goes to `stages.solve`."""
     if len(compiled.model.goals) < 2 or compiled.infeasible:
         return stages.solve(compiled, options, start, clock=clock, progress=progress, **how)
-    return _Levels(compiled, options, clock or Clock(), progress, how).solve(start)
+    return _Levels(compiled, options, clock or Clock(), progress, how).solve(start, glance)
 
 
 class _Levels:
@@ -56,8 +57,8 @@ class _Levels:
         self._best: Outcome | None = None
         self._iterations, self._steps = 0, 0
 
-    def solve(self, start: Plan | None) -> Outcome:
-        schedule = Schedule(len(self._goals), self._may_merge, self._has_time)
+    def solve(self, start: Plan | None, glance: float) -> Outcome:
+        schedule = Schedule(len(self._goals), self._may_merge, self._has_time, glance)
         try:
             for levels, share in schedule.steps():
                 if not (form := self._form(levels)):

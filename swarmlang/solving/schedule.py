@@ -9,12 +9,15 @@ is otherwise searched together with all the later ones.
 import itertools
 from collections.abc import Callable, Iterable, Iterator
 
-_GLANCE = 0.15
+GLANCE = 0.15
 _MOST = 0.85
 
 
 class Schedule:
-    def __init__(self, count: int, may_merge: Callable[[range], bool], has_time: Callable[[], bool]) -> None:
+    def __init__(
+        self, count: int, may_merge: Callable[[range], bool], has_time: Callable[[], bool], glance: float = GLANCE
+    ) -> None:
+        self._glance = glance
         self._count, self._may_merge, self._has_time = count, may_merge, has_time
         self._done: dict[int, bool] = {}  # the levels that need no more work, and whether that is for a proof
         self._has_plan = self._is_cut_short = False
@@ -34,7 +37,7 @@ class Schedule:
         for level in range(self._count):
             alone, rest = range(level, level + 1), range(level, self._count)
             if len(rest) > 1 and self._may_merge(rest):
-                yield alone, _GLANCE
+                yield alone, self._glance
                 if level not in self._done:
                     yield rest, _MOST
                     yield from self._in_turn(level + self._has_plan)

@@ -135,11 +135,11 @@ def test_the_closest_plan_breaks_the_fewest(seed):
 def test_the_closest_plan_breaks_them_least_and_is_then_best(seed):
     rng = random.Random(seed)
     size, cost = [rng.randint(1, 9) for _ in range(4)], [[rng.randint(0, 9) for _ in range(3)] for _ in range(4)]
-    low, high, due = [rng.randint(5, 9) for _ in range(3)], [rng.randint(9, 11) for _ in range(3)], rng.randint(10, 30)
+    low, high, due = [rng.randint(5, 9) for _ in range(3)], [rng.randint(6, 10) for _ in range(3)], rng.randint(10, 30)
     text = f"""dim J = 0..3  dim M = {{10, 20, 40}}  var on: optional J -> M
     param size[J] = {size}  param cost[J, M] = {cost}  param low[M] = {low}  param high[M] = {high}
     let load[m in M] = sum(size[j] for j in J if on[j] == m)
-    require band: low[m] <= load[m] < high[m] for m in M
+    require band: low[m] - 4 <= load[m] < high[m] - 3 for m in M
     require early: on[j] != none implies on[j] <= {due} for j in J if j > 1
     require apart: alldifferent(on[j] for j in J)
     require total: sum(load[m] for m in M) == 21
@@ -150,7 +150,7 @@ def test_the_closest_plan_breaks_them_least_and_is_then_best(seed):
         machines = [10, 20, 40]
         loads = [sum(size[j] for j in on if on[j] == m) for m in machines]
         placed = [m for m in on.values() if m]
-        by = [max(low[k] - load, 0) + max(load + 1 - high[k], 0) for k, load in enumerate(loads)]
+        by = [max(low[k] - 4 - load, 0) + max(load + 4 - high[k], 0) for k, load in enumerate(loads)]
         by += [max((on[j] or 0) - due, 0) for j in (2, 3)] + [len(placed) - len(set(placed)), abs(sum(loads) - 21)]
         by += [1] * (4 - len(placed))
         return sum(map(bool, by)), sum(by), sum(cost[j][machines.index(m)] for j, m in on.items() if m)

@@ -26,6 +26,7 @@ from .fixed_point import NEVER
 LARGEST_CLIQUE = 64
 MOST_CELLS = 300_000  # in a step of the dynamic program for a clique's least cost
 SLICE = 5_000_000  # neighbours that are looked at
+FEW_EDGES = 10_000
 _EDGE = record_type(
     first="i8", second="i8", weight="i8", reach="i8"
 )  # what is left of it, and its latest clique's size
@@ -49,8 +50,9 @@ def bound(problem: Problem, run: Run) -> None:
     for pairs in pair_costs(problem, domains, sums):
         weights, gain = pairs.weights.maximum(0), gain_from_groups(problem, pairs)
         if weights.nnz and not run.stopped:
-            largest = min(LARGEST_CLIQUE, int(np.diff(weights.indptr).max()) + 1)
-            packed = _packed(weights, least_costs(pairs.table, _must_differ(problem, pairs), largest), run)
+            must_differ, largest = _must_differ(problem, pairs), int(np.diff(weights.indptr).max()) + 1
+            largest = min(largest, LARGEST_CLIQUE, max(len(pairs.table), 2) if must_differ else largest)
+            packed = _packed(weights, least_costs(pairs.table, must_differ, largest), run)
             total += max(0, pairs.offset + int(pairs.weights.data.clip(max=0).sum()) // 2 + packed - gain)
     run.raise_bound(total)
 
@@ -99,10 +101,13 @@ def _packed(weights: csr_array, costs: Ints, run: Run) -> int:
     now, clique = records(_NOW, 1)[0], np.zeros(len(costs) - 1, np.int64)
     pack = _pack.bind(Packing(edges, arcs, records(_NODE, count), clique, costs.astype(np.int64), now))
     size = len(clique)
-    while costs[size] and not run.stopped:
+    while costs[size]:
         now.size, now.next = size, 0
-        while now.next < len(edges) and not run.stopped:
+        while now.next < len(edges):
             pack(SLICE)
+            # A small graph is finished even if loading has used up the time, as most of the bound comes last.
+            if run.stopped and (now.next < len(edges) or len(edges) > FEW_EDGES):
+                return int(now.total)
         size = min(size - 1, int(edges["reach"].max()))
     return int(now.total)
 

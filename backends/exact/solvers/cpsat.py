@@ -80,7 +80,6 @@ def _configure(parameters: cp_model.SatParameters, request: Request, run: Run) -
     parameters.presolve_inclusion_work_limit = 0
     # Probing and the search for symmetry take seconds on assignment rows, where the whole LP settles more.
     parameters.cp_model_probing_level = parameters.symmetry_level = 0
-    parameters.max_presolve_iterations = 1
     parameters.add_lp_constraints_lazily = False
     parameters.root_lp_iterations = 100_000
     # Otherwise it can creep through a huge range of costs one unit at a time.
@@ -88,6 +87,8 @@ def _configure(parameters: cp_model.SatParameters, request: Request, run: Run) -
         parameters.binary_search_num_conflicts = 10
     if request.program.has_unit_rows:
         parameters.cut_level = 0
+    if parameters.num_workers > 2:  # they all wait for presolve
+        parameters.max_presolve_iterations = 1
     # With few workers, none of the defaults puts covering rows in its LP, and the bound stays at zero.
     if parameters.num_workers == 1:
         parameters.linearization_level = 2

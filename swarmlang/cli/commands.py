@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from swarmlang.cli import options
+from swarmlang.cli import options, writing
 from swarmlang.cli.signals import undisturbed
 from swarmlang.cli.streams import answer, remark, status_line
 from swarmlang.errors import DataWarning, Error, InternalError
@@ -46,6 +46,9 @@ def run(arguments: list[str]) -> int:
 @click.version_option(package_name="swarmlang")
 def swarmlang() -> None:
     """Solve assignment problems from short, readable models."""
+
+
+swarmlang.add_command(writing.example)
 
 
 @swarmlang.command(cls=options.Relaxing)
@@ -130,7 +133,12 @@ def check(path: Path, data: list[Any], format: str | None, as_json: bool, soluti
 @swarmlang.command()
 @options.model
 @click.option(
-    "--backend", "backends", multiple=True, metavar="NAME", help="Default: every heuristic that applies. Repeatable."
+    "--backend",
+    "backends",
+    multiple=True,
+    metavar="NAME",
+    shell_complete=options.backend_names,
+    help="Default: every heuristic that applies. Repeatable.",
 )
 @click.option("--runs", type=int, default=5, metavar="N", help="Seeds for each backend. Default 5.")
 @click.option("--tolerance", type=float, metavar="PERCENT", help="Fail if a mean gap is above this.")

@@ -1,7 +1,7 @@
 """The options that several commands share."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,18 @@ def _together(*decorators: Decorator) -> Decorator:
         return command
 
     return decorate
+
+
+def among(names: Callable[[], Iterable[str]]) -> Callable[[click.Context, click.Parameter, str], list[str]]:
+    """Has the shell complete a word to one of these names."""
+    return lambda _, __, typed: sorted(name for name in names() if name.startswith(typed))
+
+
+@among
+def backend_names() -> set[str]:
+    from importlib.metadata import entry_points
+
+    return entry_points(group="swarmlang.backends").names
 
 
 def _data(_: click.Context, __: click.Parameter, arguments: tuple[str, ...]) -> list[Any]:
@@ -62,6 +74,7 @@ model = _together(
         "--data",
         multiple=True,
         callback=_data,
+        shell_complete=FILE.shell_complete,
         metavar="NAME=VALUE|FILE",
         help="Bind one parameter, or several from a JSON, npz, xlsx or benchmark file. Repeatable.",
     ),
@@ -90,7 +103,11 @@ search = _together(
 )
 
 backend = click.option(
-    "--backend", default="auto", metavar="NAME", help="Default auto; `swarmlang backends` lists them."
+    "--backend",
+    default="auto",
+    metavar="NAME",
+    shell_complete=backend_names,
+    help="Default auto; `swarmlang backends` lists them.",
 )
 
 

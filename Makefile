@@ -14,6 +14,7 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy swarmlang backends grammar benchmarks
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/swarmlang format --check examples
 
 # Drops the compiled kernels.
 clean:

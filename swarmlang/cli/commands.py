@@ -49,6 +49,7 @@ def swarmlang() -> None:
 
 
 swarmlang.add_command(writing.example)
+swarmlang.add_command(writing.format)
 
 
 @swarmlang.command(cls=options.Relaxing)

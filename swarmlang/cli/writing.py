@@ -1,5 +1,6 @@
 """The commands that help to write a model."""
 
+import codecs
 import os
 import re
 import shutil
@@ -9,8 +10,8 @@ from pathlib import Path
 import click
 
 from swarmlang.cli import options
-from swarmlang.cli.streams import answer
-from swarmlang.errors import UsageError, nearest
+from swarmlang.cli.streams import answer, remark
+from swarmlang.errors import Error, Source, UsageError, nearest
 
 
 def _examples() -> dict[str, Path]:
@@ -48,3 +49,37 @@ def example(name: str | None) -> int:
         raise UsageError(f"cannot write {name}: {error.strerror}", help="run this in another folder") from None
     answer([f"wrote {', '.join(sorted(os.listdir(name)))} in {name}", f"try: swarmlang solve {name}/model.swm"])
     return 0
+
+
+@click.command()
+@click.argument("paths", metavar="FILE...", nargs=-1, required=True, type=options.FILE)
+@click.option("--check", is_flag=True, help="Change nothing, but fail if a file is not in the standard layout.")
+def format(paths: tuple[Path, ...], check: bool) -> int:
+    """Rewrite models in the standard layout. A folder stands for every .swm file in it."""
+    status = 0
+    for file in (file for path in paths for file in (sorted(path.rglob("*.swm")) if os.path.isdir(path) else [path])):
+        try:
+            if _reformat(file, check):
+                answer([f"{'would reformat' if check else 'reformatted'} {file}"])
+                status = max(status, int(check))
+        except Error as error:  # the other files are still done
+            remark(str(error))
+            status = 2
+    return status
+
+
+def _reformat(file: Path, check: bool) -> bool:
+    """Whether its layout was not the standard one. Windows line ends and a byte-order mark stay."""
+    from swarmlang.data.sources.text import decode, read_bytes
+    from swarmlang.output.files import check_writable, write_atomically
+    from swarmlang.syntax.formatting import formatted
+
+    raw = read_bytes(file)
+    text = decode(raw, str(file), "utf-8", "save the file as UTF-8")  # a wrong guess would be written back for good
+    if (standard := formatted(Source(str(file), text))) == text:
+        return False
+    if not check:
+        check_writable(file, (file.suffix.lower(),), ())
+        standard = standard.replace("\n", "\r\n") if b"\r" in raw else standard
+        write_atomically(file, standard.encode("utf-8-sig" if raw.startswith(codecs.BOM_UTF8) else "utf-8"))
+    return True

@@ -35,6 +35,11 @@ def parse(source: Source) -> tree.Program:
     return _parse(Source(source.name, plain))
 
 
+def tokens(text: str) -> list[Token]:
+    """The words of a model that parses. Only the parser knows whether a word such as `default` is a name."""
+    return list(_parser().parse_interactive(text).iter_parse())
+
+
 def _parse(source: Source) -> tree.Program:
     if len(source.text) > limits.MODEL_CHARACTERS:
         raise ModelError(

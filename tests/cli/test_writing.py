@@ -50,3 +50,29 @@ def test_the_shell_completes(typed, offered, swarmlang_command, monkeypatch, cap
     with pytest.raises(SystemExit):
         swarmlang_command()
     assert capsys.readouterr().out.split() == offered
+
+
+MESSY, TIDY = "dim  Café=1 .. 3 # três\nvar x:subset Café", "dim Café = 1..3  # três\nvar x: subset Café\n"
+
+
+def test_format_checks_and_then_rewrites(swarmlang_command):
+    Path("sub").mkdir()
+    files = {"sub/a.swm": MESSY, "b.swm": TIDY, "notes.txt": MESSY}
+    assert swarmlang_command("format", "--check", ".", files=files)[:2] == (1, f"would reformat {Path('sub/a.swm')}\n")
+    assert Path("sub/a.swm").read_text("utf-8") == MESSY
+    assert swarmlang_command("format", ".").status == 0
+    assert [Path(name).read_text("utf-8") for name in files] == [TIDY, TIDY, MESSY]
+    assert swarmlang_command("format", "--check", ".") == (0, "", "")
+
+
+def test_format_keeps_what_windows_wrote(swarmlang_command):
+    messy, tidy = (text.replace("\n", "\r\n").encode("utf-8-sig") for text in (MESSY, TIDY))
+    swarmlang_command("format", "a.swm", files={"a.swm": messy})
+    assert Path("a.swm").read_bytes() == tidy
+
+
+def test_format_leaves_what_it_cannot_read_and_goes_on(swarmlang_command):
+    files = {"a.swm": b"dim  A = {1,", "b.swm": MESSY.encode("cp1252"), "c.swm": MESSY.encode()}
+    status, _, complaint = swarmlang_command("format", "gone.swm", *files, files=files)
+    assert status == 2 and all(part in complaint for part in ("no such file", "a.swm:1:", "save the file as UTF-8"))
+    assert contents(Path()) == files | {"c.swm": TIDY.encode()}

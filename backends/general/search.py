@@ -147,7 +147,7 @@ class Annealer(Searcher):
                 cooling = ladder.cooling()
                 walk.level_prices(cooling.at(0))
                 yield self._fitted(Cycle(walk, cooling.at, length), 0.92 if fruitful else 0.7, longest)
-                ladder.review()
+                ladder.review(self.best.cost if self.best else math.inf)
                 fruitful = self.best is not before
                 for _ in range(1 if fruitful else 3):
                     polishing = self._polishing(max(length // 8, self._shortest), self._random.uniform(0.4, 0.8))

@@ -62,12 +62,14 @@ class Ladder:
             self._climbs[round(rung)] += climbs
             self._seen.append((rung, cost))
 
-    def review(self) -> None:
-        """A cycle has ended."""
+    def review(self, least: float) -> None:
+        """A cycle has ended. `least` is the best feasible cost so far."""
         if self._seen:
             (rungs, costs), self._seen = np.array(self._seen).T, []
             falling = np.maximum.accumulate(costs[::-1])[::-1]
-            heat = np.interp(self._rungs, rungs, falling - falling[int(CLOSING * len(falling))]).clip(0)
+            # What is shed in the closing stages counts only as far as it is known to need no broken rule.
+            cold = max(falling[-1], min(least, falling[int(CLOSING * len(falling))]))
+            heat = np.interp(self._rungs, rungs, falling - cold).clip(0)
             # A quick cycle lags behind its temperature, and so seems hotter than it is.
             self._heat = np.minimum(heat, CAPACITY * self._slots * self._top / RUNG**self._rungs)
             self._molten = max(self._molten, heat[0])

@@ -41,7 +41,7 @@ class Walk:
     def anneal(self, climate: Climate, growth: float, iterations: int) -> None:
         now = self.now
         broken = self.state.broken.size[0] + now.clashes
-        if broken <= climate.crowd * bool(climate.tolerated):  # high enough prices fall with the temperature
+        if climate.tolerated and broken <= climate.crowd:  # high enough prices fall with the temperature
             now.factor *= min(1.0, climate.temperature / now.temperature)
         now.temperature, now.smoothing, now.floor, now.ceiling, now.tolerated, now.crowd, now.firm = climate
         now.growth, now.attempts, now.accepted, now.climbs = growth, 0, 0, 0

@@ -69,6 +69,15 @@ def _reprice(state: State) -> None:
         now.clash_price, now.factor = now.clash_price * now.factor, 1.0
 
 
+def _reward(state: State, move: Record, cost: float, penalty: float) -> None:
+    """To break a row and mend it again leads nowhere, so mending counts only while it is needed."""
+    now = state.draft.now
+    if abs(penalty) <= now.temperature:
+        move.reward += min(abs(cost) / now.temperature, 1.0) * min(now.applied, 16)  # long moves go far
+    elif penalty < 0 and (now.kept_broken or state.broken.size[0] + now.clashes > now.crowd):
+        move.reward += 16
+
+
 def _attempt(
     graph: Graph, state: State, move: Record, move_set: MoveSet, candidate: Record, trust: float
 ) -> tuple[bool, int]:
@@ -142,8 +151,7 @@ def _attempt(
             guided = rise - cost - penalty - clash_price * clashes
             now.penalty = max(now.penalty + penalty, 0.0)
             now.climbs += min(rise, cost + guided) > now.temperature / 2
-            move.reward += min(abs(cost + guided) / now.temperature, 1.0) * min(now.applied, 16)  # long moves go far
-            move.reward += 16 * (penalty + clash_price * clashes < -now.temperature)
+            _reward(state, move, cost + guided, penalty + clash_price * clashes)
             return True, cost
         culprit = new_culprit(graph, state, clashes > 0) if links else 0
         links -= 1

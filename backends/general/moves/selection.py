@@ -16,7 +16,7 @@ from . import kinds as moves
 LEAST_SHARE = 0.05  # against the most rewarding move's
 MANY, CHEAP = 500, 0.03  # among many candidates for a subset, this share of the cheapest gets moves of its own
 WIDE = 64  # with more numbers than this to choose from, a near one is a better guess than any
-KEENNESS = 0.5
+KEENNESS = 0.5  # a move's share follows this power of its reward
 PRIORS = {
     moves.SHIFT: 1.0,
     moves.RESEAT: 1.0,
@@ -28,12 +28,14 @@ PRIORS = {
     moves.BEST_INSERT: 1.0,
     moves.BLOCK_SWAP: 1.0,
 }
-USUAL, CHAINED, MATE = 0.3, 0.3, 0.3
-SEPARABLE, SEATED = 0.1, 0.2
+USUAL = 0.3  # the prior of any other kind
+CHAINED, MATE = 0.3, 0.3  # factors, for a move with repairs and for one of a room rather than its period
+SEPARABLE = 0.1  # with no row to keep, a swap is little more than two shifts
+SEATED = 0.2  # seats make Kempe chains long
 HEAVY = (0.08, 0.25)  # the shares of the items that get moves of their own, where a few weigh far more than most
 MEMORY = 2000  # iterations
-RELIEF_KEPT = 0.95
-KEMPE_LENGTHS = ((3, 1), (10, 2), (2**30, 2**20))
+RELIEF_KEPT = 0.95  # from one stage to the next
+KEMPE_LENGTHS = ((3, 1), (10, 2), (2**30, 2**20))  # a move's `length` and `ousted`
 
 
 def free_slots(network: Network) -> Ints:

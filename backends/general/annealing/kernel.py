@@ -69,10 +69,11 @@ def _reprice(state: State) -> None:
         now.clash_price, now.factor = now.clash_price * now.factor, 1.0
 
 
-def _reward(state: State, move: Record, cost: float, penalty: float) -> None:
+def _credit(state: State, move: Record, cost: float, penalty: float) -> None:
     """To break a row and mend it again leads nowhere, so mending counts only while it is needed."""
     now = state.draft.now
-    if abs(penalty) <= now.temperature:
+    if not penalty:
+        now.climbs += cost > now.temperature / 2
         move.reward += min(abs(cost) / now.temperature, 1.0) * min(now.applied, 16)  # long moves go far
     elif penalty < 0 and (now.kept_broken or state.broken.size[0] + now.clashes > now.crowd):
         move.reward += 16
@@ -150,8 +151,7 @@ def _attempt(
         if rise <= leeway:
             guided = rise - cost - penalty - clash_price * clashes
             now.penalty = max(now.penalty + penalty, 0.0)
-            now.climbs += min(rise, cost + guided) > now.temperature / 2
-            _reward(state, move, cost + guided, penalty + clash_price * clashes)
+            _credit(state, move, cost + guided, penalty + clash_price * clashes)
             return True, cost
         culprit = new_culprit(graph, state, clashes > 0) if links else 0
         links -= 1

@@ -71,7 +71,9 @@ def _merged(blocks: list[Products]) -> list[Products]:
 def _by_pair(block: Products) -> Products:
     """Where every pair has a term for each of a few tables, as in a sum over distances, they are added up."""
     factor, count = block.factors[0], len(block.factors[0].tables)
-    if len(block.factors) > 1 or factor.axes != (0, 1) or count == 1 or len(block) % count:
+    if len(block.factors) > 1 or factor.axes != (0, 1) or count == 1:
+        return block
+    if np.ptp(np.bincount(factor.which, minlength=count)):
         return block
     order = np.lexsort((factor.which, *block.slots.T[::-1]))
     which, weight = factor.which[order].reshape(-1, count), block.weight[order].reshape(-1, count)

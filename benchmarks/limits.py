@@ -15,27 +15,32 @@ from benchmarks.tables import print_table
 from swarmlang.base import limits
 
 UNDER = 0.99
-SIDE, RULE_SIDE = (math.isqrt(int(UNDER * limit)) for limit in (limits.EXPANSION, limits.RULE_INSTANCES))
+SIDE, RULE_SIDE, SEARCH_SIDE = (
+    math.isqrt(int(UNDER * limit)) for limit in (limits.EXPANSION, limits.CONDITIONS, limits.SEARCH_TERMS / 2)
+)
 STATEMENTS = "\n".join(f"require p[{k % 300 + 1}] + p[{7 * k % 293 + 1}] != {30 + k % 11}" for k in range(40_000))
 MODELS = {
     "pairs": f"""dim I = 1..{SIDE}
         dim J = 1..4
         var p: I -> J
         minimize sum(((i * k) % 7 + 1) * (p[i] == p[k]) for i in I for k in I)""",
+    "assignment": f"""dim I = 1..{SIDE}
+        var p: injection I -> I
+        minimize sum((i * p[i]) % 101 for i in I)""",
     "rules": f"""dim I = 1..{RULE_SIDE}
         dim J = 1..30
         var p: I -> J
         require p[i] + p[k] != (i * k) % 9 + 2 for i in I for k in I
         minimize sum(p[i] for i in I)""",
-    "values": f"""dim I = 1..{SIDE}
+    "values": f"""dim I = 1..{SEARCH_SIDE}
         var p: I -> I
-        require p[i] != p[i + 1] for i in I if i < {SIDE}
+        require p[i] != p[i + 1] for i in I if i < {SEARCH_SIDE}
         minimize sum((i * p[i]) % 101 for i in I)""",
-    "loads": f"""dim I = 1..{int(UNDER * limits.EXPANSION) // 200}
+    "loads": f"""dim I = 1..{int(UNDER * limits.SEARCH_TERMS) // 3800}
         dim J = 1..200
+        dim R = 1..9
         var p: I -> J
-        require sum(i % 9 + 1 for i in I if p[i] == j) <= {limits.EXPANSION // 7000} for j in J
-        minimize sum((i * p[i]) % 101 for i in I)""",
+        minimize sum(max(sum(i * r % 11 + 1 for i in I if p[i] == j) - 300, 0) for j in J for r in R)""",
     "text": """dim I = 1..300
         dim J = 1..20
         var p: I -> J

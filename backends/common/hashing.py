@@ -6,6 +6,8 @@ import numpy as np
 
 from swarmlang.base.arrays import Array, Ints
 
+_BLOCK = 2**15  # tuples that are mixed at a time, so that they stay in the cache
+
 
 def hash_of(*columns: Any) -> Array:
     """One for each tuple of whole numbers, by SplitMix64's mixing."""
@@ -29,5 +31,8 @@ def first_alike(keys: Array) -> Ints:
 def hash_by(owner: Ints, owners: int, *columns: Any) -> Array:
     """One for each owner's tuples, in whatever order they come."""
     totals = np.zeros(owners, np.uint64)
-    np.add.at(totals, owner, hash_of(*columns))
+    owner, *parts = np.broadcast_arrays(owner, *columns)
+    for start in range(0, len(owner), _BLOCK):
+        block = slice(start, start + _BLOCK)
+        np.add.at(totals, owner[block], hash_of(*(part[block] for part in parts)))
     return totals

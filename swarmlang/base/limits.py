@@ -9,6 +9,8 @@ SUMMANDS = (
 )
 SEQUENCE_ITEMS = 20_000  # of a permutation that is a model's only decision, if its costs are a formula of neighbours
 RULE_INSTANCES = 16_000_000  # made from one statement
+CONDITIONS = 3_000_000  # rule instances, tests and options of maxima that are left after presolve, in the whole model
+SEARCH_TERMS = 40_000_000  # terms and literals of a model that goes to the general search
 MAGNITUDE = 2**62  # of any whole number, so that the difference of two still fits in 64 bits
 
 RANGE_ITEMS = 10_000_000

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from swarmlang.base import limits
 from swarmlang.compiler.hidden_rules import HiddenRule, hidden_rules
 from swarmlang.compiler.levels import Merged, merged, with_ceiling
 from swarmlang.compiler.presolve.reductions import presolve
@@ -121,8 +123,22 @@ def _compile(model: TypedModel, statements: Statements) -> Compiled:
         require_long_sequence(model, lowered)
     later = [statements.objective(goal) for goal in model.goals[1:]]
     compiled = _presolved(model, statements, lowered, later)
+    _refuse_too_many_conditions(model, compiled.problem)
     statements.keep_only(compiled.base.rules)
     return replace(compiled, hidden_rules=tuple(hidden_rules(statements.emptiable, lowered)))
+
+
+def _refuse_too_many_conditions(model: TypedModel, problem: Problem) -> None:
+    """Each takes hundreds of bytes in every backend. The error points at the statement that has the most."""
+    counts = Counter({model.goal.span.line: problem.objective.sums.count} if model.goal else {})
+    for rows in problem.rules:
+        counts[rows.line] += rows.sums.count
+    if counts.total() > limits.CONDITIONS:
+        spans = [*(rule.span for rule in model.rules), *(goal.span for goal in model.goals)]
+        span = min(spans, key=lambda span: abs(span.line - counts.most_common(1)[0][0]))
+        size = f"{counts.total():,} rule instances and tests; the limit is {limits.CONDITIONS:,}"
+        hint = "state each pair once (`if a < b`), or use one `alldifferent` or `count` for many pairs"
+        raise ModelError(f"this is too large: the model has {size}", span, help=hint)
 
 
 def _presolved(

@@ -89,6 +89,8 @@ def by_equality(block: Products) -> tuple[Bools, Ints, Ints]:
         return np.zeros(len(block), bool), block.weight, block.weight
     equal, unequal = tables[:, :1, :1], tables[:, :1, -1:]
     sees_only_that = (tables == np.where(np.eye(tables.shape[1], dtype=bool), equal, unequal)).all(axis=(1, 2))
+    if not sees_only_that.any():
+        return np.zeros(len(block), bool), block.weight, block.weight
     return sees_only_that[which], block.weight * equal.ravel()[which], block.weight * unequal.ravel()[which]
 
 
@@ -105,8 +107,10 @@ def separating_rows(decision: Decision, rows: Rows) -> tuple[Ints, Ints]:
     if len(rows.sums.products) != 1 or rows.sums.products[0].slots.shape[1] != 2:
         return np.zeros(0, np.int64), np.zeros((0, 2), np.int64)
     (products,) = rows.sums.products
-    slots, (found, if_equal, if_unequal) = np.sort(products.slots), by_equality(products)
-    lower, upper = rows.lower[products.owner], rows.upper[products.owner]
+    found, if_equal, if_unequal = by_equality(products)
+    if not found.any():
+        return np.zeros(0, np.int64), np.zeros((0, 2), np.int64)
+    slots, lower, upper = np.sort(products.slots), rows.lower[products.owner], rows.upper[products.owner]
     found &= (lower <= if_unequal) & (if_unequal <= upper) & ((if_equal < lower) | (if_equal > upper))
     found &= lone_products(rows)[products.owner] & (slots[:, 0] >= decision.start) & (slots[:, 1] < decision.slots.stop)
     return products.owner[found], slots[found].astype(np.int64)

@@ -152,6 +152,11 @@ class Sums:
         """The number of sums and terms, at every depth."""
         return len(self) + self.linear.nnz + sum(map(len, self.products)) + sum(sums.size for sums in self.inner)
 
+    @property
+    def count(self) -> int:
+        """The number of sums, at every depth."""
+        return len(self) + sum(sums.count for sums in self.inner)
+
     def select(self, sums: Ints) -> Sums:
         """Only these sums, which are distinct, in this order."""
         renumber = np.full(len(self), -1)

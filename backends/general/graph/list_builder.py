@@ -21,10 +21,12 @@ class ListBuilder:
             column.append(key if name == "key" else np.broadcast_to(fields.get(name, 0), len(key)))
 
     def lists(self) -> Lists:
-        columns = {name: np.concatenate(parts) for name, parts in self._columns.items()}
-        keys = columns.pop("key")
-        starts, order = grouped(keys, self._count)
-        return Lists(starts, records(self._dtype, len(keys), **{name: c[order] for name, c in columns.items()}))
+        """It empties the builder, a column at a time, which halves the peak of memory."""
+        starts, order = grouped(np.concatenate(self._columns.pop("key")), self._count)
+        entries = records(self._dtype, len(order))
+        for name in self._dtype.names or ():
+            entries[name] = np.concatenate(self._columns.pop(name), dtype=self._dtype[name], casting="unsafe")[order]
+        return Lists(starts, entries)
 
     def merged_lists(self) -> Lists:
         """Sorted by the other slot, with neighbours that differ only in weight added up."""

@@ -23,7 +23,7 @@ MOST_WEIGHTS = 2**23
 
 def find_loads(circuit: Circuit, slots: Array, slot_of: Ints, value_of: Ints) -> Loads:
     """Of the one decision that has the most weights in them."""
-    count, (owner, literal, weight) = len(circuit.nodes), circuit.linear
+    count, (owner, literal, weight) = len(circuit.nodes), circuit.linear.select(circuit.linear.owner > NOWHERE)
     order = np.argsort(owner, kind="stable")
     starts, widest = np.searchsorted(owner[order], np.arange(count + 1)), int(slots["size"].max())
     place = (slots["start"].astype(np.int64)[slot_of[literal]] * widest + value_of[literal])[order]

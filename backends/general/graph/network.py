@@ -3,7 +3,9 @@
 import numpy as np
 from scipy.sparse import csr_array
 
+from swarmlang.base import limits
 from swarmlang.base.arrays import Array, Bools, Ints
+from swarmlang.errors import UsageError
 from swarmlang.problem.problem import Kind, Problem
 from swarmlang.problem.rows import UNBOUNDED, Rows
 from swarmlang.problem.sums import Sums
@@ -12,7 +14,7 @@ from ...common.conflicts import Conflicts, find_conflicts
 from ...common.hashing import first_alike, hash_by
 from ...common.records import Lists, records
 from ...common.seats import with_seats
-from .circuit import Circuit
+from .circuit import Circuit, Entries
 from .groups import find_groups
 from .layers import FEW_NEIGHBOURS, find_layers
 from .list_builder import ListBuilder
@@ -28,6 +30,7 @@ class Network:
     """The graph, and what a search needs to set up a state on it."""
 
     def __init__(self, problem: Problem) -> None:
+        _refuse_if_too_large(problem)
         self.decisions = problem.decisions
         self.slots = _slots(problem)
         self._slot_of = np.repeat(np.arange(problem.slot_count, dtype=np.int32), self.slots["size"])
@@ -76,6 +79,12 @@ class Network:
         zeros = np.zeros(len(slots), np.int64)
         return Sums(zeros, csr_array((distance, (row, literals)), (len(slots), len(self._slot_of)))), zeros, zeros
 
+    def _add_literals(self, inputs: ListBuilder, linear: Entries, costs: Ints) -> None:
+        """The cheapest come first, since repairs look at the start of a row most."""
+        order = np.argsort(costs[linear.source], kind="stable")
+        ranked, sign = linear.source[order], np.sign(linear.weight).astype(np.int8)[order]
+        inputs.add(linear.owner[order], slot=self._slot_of[ranked], value=self._value_of[ranked], sign=sign)
+
     def _graph(self, circuit: Circuit, clashes: Clashes, tallies: Tallies, allowed: Bools) -> Graph:
         count, costs = len(self.nodes), np.zeros(len(allowed), np.int64)
         priced, linear = (circuit.linear.select((circuit.linear.owner == OBJECTIVE) == side) for side in (True, False))
@@ -96,14 +105,7 @@ class Network:
         inner = circuit.inner
         outputs.add(inner.source, node=inner.owner, weight=inner.weight)
         inputs.add(inner.owner, slot=-1, value=inner.source, sign=np.where(inner.weight < 0, -1, 1))
-        order = np.argsort(costs[linear.source], kind="stable")  # repairs look at the start of a row most
-        ranked = linear.source[order]
-        inputs.add(
-            linear.owner[order],
-            slot=self._slot_of[ranked],
-            value=self._value_of[ranked],
-            sign=np.sign(linear.weight[order]),
-        )
+        self._add_literals(inputs, linear, costs)
         layers, left = find_layers([block for block in circuit.products if block.owner[0] == OBJECTIVE], self.decisions)
         terms = Terms(self.slots)
         for block in left:
@@ -150,6 +152,20 @@ class Network:
             tabulated=bool(neighbours > FEW_NEIGHBOURS and not len(layers.flow)),
             listed=any(len(lists.entries) for lists in objective),
             nonlinear=any(len(lists.entries) for lists in (*rules, products, joints)),
+        )
+
+
+def _refuse_if_too_large(problem: Problem) -> None:
+    """A linear term that is not simply a cost counts twice, as it is listed under both its literal and its sum."""
+
+    def linear_terms(sums: Sums) -> int:
+        return sums.linear.nnz + sum(map(linear_terms, sums.inner))
+
+    listed_twice = sum(map(linear_terms, [*problem.objective.sums.inner, *(rows.sums for rows in problem.rules)]))
+    if (size := problem.size + listed_twice + int(problem.offsets[-1])) > limits.SEARCH_TERMS:
+        raise UsageError(
+            f"this model is too large for the general search: it counts as {size:,} terms, and the limit is "
+            f"{limits.SEARCH_TERMS:,}; allow each item fewer values, or split the problem"
         )
 
 

@@ -11,6 +11,7 @@ from swarmlang.backends.general.annealing.walk import Walk
 from swarmlang.backends.general.graph import terms
 from swarmlang.backends.general.graph.network import Network
 from swarmlang.backends.general.starts import relaxed
+from swarmlang.base import limits
 from swarmlang.runtime.searcher import Solution
 from tests.backends.general.problems import brute_force, random_problem
 
@@ -129,3 +130,13 @@ def test_an_assignment_with_a_loose_rule_is_proved_at_once():
     searcher, objective = solved(text, 0, cost=cost)
     assert searcher.finished
     assert objective == cost[linear_sum_assignment(cost)].sum()
+
+
+def test_a_model_past_the_limit_on_terms_is_refused_in_plain_words(monkeypatch):
+    text = """dim I = 1..30
+    var p: I -> I
+    minimize sum(max(p[i] + p[i + 1] + p[i + 2] - 9 * i, 0) for i in I if i < 29)"""
+    assert swarmlang.parse(text).solve("search", iterations=1).solution
+    monkeypatch.setattr(limits, "SEARCH_TERMS", 3000)
+    with pytest.raises(swarmlang.Error, match="too large for the general search"):
+        swarmlang.parse(text).solve("search", iterations=1)

@@ -9,7 +9,7 @@ from swarmlang.runtime.backend import Backend, NoSettings
 from swarmlang.runtime.budget import DEFAULT_SECONDS
 from swarmlang.runtime.run import Run
 
-from . import flow, lines
+from . import flow, lines, placing
 from .bounds import quick, strong
 from .common.sequences import find_sequence
 from .exact.services import relaxation
@@ -24,6 +24,7 @@ PATIENCE = 0.1  # the share of the time for which an exact solver may make no pr
 GLANCE_SECONDS = 0.3
 LINES_SHARE = 0.3
 SMALL_ROSTER = 8_000  # terms
+HUGE = 10_000_000  # terms
 # For these an exact solver often finds better solutions than any search, so it keeps its threads to the end.
 EXACT_LEADS = (cores.SetPartitioning, cores.AxialAssignment)
 
@@ -144,6 +145,8 @@ def _prove(problem: Problem, run: Run) -> bool:
 def _improve(problem: Problem, run: Run) -> None:
     from .exact.services.neighbourhoods import improve
 
+    if problem.size > HUGE and placing.handles(problem):  # its first plan is on the way, and this would take gigabytes
+        return
     if problem.size <= SIZE_PER_SECOND * PATIENCE * run.remaining or run.best is None:
         with Probation(run, PATIENCE * run.remaining).watched() as watched:
             improve(problem, watched)

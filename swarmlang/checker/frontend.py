@@ -19,11 +19,17 @@ from swarmlang.typed.model import TypedModel
 def bind(program: tree.Program, folder: Path, data: object, format: str | None) -> tuple[TypedModel, list[Path]]:
     """The typed model, and the files that its data came from."""
     warn_of_bare_dates(program.source)
-    checker = Checker(program)
-    checker.data = binder = Binder(program, folder, data, format, lambda node: constant(checker.closed(node)))
+    checker, binder = with_binder(program, folder, data, format)
     model = checker.model()
     warn_of_model(program, model.dimensions, model.parameters)
     return replace(model, stamps=binder.stamps), binder.files
+
+
+def with_binder(program: tree.Program, folder: Path, data: object, format: str | None) -> tuple[Checker, Binder]:
+    """A checker and its data, which need each other: a size or a cell may be an expression."""
+    checker = Checker(program)
+    checker.data = binder = Binder(program, folder, data, format, lambda node: constant(checker.closed(node)))
+    return checker, binder
 
 
 def rebind(program: tree.Program, data: Data) -> TypedModel:

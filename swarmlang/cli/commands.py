@@ -50,6 +50,7 @@ def swarmlang() -> None:
 
 swarmlang.add_command(writing.example)
 swarmlang.add_command(writing.format)
+swarmlang.add_command(writing.lsp)
 
 
 @swarmlang.command(cls=options.Relaxing)

@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 from importlib.resources import files
+from importlib.util import find_spec
 from pathlib import Path
 
 import click
@@ -83,3 +84,16 @@ def _reformat(file: Path, check: bool) -> bool:
         standard = standard.replace("\n", "\r\n") if b"\r" in raw else standard
         write_atomically(file, standard.encode("utf-8-sig" if raw.startswith(codecs.BOM_UTF8) else "utf-8"))
     return True
+
+
+@click.command()
+@click.option("--stdio", is_flag=True, hidden=True, expose_value=False)  # some editors add it unasked
+def lsp() -> int:
+    """Run the language server for editors, on standard input and output."""
+    if not find_spec("pygls"):
+        help = 'install swarmlang with its extra: pip install ".[editor]"'
+        raise UsageError("the language server needs pygls", help=help)
+    from swarmlang.editor.server import serve
+
+    serve()
+    return 0

@@ -11,12 +11,12 @@ from swarmlang.runtime.run import Run
 
 from . import flow, lines, placing
 from .bounds import quick, strong
-from .common.sequences import find_sequence
 from .exact.services import relaxation
 from .exact.services.probation import Probation
 from .exact.services.prove import SIZE_PER_SECOND, prove, try_to_prove
 from .families import specialist
 from .search import strongest
+from .structures.sequences import find_sequence
 
 BOUND_SHARE = 0.1
 PROOF_SHARE = 0.5

@@ -9,9 +9,9 @@ from swarmlang.runtime.run import Run
 from swarmlang.runtime.searcher import MakeSearcher
 
 from . import flow, lines, placing
-from .common.sequences import find_sequence
 from .families import specialist
 from .knapsacks.rows import find_knapsack
+from .structures.sequences import find_sequence
 from .tours.twins import find_twins
 
 

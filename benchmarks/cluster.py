@@ -12,7 +12,7 @@ from pathlib import Path
 from distributed import LocalCluster
 
 import swarmlang
-from benchmarks.instances import model_text
+from benchmarks.support.instances import model_text
 
 LEAST_SHARE = 0.85
 

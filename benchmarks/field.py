@@ -21,8 +21,8 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from benchmarks.processes import python
-from benchmarks.tables import print_table
+from benchmarks.support.processes import python
+from benchmarks.support.tables import print_table
 
 
 class Answer(NamedTuple):

@@ -12,9 +12,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
-from benchmarks.instances import Instance, listed
-from benchmarks.processes import python
-from benchmarks.tables import print_table
+from benchmarks.support.instances import Instance, listed
+from benchmarks.support.processes import python
+from benchmarks.support.tables import print_table
 from swarmlang.runtime import registry
 
 Rows = Iterator[list[object]]

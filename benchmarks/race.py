@@ -17,9 +17,9 @@ from pathlib import Path
 from statistics import fmean
 
 import swarmlang
-from benchmarks.instances import Instance, listed
-from benchmarks.peers import PEERS, build_c_tabu, run_c_tabu
-from benchmarks.tables import print_table
+from benchmarks.support.instances import Instance, listed
+from benchmarks.support.peers import PEERS, build_c_tabu, run_c_tabu
+from benchmarks.support.tables import print_table
 
 C_TABU = "c-tabu"
 

@@ -2,8 +2,9 @@
 
     python -m benchmarks.replanning FOLDER --cases 5
 
-FOLDER has a roster's `model.swm` and tables, as `benchmarks.rosters` writes them. In each case, three of one person's
-working days become leave. For `--relax`, the cover becomes a hard rule, with `--extra` more people in every shift.
+FOLDER has a roster's `model.swm` and tables, as `benchmarks.made_up.rosters` writes them. In each case, three of one
+person's working days become leave. For `--relax`, the cover becomes a hard rule, with `--extra` more people in every
+shift.
 """
 
 import argparse

@@ -11,8 +11,8 @@ from pathlib import Path
 from statistics import median
 
 import swarmlang
-from benchmarks.instances import listed
-from benchmarks.tables import print_table
+from benchmarks.support.instances import listed
+from benchmarks.support.tables import print_table
 
 # Each rules out some solutions, so that the compiler cannot drop it, but few of the good ones.
 LOOSE_RULES = {

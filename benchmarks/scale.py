@@ -17,9 +17,9 @@ import numpy as np
 from scipy import optimize, sparse
 
 import swarmlang
-from benchmarks.instances import model_text
-from benchmarks.processes import python
-from benchmarks.tables import print_table
+from benchmarks.support.instances import model_text
+from benchmarks.support.processes import python
+from benchmarks.support.tables import print_table
 
 # The solve has a process of its own, so that its peak memory is its own.
 SOLVE = """

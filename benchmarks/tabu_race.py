@@ -11,9 +11,9 @@ from pathlib import Path
 from statistics import mean
 
 import swarmlang
-from benchmarks.instances import Instance, listed
-from benchmarks.peers import build_c_tabu, run_c_tabu
-from benchmarks.tables import print_table
+from benchmarks.support.instances import Instance, listed
+from benchmarks.support.peers import build_c_tabu, run_c_tabu
+from benchmarks.support.tables import print_table
 
 HEADER = ["instance", "C it/s", "tabu it/s", "ratio", "C gap", "tabu gap", "two threads / one"]
 

@@ -16,7 +16,7 @@ from swarmlang.runtime.run import Run
 from swarmlang.solving.cpus import usable_cores
 
 from ..bounds import quick
-from ..common.placements.loads import Grid
+from ..structures.placements.loads import Grid
 from .formulation.builder import Unsuitable
 from .formulation.linearise import Encoding
 from .restating import formulate

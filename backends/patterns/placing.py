@@ -6,8 +6,8 @@ from swarmlang.problem.problem import Problem
 from swarmlang.problem.rows import Rows
 from swarmlang.problem.sums import Sums
 
-from ..common.depots import find_depots
-from ..common.values_in_use import find_values_in_use
+from ..structures.depots import find_depots
+from ..structures.values_in_use import find_values_in_use
 from .wording import Pattern, listed, rules_in_words
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from swarmlang.problem.problem import Problem
 
-from ..common.sequences import find_sequence
+from ..structures.sequences import find_sequence
 from ..tours.rules import rules_of
 from ..tours.twins import find_twins
 from .wording import Pattern, counted, listed, rules_in_words

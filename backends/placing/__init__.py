@@ -6,9 +6,9 @@ Read `search` first. `emptying/` and `depots/` each search the part of a problem
 
 from swarmlang.problem.problem import Problem
 
-from ..common.depots import find_depots
-from ..common.values_in_use import find_values_in_use
 from ..general.starts import is_small
+from ..structures.depots import find_depots
+from ..structures.values_in_use import find_values_in_use
 
 
 def handles(problem: Problem) -> bool:

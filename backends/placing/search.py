@@ -3,8 +3,8 @@
 from swarmlang.problem.problem import Problem
 from swarmlang.runtime.searcher import Searcher
 
-from ..common.depots import find_depots
-from ..common.values_in_use import find_values_in_use
+from ..structures.depots import find_depots
+from ..structures.values_in_use import find_values_in_use
 from .depots.search import Siting
 from .emptying.search import Emptying
 from .partnership import MakeLeader, Partnership

@@ -14,7 +14,7 @@ import numpy as np
 from swarmlang.base.arrays import Array, Ints
 from swarmlang.problem.computed import Computed
 
-from ..common.sequences import Sequence
+from ..structures.sequences import Sequence
 from .kernels.formula import assembled
 from .kernels.legs import FINENESS, Legs, Neighbours
 from .kernels.nearness import new_tree, survey

@@ -13,7 +13,7 @@ from swarmlang.problem.problem import Problem
 
 from ..common.per_problem import once_per_problem
 from ..common.records import Lists
-from ..common.sequences import find_sequence
+from ..structures.sequences import find_sequence
 from .circuit import Circuit
 from .kernels.legs import FINENESS
 from .kernels.stretches import Sides

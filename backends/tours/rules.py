@@ -26,7 +26,7 @@ from swarmlang.problem.sums import Sums
 
 from ..common.hashing import hash_by, hash_of
 from ..common.per_problem import once_per_problem
-from ..common.sequences import Sequence, find_sequence
+from ..structures.sequences import Sequence, find_sequence
 
 MOST_CELLS = 400_000_000  # that are worked out for one block of rows
 CELLS_AT_ONCE = 2**20

@@ -19,7 +19,7 @@ from swarmlang.problem.problem import Decision, Objective, Problem
 from swarmlang.problem.sums import Factor, Products, Sums
 
 from ..common.per_problem import once_per_problem
-from ..common.sequences import FEWEST_ITEMS, find_sequence
+from ..structures.sequences import FEWEST_ITEMS, find_sequence
 
 MOST_ITEMS = 2000  # the restated objective has a term for each two
 TRIALS = 8

@@ -3,9 +3,9 @@
 from pathlib import Path
 from statistics import mean
 
-from benchmarks.instances import model_text
 from benchmarks.papers.bench import Bench, objectives
-from benchmarks.tables import print_table
+from benchmarks.support.instances import model_text
+from benchmarks.support.tables import print_table
 from swarmlang import Result
 from swarmlang.model import Model
 

@@ -1,9 +1,9 @@
 """Alkallak: ants with the Hungarian method"""
 
 import swarmlang
-from benchmarks.instances import model_text
 from benchmarks.papers.bench import Bench
-from benchmarks.tables import print_table
+from benchmarks.support.instances import model_text
+from benchmarks.support.tables import print_table
 
 MODEL = model_text("lap")
 EXAMPLE = [[1, 2, 3, 4, 7], [7, 4, 2, 6, 5], [2, 4, 3, 1, 4], [2, 3, 1, 2, 3], [5, 4, 3, 2, 4]]

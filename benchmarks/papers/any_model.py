@@ -7,9 +7,9 @@ from time import process_time
 from scipy.stats import mannwhitneyu
 
 import swarmlang
-from benchmarks.instances import model_text
 from benchmarks.papers.bench import Bench, objectives
-from benchmarks.tables import print_table
+from benchmarks.support.instances import model_text
+from benchmarks.support.tables import print_table
 from swarmlang.model import Model
 
 QUEENS = """

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from functools import cache
 from statistics import mean
 
-from benchmarks.instances import model_text
 from benchmarks.papers.bench import Bench, objectives
-from benchmarks.tables import print_table
+from benchmarks.support.instances import model_text
+from benchmarks.support.tables import print_table
 from swarmlang.model import Model
 
 MODEL = model_text("lop")

@@ -8,7 +8,7 @@ import numpy as np
 
 import swarmlang
 from benchmarks.papers.bench import Bench, objectives
-from benchmarks.tables import print_table
+from benchmarks.support.tables import print_table
 from swarmlang.model import Model
 
 MODEL = """

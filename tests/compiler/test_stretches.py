@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import swarmlang
-from swarmlang.backends.common.depots import find_depots
-from swarmlang.backends.common.values_in_use import find_values_in_use
+from swarmlang.backends.structures.depots import find_depots
+from swarmlang.backends.structures.values_in_use import find_values_in_use
 from swarmlang.compiler.loops import frames
 from swarmlang.compiler.lowering import fusion, tabulation
 from swarmlang.compiler.normal_form import stretches

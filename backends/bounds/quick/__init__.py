@@ -3,9 +3,9 @@
 from swarmlang.problem.problem import Problem
 from swarmlang.runtime.run import Run
 
-from ...common.depots import find_depots
 from ...common.per_problem import once_per_problem
-from ...common.values_in_use import find_values_in_use
+from ...structures.depots import find_depots
+from ...structures.values_in_use import find_values_in_use
 from .terms import least
 from .values_needed import cost_of_using, values_needed
 

@@ -7,8 +7,8 @@ import numpy as np
 from swarmlang.base.arrays import Ints
 from swarmlang.problem.problem import Decision, Problem
 
-from ...common.placements.loads import Grid, read_loads
-from ...common.squares import find_squares
+from ...structures.placements.loads import Grid, read_loads
+from ...structures.squares import find_squares
 from .pairs import PairCosts
 
 MOST_ITEMS = 3_000  # for which a full table of weights is sorted

@@ -6,8 +6,8 @@ from scipy.sparse import csr_array
 from swarmlang.base.arrays import Ints
 from swarmlang.problem.problem import Problem
 
-from ...common.cliques import large_clique
-from ...common.values_in_use import ValuesInUse
+from ...structures.cliques import large_clique
+from ...structures.values_in_use import ValuesInUse
 from .terms import least
 
 MOST_PARTS = 12  # into which a bin is cut, to round sizes down

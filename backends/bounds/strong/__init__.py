@@ -1,11 +1,11 @@
-"""Bounds that improve with time, each for a pattern that `common/` recognises. Each stops when its run does."""
+"""Bounds that improve with time, each for a pattern that `structures/` finds. Each stops when its run does."""
 
 from swarmlang.problem.problem import Problem
 from swarmlang.runtime.run import Run
 
-from ...common.depots import find_depots
-from ...common.sequences import find_sequence
-from ...common.values_in_use import find_values_in_use
+from ...structures.depots import find_depots
+from ...structures.sequences import find_sequence
+from ...structures.values_in_use import find_values_in_use
 
 SHARE = 0.2  # of the time, for the bounds that gain less and less from it
 

@@ -17,8 +17,8 @@ from swarmlang.runtime.background import delaying_exit
 from swarmlang.runtime.run import Run
 
 from ...common import or_tools
-from ...common.values_in_use import ValuesInUse
 from ...jit.native import NativeKernel
+from ...structures.values_in_use import ValuesInUse
 from ..quick.values_needed import cost_of_using, values_needed
 
 MOST_CELLS = 4_000_000  # of the knapsack's table; beyond that, sizes are rounded down

@@ -14,10 +14,10 @@ from swarmlang.base.arrays import Array, Ints
 from swarmlang.problem.problem import Problem
 from swarmlang.runtime.run import Run
 
-from ...common.conflicts import find_conflicts
 from ...common.domains import Domains
 from ...common.records import Lists, Record, listed, record_type, records
 from ...jit.native import NativeKernel
+from ...structures.conflicts import find_conflicts
 from ..quick.groups import gain_from_groups, least_squares
 from ..quick.pairs import PairCosts, pair_costs
 from ..quick.terms import least

@@ -13,10 +13,10 @@ from swarmlang.base.arrays import Array, Ints
 from swarmlang.problem.problem import Problem
 from swarmlang.runtime.run import Run
 
-from ...common.cliques import large_clique
 from ...common.records import Lists, Record, listed, record_type, records
-from ...common.values_in_use import ValuesInUse
 from ...jit.native import NativeKernel
+from ...structures.cliques import large_clique
+from ...structures.values_in_use import ValuesInUse
 from ..quick.values_needed import cost_of_using, counted_conflicts
 
 SLICE = 5_000_000  # nodes that are looked at, in choosing and colouring

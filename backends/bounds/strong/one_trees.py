@@ -13,8 +13,8 @@ from swarmlang.base.arrays import Ints
 from swarmlang.problem.problem import Problem
 from swarmlang.runtime.run import Run
 
-from ...common.sequences import Sequence
 from ...jit.native import NativeKernel
+from ...structures.sequences import Sequence
 from ..quick.terms import least
 from .fixed_point import NEVER, FixedPoint
 

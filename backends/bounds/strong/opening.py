@@ -15,7 +15,7 @@ from swarmlang.base.arrays import Bools, Ints
 from swarmlang.problem.problem import Problem
 from swarmlang.runtime.run import Run
 
-from ...common.depots import Depots
+from ...structures.depots import Depots
 from ..quick.terms import least
 from .fixed_point import NEVER, FixedPoint
 from .prices import FREE, OPEN, SHUT, Pricer

@@ -10,7 +10,7 @@ from swarmlang.problem.rows import Rows
 from swarmlang.problem.sums import Products
 
 from ...common.hashing import first_alike, hash_by, hash_of
-from ...common.placements.confinement import literal_pairs
+from ...structures.placements.confinement import literal_pairs
 from .builder import Builder, Origin, Push, Terms, everywhere
 from .orderings import linearise_order, order_terms
 from .program import number_tuples

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from swarmlang.base.arrays import Ints
 from swarmlang.problem.sums import runs
 
-from ...common.squares import find_squares
+from ...structures.squares import find_squares
 from .builder import Builder, Origin, Push, Terms, everywhere
 from .program import number_tuples
 from .tables import Tables

@@ -11,8 +11,8 @@ from scipy.sparse import csr_array
 from swarmlang.problem.problem import Problem
 from swarmlang.problem.sums import runs
 
-from ...common.cliques import covering_cliques
-from ...common.conflicts import find_conflicts
+from ...structures.cliques import covering_cliques
+from ...structures.conflicts import find_conflicts
 from ..formulation.builder import check_size
 from ..formulation.restatement import linear_sums, new_rule
 

@@ -10,10 +10,10 @@ from swarmlang.base.arrays import Ints
 from swarmlang.problem.problem import Kind, Problem
 from swarmlang.problem.sums import Sums
 
-from ...common.depots import Depots, find_depots
 from ...common.domains import SAFE
-from ...common.placements.loads import Grid
-from ...common.placements.placement import confinement_of
+from ...structures.depots import Depots, find_depots
+from ...structures.placements.loads import Grid
+from ...structures.placements.placement import confinement_of
 from ..formulation.builder import check_size
 from ..formulation.restatement import Restatement, linear_sums, new_decision, new_rule
 

@@ -17,11 +17,11 @@ from swarmlang.problem.problem import Decision, Kind, Problem
 from swarmlang.problem.rows import UNBOUNDED, Rows
 from swarmlang.problem.sums import Sums, Tests
 
-from ...common.cliques import large_clique
-from ...common.conflicts import find_conflicts
 from ...common.hashing import hash_by, hash_of
-from ...common.placements.loads import Grid
-from ...common.values_in_use import find_values_in_use
+from ...structures.cliques import large_clique
+from ...structures.conflicts import find_conflicts
+from ...structures.placements.loads import Grid
+from ...structures.values_in_use import find_values_in_use
 from ..formulation.program import number_tuples
 from ..formulation.restatement import Restatement, linear_sums, new_rule
 from .fingerprints import Fingerprints, effort

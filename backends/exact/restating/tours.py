@@ -10,7 +10,7 @@ from swarmlang.base.arrays import Ints
 from swarmlang.problem.problem import Kind, Problem
 
 from ...common.domains import Domains
-from ...common.sequences import find_sequence
+from ...structures.sequences import find_sequence
 from ..formulation.builder import LINE_SIZE, check_size
 from ..formulation.restatement import Restatement, linear_sums, new_decision
 

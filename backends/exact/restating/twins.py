@@ -16,10 +16,10 @@ from swarmlang.base.arrays import Ints
 from swarmlang.problem.problem import Decision, Kind, Problem
 from swarmlang.problem.sums import Products, Sums, runs
 
-from ...common.conflicts import find_conflicts
 from ...common.domains import SAFE, magnitudes
 from ...common.hashing import first_alike, hash_by, hash_of
-from ...common.placements.loads import Grid
+from ...structures.conflicts import find_conflicts
+from ...structures.placements.loads import Grid
 from ..formulation.restatement import Restatement, linear_sums, new_decision, new_rule
 
 WORTHWHILE = 0.75  # sets for each item, at most

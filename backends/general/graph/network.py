@@ -10,10 +10,10 @@ from swarmlang.problem.problem import Kind, Problem
 from swarmlang.problem.rows import UNBOUNDED, Rows
 from swarmlang.problem.sums import Sums
 
-from ...common.conflicts import Conflicts, find_conflicts
 from ...common.hashing import first_alike, hash_by
 from ...common.records import Lists, records
-from ...common.seats import with_seats
+from ...structures.conflicts import Conflicts, find_conflicts
+from ...structures.seats import with_seats
 from .circuit import Circuit, Entries
 from .groups import find_groups
 from .layers import FEW_NEIGHBOURS, find_layers

@@ -35,7 +35,7 @@ def without_dense_pairs(cost: Sums, columns: Columns) -> Parted:
         if not is_dense(block) or (pairs := _by_literal(block, columns)) is None:
             kept.append(block)
             continue
-        from ...common.squares import find_squares  # only now, as it loads more of SciPy
+        from ...structures.squares import find_squares  # only now, as it loads more of SciPy
 
         found = find_squares(pairs, columns.place_of[: columns.literals]) if (pairs.data > 0).all() else []
         if whole := [square for square in found if square.scale.denominator == 1 and square.amounts.min() > 0]:

@@ -11,10 +11,10 @@ import numpy as np
 
 from swarmlang.base.arrays import Array, Bools, Ints
 
-from ...common.depots import Quotas
 from ...common.records import Record, record_type, records
 from ...common.rng import below, random_state, uniform
 from ...jit.native import NativeKernel
+from ...structures.depots import Quotas
 from .quotas import Opening, is_open, nothing_open, switch, tally, violation_if_switched
 from .sites import NONE, UNSET, Sites
 

@@ -7,9 +7,9 @@ from scipy.sparse import csr_array, vstack
 
 from swarmlang.base.arrays import Array
 
-from ...common.depots import Quotas
 from ...common.records import Lists, Record, listed, record_type, records
 from ...common.sparse_sets import SparseSet, sparse_set, toggle
+from ...structures.depots import Quotas
 from .sites import Limits
 
 _ROW = record_type(total="i8", lower="i8", upper="i8", step="f8")

@@ -9,9 +9,9 @@ import math
 
 from swarmlang.base.arrays import Bools, Floats, Ints
 
-from ...common.depots import Quotas
 from ...common.rng import below, uniform
 from ...jit.native import NativeKernel
+from ...structures.depots import Quotas
 from .descent import descend
 from .exchanges import make_exchange, take_back
 from .quotas import is_open, switch

@@ -12,10 +12,10 @@ import numpy as np
 from swarmlang.base.arrays import Bools, Floats, Ints
 from swarmlang.problem.problem import Problem
 
-from ...common.depots import find_depots
 from ...common.pacing import Epoch
 from ...common.per_problem import once_per_problem
 from ...common.records import Record
+from ...structures.depots import find_depots
 from ..leader import ITERATION, Leader
 from .interchange import Interchange
 from .quotas import with_room_for_all

@@ -6,9 +6,9 @@ import numpy as np
 
 from swarmlang.base.arrays import Array, Bools, Floats, Ints
 
-from ...common.depots import Quotas
 from ...common.records import Record, listed, record_type, records
 from ...common.rng import random_state
+from ...structures.depots import Quotas
 from ..members import Members, join, leave, no_members
 from .exchanges import Exchange, no_exchange
 from .quotas import Opening, is_open, nothing_open

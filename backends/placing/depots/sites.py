@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 from swarmlang.base.arrays import Array, Bools, Floats, Ints
 from swarmlang.problem.linear_rows import PART
 
-from ...common.depots import Depots
 from ...common.records import Lists, record_type, records
+from ...structures.depots import Depots
 
 NONE = -1
 UNSET = np.iinfo(np.int64).max  # the cost of the best plan, while there is none

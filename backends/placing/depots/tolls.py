@@ -13,10 +13,10 @@ import numpy as np
 
 from swarmlang.base.arrays import Array, Bools, Floats, Ints
 
-from ...common.depots import Quotas
 from ...common.records import Record, record_type, records
 from ...common.rng import below, random_state, uniform
 from ...jit.native import NativeKernel
+from ...structures.depots import Quotas
 from .exchanges import Exchange, make_exchange, no_exchange, take_back
 from .quotas import Opening, is_open, nothing_open, switch
 from .sites import Limits, Sites

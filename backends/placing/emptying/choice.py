@@ -5,7 +5,7 @@ import numpy as np
 from swarmlang.base.arrays import Bools, Floats, Ints
 
 from ...common.hashing import hash_of
-from ...common.values_in_use import ValuesInUse
+from ...structures.values_in_use import ValuesInUse
 from .items import Items
 
 TRIES = 30

@@ -12,8 +12,8 @@ from swarmlang.problem.linear_rows import separating_rows
 from swarmlang.problem.problem import Decision
 from swarmlang.problem.rows import Rows
 
-from ...common.placements.placement import Placement
 from ...common.records import Lists
+from ...structures.placements.placement import Placement
 
 
 class Items(NamedTuple):

@@ -11,7 +11,7 @@ from swarmlang.problem.problem import Problem
 from swarmlang.runtime.searcher import Solution
 
 from ...common.per_problem import once_per_problem
-from ...common.values_in_use import find_values_in_use
+from ...structures.values_in_use import find_values_in_use
 from ..leader import ITERATION, SLICE, Leader
 from .choice import Chooser
 from .construction import first_fit

@@ -12,11 +12,11 @@ from swarmlang.problem.rows import UNBOUNDED
 from swarmlang.problem.sums import Sums
 from swarmlang.runtime.searcher import Solution
 
-from ...common.conflicts import find_conflicts
 from ...common.per_problem import once_per_problem
 from ...common.records import Lists, records
 from ...common.rng import random_state
 from ...general.graph.records import OBJECTIVE
+from ...structures.conflicts import find_conflicts
 from ..covering.settings import BacktrackingSettings
 from ..method import SLICE_WORK, Method
 from ..pheromone import FAINTEST

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 import swarmlang
 from swarmlang.backends.bounds import quick, strong
 from swarmlang.backends.bounds.strong import bin_columns, clique_packing, colours
-from swarmlang.backends.common.cliques import covering_cliques, large_clique
+from swarmlang.backends.structures.cliques import covering_cliques, large_clique
 from swarmlang.runtime.run import Run
 from tests.backends.brute_force import random_costs
 from tests.backends.exact.cases import generated_problems, optimum

@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 import swarmlang
-from benchmarks import rosters
+from benchmarks.made_up import rosters
 from swarmlang.backends import lines
 from swarmlang.backends.lines.building.grid import find_grid
 from swarmlang.backends.lines.search import LineSearch, searcher

@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from swarmlang.backends.common.depots import find_depots
-from swarmlang.backends.common.values_in_use import find_values_in_use
+from swarmlang.backends.structures.depots import find_depots
+from swarmlang.backends.structures.values_in_use import find_values_in_use
 from tests.backends.placements import spellings
 from tests.backends.placements.spellings import COLOURING, MEDIAN, MIXED_DEPOTS, MIXED_PACKING, PACKING, model_of
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import swarmlang
-from benchmarks.instances import model_text
 from benchmarks.papers import schiff
+from benchmarks.support.instances import model_text
 from swarmlang.backends.published.ordering import OrderingSettings
 from swarmlang.backends.published.ordering.searcher import OrderingAnts
 from swarmlang.problem.cores import LinearOrdering

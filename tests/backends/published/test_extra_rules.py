@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import swarmlang
-from benchmarks.instances import model_text
+from benchmarks.support.instances import model_text
 from swarmlang.backends.published.ordering.restrictions import make_restrictions, restricted_insert_pass
 from swarmlang.backends.published.swarm import tabu
 from swarmlang.backends.published.swarm.costs import make_costs

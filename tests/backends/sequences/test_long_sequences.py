@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import swarmlang
-from swarmlang.backends.common.sequences import find_sequence
+from swarmlang.backends.structures.sequences import find_sequence
 from swarmlang.backends.tours.kernels.formula import assembled, cell, cells
 from swarmlang.base import limits
 

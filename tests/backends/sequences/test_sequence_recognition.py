@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from swarmlang.backends.common.sequences import find_sequence
+from swarmlang.backends.structures.sequences import find_sequence
 from tests.backends.sequences.sequence_models import AT, PAIRS, PATH, PATH_AT, ROUND, ROUND_AT, TOUR, model
 
 MATCHING = "var x: matching (Stop, City)\nrequire count(x) == n\n"

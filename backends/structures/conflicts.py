@@ -10,7 +10,7 @@ from swarmlang.problem.linear_rows import by_row, counts, lone_products, only_ce
 from swarmlang.problem.problem import Decision, Kind, Problem
 from swarmlang.problem.rows import Rows
 
-from .hashing import hash_by
+from ..common.hashing import hash_by
 
 LARGEST_CLIQUE = 400  # a larger group is quicker as its counts than as all its pairs
 MOST_PAIRS = 20_000_000

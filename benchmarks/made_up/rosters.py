@@ -1,6 +1,6 @@
 """Makes up a roster of any size, for `models/roster.swm`, around a plan that is known to keep every rule.
 
-    python -m benchmarks.rosters FOLDER --people 150 --days 364 --shifts 30
+    python -m benchmarks.made_up.rosters FOLDER --people 150 --days 364 --shifts 30
     swarmlang solve FOLDER/model.swm --time-limit 60
 
 The plan is drawn first. Each person's limits are then set close around it, the cover is what it staffs, give or take
@@ -17,7 +17,7 @@ import pandas as pd
 
 from swarmlang.base.arrays import Bools, Ints
 
-MODEL = Path(__file__).parent / "models" / "roster.swm"
+MODEL = Path(__file__).parents[1] / "models" / "roster.swm"
 CONTRACTS = [(5, 2, 2), (5, 2, 2), (5, 2, 2), (6, 2, 3), (5, 1, 2), (4, 2, 2)]  # longest run, shortest run and rest
 MINUTES = [480, 480, 480, 480, 600, 720]
 LEAST_REST = 14 * 60  # minutes between two shifts

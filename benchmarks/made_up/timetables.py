@@ -1,6 +1,6 @@
 """Makes up a course timetable of any size, for `models/timetable.swm`, around a plan that keeps every rule.
 
-    python -m benchmarks.timetables FOLDER --lectures 4000
+    python -m benchmarks.made_up.timetables FOLDER --lectures 4000
     swarmlang solve FOLDER/model.swm --time-limit 60
 
 The plan is drawn first. Teachers and curricula then get courses that it keeps apart, and courses are made unavailable
@@ -18,7 +18,7 @@ import pandas as pd
 
 from swarmlang.base.arrays import Bools
 
-MODEL = Path(__file__).parent / "models" / "timetable.swm"
+MODEL = Path(__file__).parents[1] / "models" / "timetable.swm"
 OCCUPANCY, UNAVAILABLE = 0.85, 0.2  # the shares of the seats in use, and of a course's other periods that are closed
 
 

@@ -1,6 +1,6 @@
 """A made-up tour and knapsack of 10,000 items, each against the usual greedy construction.
 
-python -m benchmarks.large [tour] [knapsack] [--items 10000] [--seconds 60] [--seed 0]
+python -m benchmarks.made_up.large [tour] [knapsack] [--items 10000] [--seconds 60] [--seed 0]
 """
 
 import argparse
@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.processes import python
-from benchmarks.tables import print_table
+from benchmarks.support.processes import python
+from benchmarks.support.tables import print_table
 
-MODELS = Path(__file__).parent / "models"
+MODELS = Path(__file__).parents[1] / "models"
 RESOURCES = 30
 
 

@@ -1,6 +1,6 @@
 """Models just under the language's limits: whether each gets a plan, how late it ends, and in how much memory.
 
-python -m benchmarks.limits [NAME ...] [--seconds 20]
+python -m benchmarks.made_up.limits [NAME ...] [--seconds 20]
 """
 
 import argparse
@@ -10,8 +10,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.processes import python
-from benchmarks.tables import print_table
+from benchmarks.support.processes import python
+from benchmarks.support.tables import print_table
 from swarmlang.base import limits
 
 UNDER = 0.99

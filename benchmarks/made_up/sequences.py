@@ -1,6 +1,6 @@
 """Races made-up changeovers with precedences against CP-SAT, which has a direct model and ten times the time.
 
-python -m benchmarks.sequences [KIND:JOBS:PRECEDENCES ...] [--seconds 10] [--seeds 3] [--peer-seconds 100]
+python -m benchmarks.made_up.sequences [KIND:JOBS:PRECEDENCES ...] [--seconds 10] [--seeds 3] [--peer-seconds 100]
 """
 
 import argparse
@@ -12,10 +12,10 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 import swarmlang
-from benchmarks.tables import print_table
+from benchmarks.support.tables import print_table
 from swarmlang.base.arrays import Bools, Ints
 
-MODEL = Path(__file__).parent / "models/changeovers.swm"
+MODEL = Path(__file__).parents[1] / "models/changeovers.swm"
 
 
 def made_up(kind: str, jobs: int, precedences: int) -> tuple[Ints, Bools]:

@@ -1,6 +1,6 @@
 """Colouring, packing and medians on made-up data of ten times the usual size, against the usual greedy construction.
 
-python -m benchmarks.placing_scale [NAME ...] [--seconds 60] [--keep FOLDER]
+python -m benchmarks.made_up.placing_scale [NAME ...] [--seconds 60] [--keep FOLDER]
 """
 
 import argparse
@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.processes import python
-from benchmarks.tables import print_table
+from benchmarks.support.processes import python
+from benchmarks.support.tables import print_table
 
-MODELS = Path(__file__).parent / "models/placing"
+MODELS = Path(__file__).parents[1] / "models/placing"
 
 
 def _write(path: Path, header: str, rows: Any) -> None:

@@ -11,8 +11,8 @@ from swarmlang.problem.linear_rows import without
 from swarmlang.problem.problem import Decision, Kind, Problem
 from swarmlang.problem.rows import Rows
 
+from ...common.per_problem import once_per_problem
 from ..conflicts import find_conflicts
-from ..per_problem import once_per_problem
 from .confinement import Confinement, as_linear, find_confinement
 from .loads import Grid, amounts, read_loads
 

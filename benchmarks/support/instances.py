@@ -7,7 +7,7 @@ from pathlib import Path
 
 import swarmlang
 
-MODELS = Path(__file__).parent / "models"
+MODELS = Path(__file__).parents[1] / "models"
 
 
 def model_text(family: str) -> str:

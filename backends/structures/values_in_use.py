@@ -14,8 +14,8 @@ from swarmlang.problem.linear_rows import by_row
 from swarmlang.problem.problem import Decision, Problem
 from swarmlang.problem.sums import Sums
 
+from ..common.per_problem import once_per_problem
 from .depots import Depots, find_depots
-from .per_problem import once_per_problem
 from .placements.confinement import Confinement
 from .placements.loads import Grid
 from .placements.placement import Placement, confinement_of, find_placement, functions, subsets

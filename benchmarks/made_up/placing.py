@@ -1,6 +1,6 @@
 """Races made-up mixtures of packing and depots against CP-SAT, which has a direct model and ten times the time.
 
-python -m benchmarks.placing [NAME ...] [--seconds 10] [--seeds 3] [--peer-seconds 100]
+python -m benchmarks.made_up.placing [NAME ...] [--seconds 10] [--seeds 3] [--peer-seconds 100]
 """
 
 import argparse
@@ -13,9 +13,9 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 import swarmlang
-from benchmarks.tables import print_table
+from benchmarks.support.tables import print_table
 
-MODELS = Path(__file__).parent / "models/placing"
+MODELS = Path(__file__).parents[1] / "models/placing"
 Data = dict[str, Any]
 Sum, Dot = cp_model.LinearExpr.sum, cp_model.LinearExpr.weighted_sum
 

@@ -19,7 +19,7 @@ from swarmlang.problem.computed import Computed
 from swarmlang.problem.problem import Problem
 from swarmlang.problem.sums import Products, Sums
 
-from .per_problem import once_per_problem
+from ..common.per_problem import once_per_problem
 
 FEWEST_ITEMS = 4  # with fewer, every two positions are neighbours
 MOST_TABLES = 16  # in one block of terms along the positions

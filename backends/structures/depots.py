@@ -18,7 +18,7 @@ from swarmlang.problem.problem import Decision, Problem
 from swarmlang.problem.rows import Rows
 from swarmlang.problem.sums import Maxima, Sums
 
-from .per_problem import once_per_problem
+from ..common.per_problem import once_per_problem
 from .placements.loads import Grid
 from .placements.placement import Placement, confinement_of, find_placement, functions, subsets
 from .placements.usage import Usage, by_marks, by_tests, count_limits

@@ -1,0 +1,1 @@
+"""Benchmarks that make up their own data, and so need no folder of instances."""

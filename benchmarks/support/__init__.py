@@ -1,0 +1,1 @@
+"""What the benchmarks share: instances, peers, timed processes and printed tables."""

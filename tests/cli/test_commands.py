@@ -146,7 +146,10 @@ def test_a_stopped_run_leaves_its_best_so_far(tmp_path, stop, status):
         minimize sum(flow[i, j] * far[p[i], p[j]] for i in F for j in F)""")
     arguments = shlex.split("solve m.swm --data d.npz --backend tabu --time-limit 200 --json --output r.json")
     with subprocess.Popen(
-        [sys.executable, "-m", "swarmlang", *arguments], cwd=tmp_path, stdout=subprocess.PIPE
+        [sys.executable, "-m", "swarmlang", *arguments],
+        cwd=tmp_path,
+        stdout=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a shell's background job ignores it
     ) as process:
         while not (tmp_path / "r.json").exists() and process.poll() is None:
             time.sleep(0.05)

@@ -134,5 +134,5 @@ def test_each_pattern_describes_itself():
 
 
 def test_recognition_does_not_load_numba():
-    code = "import sys, swarmlang.backends.common.depots, swarmlang.backends.common.values_in_use as _"
+    code = "import sys, swarmlang.backends.structures.depots, swarmlang.backends.structures.values_in_use as _"
     subprocess.run([sys.executable, "-c", f"{code}; assert 'numba' not in sys.modules"], check=True)

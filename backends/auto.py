@@ -1,6 +1,7 @@
 """`auto`: the search, with bounds and proofs beside it."""
 
 import math
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 from swarmlang.problem import cores
@@ -24,6 +25,7 @@ PATIENCE = 0.1  # the share of the time for which an exact solver may make no pr
 GLANCE_SECONDS = 0.3
 LINES_SHARE = 0.3
 SMALL_ROSTER = 8_000  # terms
+HUGE = 10_000_000  # terms
 HUGE = 10_000_000  # terms
 # For these an exact solver often finds better solutions than any search, so it keeps its threads to the end.
 EXACT_LEADS = (cores.SetPartitioning, cores.AxialAssignment)
@@ -84,6 +86,9 @@ def _side_by_side(problem: Problem, run: Run) -> None:
     searching, proving = run.part(threads=run.threads - run.threads // 2), run.part(threads=run.threads // 2)
 
     def assist() -> None:
+        # The set-up of a bound would compete with the search's, for the interpreter and for memory.
+        while problem.size > HUGE and run.findings.iterations == 0 and run.best is None and not proving.stopped:
+            time.sleep(0.05)
         _bound(problem, proving)
         has_improved = _prove(problem, proving)
         searching.threads = run.threads - 1
@@ -134,7 +139,7 @@ def _prove(problem: Problem, run: Run) -> bool:
         from .qap import proof
 
         if proof.can_prove(problem):
-            proof.prove(problem, part)
+            proof.prove(problem, run)  # at this size the search needs no second thread
             return False
     probation = Probation(part, math.inf if part is run else PATIENCE * run.remaining)
     with probation.watched() as watched:

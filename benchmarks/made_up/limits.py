@@ -57,7 +57,7 @@ def _rows(names: list[str], seconds: float) -> Iterator[list[object]]:
             done = python("-m", "swarmlang", "solve", path, "--json", "--time-limit", seconds)
         result = json.loads(done.out) if done.out else {}
         status = result.get("status") or done.err.strip()[:80]
-        compiling = result.get("seconds", {}).get("compile", 0)
+        compiling = result.get("seconds", {}).get("load", 0)
         yield [name, status, f"{compiling:.1f}", f"{done.seconds:.1f}", f"{done.megabytes:.0f}"]
 
 

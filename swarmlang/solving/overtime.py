@@ -27,7 +27,7 @@ class Overtime:
         run, seconds = self._run, 1.0
         yield run.part()
         for _ in range(_TURNS):
-            if not self.is_due() or run.remaining > min(0.1, run.deadline / 2):  # or the backend chose to end
+            if not self.is_due() or run.remaining > min(0.1, max(run.deadline, 0) / 2):  # the backend chose to end
                 return
             turn = run.part()
             turn.deadline, turn.target = run.clock.elapsed + seconds, UNBOUNDED

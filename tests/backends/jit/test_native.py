@@ -12,6 +12,12 @@ from swarmlang.backends.jit.native import LANES, NativeKernel, lanes, lowest_bit
 ITEM = record_type(small="i2", unsigned="u4", weight="f8", flag="?")
 
 
+@pytest.fixture(autouse=True)
+def fresh_cache(monkeypatch, tmp_path):
+    """The cache does not know that these kernels depend on the emitter."""
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+
+
 class Shelves(NamedTuple):
     items: np.ndarray
     grid: np.ndarray

@@ -105,3 +105,10 @@ def test_a_rule_that_its_last_digits_would_decide_is_refused():
 def test_check_tells_huge_whole_numbers_apart():
     model = swarmlang.parse(f"{ROOTS}require sum(w[c] if w[c] > 0 else 1e15 for c in x) <= 1e15 + 4")
     assert [model.check({"x": x}).feasible for x in ([1, 3], [1, 2, 3])] == [True, False]
+
+
+def test_small_terms_between_huge_constants_that_cancel_are_not_taken_for_nothing():
+    rule = "require sum(sqrt(w[c]) for c in x) + {0} > {0}"
+    assert swarmlang.parse(ROOTS + rule.format("1.7e9")).solve("cpsat").status == "optimal"
+    with pytest.raises(swarmlang.ModelError, match="too far apart"):
+        swarmlang.parse(ROOTS + rule.format("3e15"))

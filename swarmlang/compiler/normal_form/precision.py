@@ -67,12 +67,15 @@ class TermSizes:
         small = np.bincount(owner, is_small, rows)
         matter = small > _FEW * np.bincount(owner, minlength=rows)
         self._small = np.where(matter, np.bincount(owner, size * is_small, rows) / small.clip(1), np.inf)
-        self.are_far_apart = bool(matter.any())
+        self._top, self.are_far_apart = np.where(top > 0, top, np.inf), bool(matter.any())
         self.noise = noise_of(owner, size, rows)
 
     def check(self, equal: Floats, rounding: Floats) -> None:
         """Refuse rows in which what counts as `equal`, or their `rounding`, could hide a small term's worth."""
         is_coarse = rounding > np.maximum(equal, _MOST_ROUNDING * self._small)
+        is_coarse |= (
+            equal > _SMALL * self._top
+        )  # huge constants on the two sides have cancelled, so every term is small
         if (is_coarse | (equal > _MOST_TOLERANCE * self._small)).any():
             raise TooCoarseError
 

@@ -26,7 +26,6 @@ GLANCE_SECONDS = 0.3
 LINES_SHARE = 0.3
 SMALL_ROSTER = 8_000  # terms
 HUGE = 10_000_000  # terms
-HUGE = 10_000_000  # terms
 # For these an exact solver often finds better solutions than any search, so it keeps its threads to the end.
 EXACT_LEADS = (cores.SetPartitioning, cores.AxialAssignment)
 
@@ -87,7 +86,8 @@ def _side_by_side(problem: Problem, run: Run) -> None:
 
     def assist() -> None:
         # The set-up of a bound would compete with the search's, for the interpreter and for memory.
-        while problem.size > HUGE and run.findings.iterations == 0 and run.best is None and not proving.stopped:
+        is_huge = problem.size > HUGE
+        while is_huge and run.findings.iterations == 0 and run.best is None and not proving.stopped:
             time.sleep(0.05)
         _bound(problem, proving)
         has_improved = _prove(problem, proving)

@@ -4,9 +4,7 @@ MODEL_CHARACTERS = 1_000_000
 NESTING = 100  # levels in one expression, with its `let`s written out
 EXPRESSION_PARTS = 100_000  # operators and operands in one expression, with its `let`s written out
 EXPANSION = 40_000_000  # summands, table cells or literals made from one expression or decision
-SUMMANDS = (
-    60_000_000  # of a sum, which is worked out in parts; and so the literals of a mapping whose values may repeat
-)
+SUMMANDS = 60_000_000  # of a sum, which is worked out in parts; and so the literals of a plain mapping
 SEQUENCE_ITEMS = 20_000  # of a permutation that is a model's only decision, if its costs are a formula of neighbours
 RULE_INSTANCES = 16_000_000  # made from one statement
 CONDITIONS = 3_000_000  # rule instances, tests and options of maxima that are left after presolve, in the whole model

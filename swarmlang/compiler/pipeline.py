@@ -135,7 +135,8 @@ def _refuse_too_many_conditions(model: TypedModel, problem: Problem) -> None:
         counts[rows.line] += rows.sums.count
     if counts.total() > limits.CONDITIONS:
         spans = [*(rule.span for rule in model.rules), *(goal.span for goal in model.goals)]
-        span = min(spans, key=lambda span: abs(span.line - counts.most_common(1)[0][0]))
+        ((line, _),) = counts.most_common(1)
+        span = min(spans, key=lambda span: abs(span.line - line))
         size = f"{counts.total():,} rule instances and tests; the limit is {limits.CONDITIONS:,}"
         hint = "state each pair once (`if a < b`), or use one `alldifferent` or `count` for many pairs"
         raise ModelError(f"this is too large: the model has {size}", span, help=hint)

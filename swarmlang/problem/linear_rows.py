@@ -104,12 +104,13 @@ def lone_products(rows: Rows) -> Bools:
 
 def separating_rows(decision: Decision, rows: Rows) -> tuple[Ints, Ints]:
     """The rows that only say that two slots differ, and those slots, the lower first."""
-    if len(rows.sums.products) != 1 or rows.sums.products[0].slots.shape[1] != 2:
-        return np.zeros(0, np.int64), np.zeros((0, 2), np.int64)
+    nothing = np.zeros(0, np.int64), np.zeros((0, 2), np.int64)
+    if len(rows.sums.products) != 1:
+        return nothing
     (products,) = rows.sums.products
     found, if_equal, if_unequal = by_equality(products)
     if not found.any():
-        return np.zeros(0, np.int64), np.zeros((0, 2), np.int64)
+        return nothing
     slots, lower, upper = np.sort(products.slots), rows.lower[products.owner], rows.upper[products.owner]
     found &= (lower <= if_unequal) & (if_unequal <= upper) & ((if_equal < lower) | (if_equal > upper))
     found &= lone_products(rows)[products.owner] & (slots[:, 0] >= decision.start) & (slots[:, 1] < decision.slots.stop)

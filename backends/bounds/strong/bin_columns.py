@@ -99,9 +99,8 @@ class _Cover:
         with or_tools.importing():
             from ortools.linear_solver import pywraplp
         self._solver = pywraplp.Solver.CreateSolver("GLOP")
-        self._solver.SetSolverSpecificParametersAsString(
-            "use_preprocessing: false"
-        )  # so that it goes on from its basis
+        # Without preprocessing it goes on from its basis.
+        self._solver.SetSolverSpecificParametersAsString("use_preprocessing: false")
         self._rows = [self._solver.Constraint(count, math.inf) for count in counts.tolist()]
         self.value = math.inf
 

@@ -27,9 +27,8 @@ LARGEST_CLIQUE = 64
 MOST_CELLS = 300_000  # in a step of the dynamic program for a clique's least cost
 SLICE = 5_000_000  # neighbours that are looked at
 FEW_EDGES = 10_000
-_EDGE = record_type(
-    first="i8", second="i8", weight="i8", reach="i8"
-)  # what is left of it, and its latest clique's size
+# `weight` is what is left of it, and `reach` its latest clique's size.
+_EDGE = record_type(first="i8", second="i8", weight="i8", reach="i8")
 _ARC = record_type(node="i8", edge="i8")
 _NODE = record_type(links="i8", spare="i8")  # to the clique's members, and the least weight that is left on those
 _NOW = record_type(size="i8", next="i8", total="i8")

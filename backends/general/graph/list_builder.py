@@ -21,7 +21,7 @@ class ListBuilder:
             column.append(key if name == "key" else np.broadcast_to(fields.get(name, 0), len(key)))
 
     def lists(self) -> Lists:
-        """It empties the builder, a column at a time, which halves the peak of memory."""
+        """It empties the builder, a column at a time, which lowers the peak of memory."""
         starts, order = grouped(np.concatenate(self._columns.pop("key")), self._count)
         entries = records(self._dtype, len(order))
         for name in self._dtype.names or ():

@@ -30,7 +30,7 @@ def find_loads(circuit: Circuit, slots: Array, slot_of: Ints, value_of: Ints) ->
     least, sizes = by_row(np.minimum, place, starts), np.diff(starts)
     start, value = np.divmod(least, widest)
     is_load = (least == by_row(np.maximum, place, starts)) & (slots["holders"][start] < 0) & ~slots["member"][start]
-    is_load &= (sizes > 0) & (np.arange(count) > NOWHERE)
+    is_load &= sizes > 0
     for other in (circuit.inner.owner, *(block.owner for block in circuit.products if block.owner[0])):
         is_load[other] = False
     ramps = _ramps(circuit, is_load)

@@ -42,8 +42,8 @@ class Network:
             self.slots["choice"][first_alike(hash_by(slot, len(self.slots), value))],
         )
         distinct = self.slots["holders"][self._slot_of] >= 0
-        rivals, rest = find_conflicts(problem)
-        clashes, rest = _clashes(problem, Conflicts(rivals, rest))
+        rivals, _ = conflicts = find_conflicts(problem)
+        clashes, rest = _clashes(problem, conflicts)
         rules = [(rows.sums, rows.lower, rows.upper) for rows in with_seats(problem, rest, rivals) if len(rows)]
         if (misfits := np.flatnonzero(distinct & ~problem.allowed)).size:
             rules.append(self._misfit_rows(misfits, np.flatnonzero(problem.allowed)))

@@ -15,9 +15,8 @@ from ...general.graph.circuit import Circuit, output
 
 # A term is one slot's weights in a node, a product of tables, or another node's output.
 UNARY, PRODUCT, INNER = range(3)
-TERM = record_type(
-    node="i4", kind="i4", source="i4", first="i8", stop="i8", weight="i8"
-)  # first:stop in cells or reads
+# `first:stop` are its cells or its reads.
+TERM = record_type(node="i4", kind="i4", source="i4", first="i8", stop="i8", weight="i8")
 CELL = record_type(term="i4", node="i4", value="i4", weight="i8")
 # One index of a factor. The last has the table, with its least and its largest entry; the others have -1.
 READ = record_type(slot="i4", stride="i4", table="i8", least="i8", most="i8")

@@ -73,9 +73,8 @@ class TermSizes:
     def check(self, equal: Floats, rounding: Floats) -> None:
         """Refuse rows in which what counts as `equal`, or their `rounding`, could hide a small term's worth."""
         is_coarse = rounding > np.maximum(equal, _MOST_ROUNDING * self._small)
-        is_coarse |= (
-            equal > _SMALL * self._top
-        )  # huge constants on the two sides have cancelled, so every term is small
+        # Where huge constants on the two sides have cancelled, every term is small.
+        is_coarse |= equal > _SMALL * self._top
         if (is_coarse | (equal > _MOST_TOLERANCE * self._small)).any():
             raise TooCoarseError
 
